@@ -1,0 +1,68 @@
+"""Array types, and small array operations that every package needs."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+Bools = NDArray[Any]
+
+UP = np.array([0.0, 0.0, 1.0])
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Return the dot products along the last axis."""
+    return np.asarray(np.einsum("...i,...i->...", a, b))
+
+
+def norm(vectors: Floats) -> Floats:
+    """Return the lengths along the last axis."""
+    return np.asarray(np.sqrt(dot(vectors, vectors)))
+
+
+def unit(vectors: Floats) -> Floats:
+    """Return the vectors at length 1. Zero vectors stay zero."""
+    return np.asarray(vectors / np.maximum(norm(vectors), 1e-20)[..., None])
+
+
+def transform(points: Floats, matrix: Floats) -> Floats:
+    """Apply a 3 × 3 or 4 × 4 matrix to points (..., 3). Written out, as `@` is slow on a numpy without BLAS."""
+    moved = points[..., 0:1] * matrix[:3, 0] + points[..., 1:2] * matrix[:3, 1] + points[..., 2:3] * matrix[:3, 2]
+    return np.asarray(moved + matrix[:3, 3] if len(matrix) == 4 else moved)
+
+
+def turn(xy: Floats, degrees: float) -> Floats:
+    """Turn points (..., 2) anticlockwise about the origin."""
+    c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return np.stack([c * xy[..., 0] - s * xy[..., 1], s * xy[..., 0] + c * xy[..., 1]], axis=-1)
+
+
+def at_height(xy: Floats, z: float | Floats) -> Floats:
+    """Return plan points (n, 2) as points (n, 3) at height z."""
+    return np.column_stack([xy, np.broadcast_to(z, len(xy))])
+
+
+def pairs(xs: Floats, ys: Floats) -> Floats:
+    """Return every (x, y) as rows (len(ys) · len(xs), 2), x running fastest."""
+    return np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+
+
+def centres(low: float, high: float, count: int) -> Floats:
+    """Return the centres of `count` equal cells between two bounds."""
+    return np.asarray(low + (np.arange(count) + 0.5) * (high - low) / count)
+
+
+def ranks(counts: Ints) -> Ints:
+    """Return 0 … n − 1 for each n of `counts`, end to end."""
+    return np.asarray(np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts))
+
+
+def digest(*parts: object) -> str:
+    """Return a short, stable hash of arrays and plain values."""
+    hashed = hashlib.sha256()
+    for part in parts:
+        hashed.update(part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
+    return hashed.hexdigest()[:20]

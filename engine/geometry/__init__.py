@@ -1,0 +1,1 @@
+"""Triangles, rays, and the room found among them."""

@@ -1,0 +1,1 @@
+"""Direct light, radiosity and glare."""

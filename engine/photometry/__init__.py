@@ -1,0 +1,1 @@
+"""Luminaires, and the files that describe them."""

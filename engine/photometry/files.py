@@ -1,0 +1,43 @@
+"""Opening photometric files. The content decides the format, because makers' extensions cannot be trusted."""
+
+from pathlib import Path
+
+from .. import limits
+from ..errors import FileError
+from ..text import decode_lines, read_bytes, to_number
+from .gldf import read_gldf
+from .ies import TILT, read_ies
+from .ldt import read_ldt
+from .luminaire import Luminaire
+
+SUFFIXES = (".ldt", ".ies", ".gldf")
+
+
+def read_luminaires(path: str | Path) -> list[Luminaire]:
+    """Return every lamp set or variant in an LDT, IES or GLDF file. The first is the default."""
+    path = Path(path)
+    limit = limits.ARCHIVE_BYTES if path.suffix.lower() == ".gldf" else limits.FILE_BYTES
+    return parse(read_bytes(path, limit), path.name)
+
+
+def parse(data: bytes, name: str) -> list[Luminaire]:
+    """Return the luminaires in a file's bytes. `name` is used in messages."""
+    return read_gldf(data, name, _parse_text) if data.startswith((b"PK\x03\x04", b"PK\x05\x06")) else _parse_text(data, name)
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Return a folder's photometric files by name."""
+    found = sorted(p for p in folder.iterdir() if p.suffix.lower() in SUFFIXES and not p.name.startswith("."))
+    if not found:
+        raise FileError(folder.name, "the folder holds no .ldt, .ies or .gldf file", "Choose another folder")
+    return found
+
+
+def _parse_text(data: bytes, name: str) -> list[Luminaire]:
+    lines = decode_lines(data, name)
+    looks_like_ldt = len(lines) > 4 and all(to_number(line) is not None for line in lines[1:4])
+    if not looks_like_ldt and (name.lower().endswith(".ies") or any(TILT.match(line) for line in lines)):
+        return read_ies(lines, name)
+    if looks_like_ldt or name.lower().endswith(".ldt"):
+        return read_ldt(lines, name)
+    raise FileError(name, "this is not an LDT, IES or GLDF file", "Choose the maker's photometric file", 1)

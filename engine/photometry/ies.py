@@ -1,0 +1,129 @@
+"""IES LM-63 (.ies), from 1986 to 2019, in photometric types A, B and C."""
+
+import re
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Floats
+from ..errors import FileError
+from ..text import printable
+from .fields import AGAIN, Fields, checked, colour_rendering, colour_temperature
+from .luminaire import Luminaire, Shape, full_circle
+
+TILT = re.compile(r"\s*TILT\s*=\s*(.*)", re.IGNORECASE)
+_TYPE_C, _TYPE_B = 1, 2
+_FOOT = 0.3048
+
+
+def read_ies(lines: list[str], name: str) -> list[Luminaire]:
+    """Return the file's one luminaire."""
+    found = next(((i, match[1]) for i, line in enumerate(lines) if (match := TILT.match(line))), None)
+    if found is None:
+        raise FileError(name, "no TILT= line was found, so it is cut short or not an IES file", AGAIN, len(lines))
+    start, tilt = found[0], found[1].strip().upper()
+    fields, warnings = _words(lines, start + 1, name), []
+    if tilt == "INCLUDE":
+        fields.number("the lamp's geometry")
+        fields.numbers("tilt values", 2 * fields.count("the number of tilt angles", 0, limits.ANGLES), -360, 360)
+    elif tilt != "NONE":
+        warnings.append(f"{name} refers to a separate tilt file, which is not used.")
+    fields.number("the number of lamps")
+    fields.number("the lumens a lamp", -1)
+    scale = fields.number("the candela multiplier")
+    v_count = fields.count("the number of vertical angles", 2, limits.ANGLES)
+    h_count = fields.count("the number of horizontal angles", 1, limits.ANGLES)
+    kind = fields.count("the photometric type", 1, 3)
+    metres = _FOOT if fields.count("the unit code", 1, 2) == 1 else 1.0
+    width, length, height = (fields.number("a size", -1e4, 1e4) * metres for _ in range(3))
+    scale *= fields.number("the ballast factor", 0, 10) or 1.0
+    second_factor = fields.number("the field after the ballast factor")
+    if not re.search(r"LM-63-(1995|20\d\d)", " ".join(lines[:start]).upper()):
+        scale *= second_factor or 1.0
+    watts = fields.number("the wattage")
+    vertical = fields.angles("vertical angles", v_count, *((0, 180) if kind == _TYPE_C else (-90, 90)))
+    horizontal = fields.angles("horizontal angles", h_count, -180, 360)
+    mirrors = _mirrors(horizontal, fields) if kind == _TYPE_C else ()
+    table = fields.intensities(h_count, v_count) * scale
+    if kind == _TYPE_C:
+        c_angles, table = full_circle(horizontal, table, mirrors)
+    else:
+        c_angles, vertical, table = _as_type_c(horizontal, vertical, table, kind)
+        warnings.append(f"{name} is floodlight photometry, aimed straight down here. Check which way its beam leans.")
+
+    keywords = _keywords(lines[:start])
+    is_round = width < 0 or length < 0
+    x, y = abs(length or width * is_round), abs(width or length * is_round)
+    luminaire = Luminaire(
+        keywords.get("LUMINAIRE") or keywords.get("LUMCAT", ""),
+        c_angles,
+        vertical,
+        table,
+        body=Shape(x, y, abs(height), is_round),
+        opening=Shape(x, y, 0, is_round),
+        sides=(abs(height),) * 4,
+        watts=watts,
+        ra=colour_rendering(_rating(keywords, "CRI|RA", r"\b(?:CRI|IRC|Ra)\W{0,3}(\d\d)\b|\b(\d\d)\+? ?CRI")),
+        kelvin=colour_temperature(_rating(keywords, "CCT|COLORTEMP", r"\b(\d{4}) ?K\b")),
+        manufacturer=keywords.get("MANUFAC", ""),
+        warnings=tuple(warnings),
+    )
+    return [checked(luminaire, fields)]
+
+
+def _words(lines: list[str], start: int, name: str) -> Fields:
+    """Split the numbers. Commas separate values, unless spaces do that and no number has a decimal point."""
+    body = "\n".join(lines[start:])
+    decimal_commas = "." not in body and not re.search(r",\d*,|,\s", body) and re.search(r"\d[ \t]+\d", body)
+    word = re.compile(r"[^\s;]+" if decimal_commas else r"[^\s;,]+")
+    words: list[str] = []
+    numbers: list[int] = []
+    for number, line in enumerate(lines[start:], start + 1):
+        found = word.findall(line)
+        words += found
+        numbers += [number] * len(found)
+    return Fields(name, words, numbers or [start])
+
+
+def _mirrors(horizontal: Floats, fields: Fields) -> tuple[float, ...]:
+    """Return the planes of symmetry that a range of horizontal angles implies."""
+    halves = {(0, 90): (0.0, 90.0), (0, 180): (0.0,), (90, 270): (90.0,), (-90, 90): (90.0,)}
+    first, last = horizontal[0], horizontal[-1]
+    if (first, last) in halves:
+        return halves[first, last]
+    if len(horizontal) > 1 and first + 360 - last > 2 * np.diff(horizontal).max():
+        raise fields.error(f"the horizontal angles run from {first:g}° to {last:g}°, which is no known symmetry")
+    return ()
+
+
+def _as_type_c(horizontal: Floats, vertical: Floats, table: Floats, kind: int) -> tuple[Floats, Floats, Floats]:
+    """Resample type A or B with the beam's axis down, V rising towards C0 and H towards C90."""
+    if horizontal[0] == 0:
+        horizontal, table = np.concatenate([-horizontal[:0:-1], horizontal]), np.concatenate([table[:0:-1], table])
+    if vertical[0] == 0:
+        vertical, table = np.concatenate([-vertical[:0:-1], vertical]), np.hstack([table[:, :0:-1], table])
+    c_angles, gamma_angles = np.linspace(0, 360, 145), np.linspace(0, 90, 181)
+    c, gamma = np.radians(c_angles)[:, None], np.radians(gamma_angles)
+    x, y, down = np.sin(gamma) * np.cos(c), np.sin(gamma) * np.sin(c), np.cos(gamma) + 0 * c
+    h, v = (np.arcsin(y), np.arctan2(x, down)) if kind == _TYPE_B else (np.arctan2(y, down), np.arcsin(x))
+    i = np.interp(np.degrees(h), horizontal, np.arange(len(horizontal)), left=-1, right=-1)
+    j = np.interp(np.degrees(v), vertical, np.arange(len(vertical)), left=-1, right=-1)
+    padded, row, column = np.pad(table, (0, 1)), i.astype(int), j.astype(int)
+    a, b = i - row, j - column
+    near = padded[row, column] * (1 - b) + padded[row, column + 1] * b
+    far = padded[row + 1, column] * (1 - b) + padded[row + 1, column + 1] * b
+    return c_angles, gamma_angles, near * (1 - a) + far * a
+
+
+def _keywords(header: list[str]) -> dict[str, str]:
+    matches = (re.match(r"\s*\[(\w+)\](.*)", line) for line in reversed(header))
+    return {match[1].upper(): printable(match[2]) for match in matches if match}
+
+
+def _rating(keywords: dict[str, str], names: str, in_prose: str) -> str:
+    """LM-63 has no field for Ra or colour temperature: look in makers' own keywords, then in the descriptions."""
+    for keyword, value in keywords.items():
+        if re.fullmatch(f"(.*_)?({names})", keyword):
+            return value
+    found = re.search(in_prose, " ".join(keywords.values()))
+    return "".join(found.groups("")) if found else ""

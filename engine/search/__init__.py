@@ -1,0 +1,1 @@
+"""Choosing luminaire positions from their response."""
