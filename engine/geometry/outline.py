@@ -1,0 +1,184 @@
+"""A floor outline: closed loops in plan. A point is inside if it is within an odd number of them."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, dot, norm, unit
+
+_COLUMN_SIZE = 1.2
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """Loops (n, 2), each with the floor on its left."""
+
+    loops: tuple[Floats, ...]
+
+    @cached_property
+    def segments(self) -> Floats:
+        """Every side (n, 2, 2)."""
+        return _sides(self.loops)
+
+    @cached_property
+    def walls(self) -> Floats:
+        """The sides (n, 2, 2) that are walls, as opposed to free-standing columns."""
+        large = [loop for loop in self.loops if _area(loop) > 0 or np.ptp(loop, axis=0).max() > _COLUMN_SIZE]
+        return _sides(tuple(large))
+
+    @cached_property
+    def box(self) -> Floats:
+        """The lowest and highest corner (2, 2)."""
+        return np.array([self.segments[:, 0].min(axis=0), self.segments[:, 0].max(axis=0)])
+
+    @property
+    def size(self) -> Floats:
+        """The extent along X and Y."""
+        return np.asarray(self.box[1] - self.box[0])
+
+    @property
+    def area(self) -> float:
+        """The floor area in m²."""
+        return sum(_area(loop) for loop in self.loops)
+
+    @property
+    def perimeter(self) -> float:
+        """The length of all sides."""
+        return float(norm(self.segments[:, 1] - self.segments[:, 0]).sum())
+
+    def contains(self, xy: Floats) -> Bools:
+        """Return whether points (n, 2) lie on the floor."""
+        return within(self.segments, xy)
+
+
+def within(segments: Floats, xy: Floats) -> Bools:
+    """Return whether points (n, 2) lie within closed figures, given as sides (k, 2, 2) in any order."""
+    inside = np.zeros(len(xy), bool)
+    x, y = np.ascontiguousarray(xy[:, :2].T)
+    for (x0, y0), (x1, y1) in segments.tolist():
+        if y0 != y1:
+            inside ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * ((x1 - x0) / (y1 - y0)))
+    return inside
+
+
+def distance_to(segments: Floats, xy: Floats) -> Floats:
+    """Return the distance from points (n, 2) to the nearest of some sides (k, 2, 2)."""
+    least = np.full(len(xy), np.inf)
+    x, y = np.ascontiguousarray(xy[:, :2].T)
+    for (x0, y0), (x1, y1) in segments.tolist():
+        dx, dy = x1 - x0, y1 - y0
+        along = np.clip(((x - x0) * dx + (y - y0) * dy) / max(dx * dx + dy * dy, 1e-18), 0, 1)
+        least = np.minimum(least, (x - x0 - along * dx) ** 2 + (y - y0 - along * dy) ** 2)
+    return np.asarray(np.sqrt(least))
+
+
+def inward_normals(segments: Floats) -> Floats:
+    """Return unit vectors (n, 2) from sides (n, 2, 2) towards the floor."""
+    return unit((segments[:, 1] - segments[:, 0])[:, ::-1] * [-1, 1])
+
+
+def main_angle(directions: Floats, weights: Floats) -> float:
+    """Return the degrees, from −45 to 45, that most of some plan directions (n, 2) are square to."""
+    angles = np.degrees(np.arctan2(directions[:, 1], directions[:, 0]).astype(float)) % 90
+    votes = np.bincount(np.round(angles * 2).astype(int) % 180, weights, 180)
+    votes[0] *= 1.05  # a round room has no axes of its own, so it takes the world's
+    peak = int(votes.argmax()) / 2
+    offsets = (angles - peak + 45) % 90 - 45
+    near = np.abs(offsets) <= 0.5
+    angle = peak + float(np.average(offsets[near], weights=weights[near] + 1e-12)) if near.any() else 0.0
+    return 45 - (45 - round(angle, 3)) % 90
+
+
+def outline_of(loops: list[Floats]) -> Outline:
+    """Return the outline of loops that may run either way round."""
+    loops = [loop for loop in map(_without_straight_corners, loops) if len(loop) > 2 and abs(_area(loop)) > 1e-10]
+    turned = []
+    for index, loop in enumerate(loops):
+        others = _sides(tuple(loops[:index] + loops[index + 1 :]))
+        is_hole = within(others, loop + 1e-3 * (loop.mean(axis=0) - loop)).mean() > 0.5
+        turned.append(loop if (_area(loop) < 0) == is_hole else loop[::-1])
+    return Outline(tuple(np.ascontiguousarray(loop) for loop in turned))
+
+
+def chained(segments: Floats) -> list[Floats]:
+    """Join sides (n, 2, 2) into closed loops. A side given twice is an inner edge, and is dropped."""
+    _, first, ends = np.unique(np.round(segments.reshape(-1, 2), 3) + 0.0, axis=0, return_index=True, return_inverse=True)
+    corners = segments.reshape(-1, 2)[first]
+    sides, repeats = np.unique(np.sort(ends.reshape(-1, 2), axis=1), axis=0, return_counts=True)
+    neighbours = defaultdict(list)
+    for a, b in sides[(repeats % 2 == 1) & (sides[:, 0] != sides[:, 1])].tolist():
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    loops = []
+    for start in list(neighbours):
+        path = [start]
+        while neighbours[path[-1]]:
+            following = neighbours[path[-1]].pop()
+            neighbours[following].remove(path[-1])
+            if following == start:
+                loops.append(corners[path])
+                path = [start]
+            else:
+                path.append(following)
+    return loops
+
+
+def section(corners: Floats, z: float) -> Floats:
+    """Return the sides (n, 2, 2) in which triangles (t, 3, 3) cross a height."""
+    following = corners[:, [1, 2, 0]]
+    crosses = (corners[..., 2] > z) != (following[..., 2] > z)
+    a, b = corners[crosses], following[crosses]
+    return np.asarray((a + (b - a) * ((z - a[:, 2]) / (b[:, 2] - a[:, 2]))[:, None])[:, :2].reshape(-1, 2, 2))
+
+
+def fitted(points: Floats, tolerance: float) -> Floats:
+    """Return the corners of a loop of points that were measured along its walls and so miss the corners themselves."""
+    points = np.roll(points, -int(norm(points - points.mean(axis=0)).argmax()), axis=0)
+    closed = np.vstack([points, points[:1]])
+    kept = _douglas_peucker(closed, tolerance)
+    measured = np.diff(kept) > 1
+    if measured.sum() < 3:
+        return np.asarray(closed[kept[:-1]])
+    trim = np.diff(kept) > 5  # a side's end points may already lie on its neighbours
+    starts, ends = closed[(kept[:-1] + trim)[measured]], closed[(kept[1:] - trim)[measured]]
+    corners = []
+    for a, b, c, d in zip(np.roll(starts, 1, axis=0), np.roll(ends, 1, axis=0), starts, ends, strict=True):
+        u, v = unit(b - a), unit(d - c)
+        sine = u[0] * v[1] - u[1] * v[0]
+        meeting = b + u * ((c - b)[0] * v[1] - (c - b)[1] * v[0]) / sine if abs(sine) > 0.1 else np.full(2, np.inf)
+        corners += [meeting] if norm(meeting - b) < 2 * norm(c - b) + tolerance else [b, c]
+    return np.array(corners)
+
+
+def _douglas_peucker(points: Floats, tolerance: float) -> Ints:
+    kept, spans = [0, len(points) - 1], [(0, len(points) - 1)]
+    while spans:
+        first, last = spans.pop()
+        if last - first > 1:
+            gaps = distance_to(points[None, [first, last]], points[first + 1 : last])
+            if gaps.max() > tolerance:
+                kept.append(first + 1 + int(gaps.argmax()))
+                spans += [(first, kept[-1]), (kept[-1], last)]
+    return np.array(sorted(kept))
+
+
+def _without_straight_corners(loop: Floats) -> Floats:
+    """Drop repeated corners, corners on a straight line, and spikes of no width."""
+    while True:
+        loop = loop[norm(loop - np.roll(loop, 1, axis=0)) > 1e-5]
+        cosines = dot(unit(loop - np.roll(loop, 1, axis=0)), unit(np.roll(loop, -1, axis=0) - loop))
+        kept = (cosines < 1 - 1e-5) & (cosines > -0.9995)
+        if kept.all():
+            return loop
+        loop = loop[kept]
+
+
+def _sides(loops: tuple[Floats, ...]) -> Floats:
+    return np.concatenate([np.empty((0, 2, 2)), *(np.stack([loop, np.roll(loop, -1, axis=0)], axis=1) for loop in loops)])
+
+
+def _area(loop: Floats) -> float:
+    x, y = (loop - loop[0]).T
+    return float((x * np.roll(y, -1) - y * np.roll(x, -1)).sum() / 2)

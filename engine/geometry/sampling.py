@@ -1,0 +1,51 @@
+"""Evenly spread points and directions: Fibonacci lattices, shifted at random so that their errors differ."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, ranks
+
+GOLDEN = (5**0.5 - 1) / 2
+_POLAR = np.linspace(0, np.pi, 513)
+_CYLINDER_SHARE = (_POLAR - np.sin(2 * _POLAR) / 2) / np.pi
+
+
+def lattice(counts: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Return the coordinates u and v, from 0 to 1, of one lattice for each count, end to end."""
+    index = ranks(counts)
+    shifts = np.repeat(rng.random((2, len(counts)), "f4"), counts, axis=1)
+    v = (np.arange(counts.max(initial=0)) * GOLDEN % 1).astype("f4")[index] + shifts[1]
+    return (index.astype("f4") + shifts[0]) / np.repeat(counts.astype("f4"), counts), v - np.floor(v)
+
+
+def square(count: int) -> Floats:
+    """Return one lattice (count, 2) whose mean is the centre of the unit square."""
+    index = np.arange(count)
+    v = np.argsort(np.argsort(index * GOLDEN % 1))
+    return np.asarray((np.column_stack([index, v]) + 0.5) / count)
+
+
+def sphere(u: Floats, v: Floats) -> Floats:
+    """Return directions (n, 3) of even density."""
+    return around_z(1 - 2 * u, v)
+
+
+def cylinder(u: Floats, v: Floats) -> Floats:
+    """Return directions (n, 3) weighted as an upright cylinder receives them: by the sine of the polar angle."""
+    return around_z(np.cos(np.interp(u, _CYLINDER_SHARE, _POLAR)).astype("f4"), v)
+
+
+def around_z(z: Floats, v: Floats) -> Floats:
+    """Return unit vectors (n, 3) from their heights, and their azimuths in turns."""
+    radius, azimuth = np.sqrt(np.maximum(1 - z * z, 0)), v * (2 * np.pi)
+    return np.stack([radius * np.cos(azimuth), radius * np.sin(azimuth), z], axis=-1)
+
+
+def cosine(normals: Floats, u: Floats, v: Floats) -> Floats:
+    """Return directions (n, 3) weighted by their cosine to unit normals (n, 3)."""
+    radius, azimuth = np.sqrt(u), v * (2 * np.pi)
+    a, b, c = radius * np.cos(azimuth), radius * np.sin(azimuth), np.sqrt(np.maximum(1 - u, 1e-6))
+    x, y, z = np.ascontiguousarray(normals.T)
+    # Mirror the pole opposite each normal onto it, which needs no tangent vectors.
+    sign = np.copysign(np.float32(1), z)
+    along = c - (a * x + b * y) / (1 + sign * z)
+    return np.stack([a + x * along, b + y * along, c * z - sign * (a * x + b * y)], axis=-1)

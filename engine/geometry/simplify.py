@@ -1,0 +1,34 @@
+"""Merging detail that is too fine to matter to light, by vertex clustering.
+
+Building the ray tree is one call that cannot be interrupted, so its input must stay small for Esc to answer.
+Only vertices whose edges are all short are moved, so large faces stay exact. A vertex on a side of the mesh's
+bounding box merges only along that side, so a finely divided wall still meets its neighbours.
+"""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, norm
+from ..steps import TICK, Steps
+
+CELL = 0.06
+
+
+def simplified(vertices: Floats, triangles: Ints, scale: float) -> Steps[tuple[Floats, Ints, Ints]]:
+    """Return merged vertices, their triangles, and the old index of each. `scale` is metres to a unit of the mesh."""
+    cell = CELL / max(scale, 1e-9)
+    pinned = np.zeros(len(vertices), bool)
+    for chunk in np.array_split(triangles, len(triangles) // 50_000 + 1):
+        corners = vertices[chunk]
+        edges = corners - corners[:, [1, 2, 0]]
+        pinned[chunk[norm(edges).max(axis=1) > 2 * cell]] = True
+        yield TICK
+    low, high = vertices.min(axis=0), vertices.max(axis=0)
+    steps = (np.floor((vertices - low) / cell) + (vertices > low) + (vertices >= high)).astype("i8")
+    keys = (steps[:, 0] << 40) ^ (steps[:, 1] << 20) ^ steps[:, 2]
+    _, group = np.unique(np.where(pinned, -1 - np.arange(len(vertices)), keys), return_inverse=True)
+    yield TICK
+    sizes = np.bincount(group)
+    merged = np.stack([np.bincount(group, column) / sizes for column in vertices.T], axis=1)
+    joined = group[triangles]
+    kept = np.flatnonzero((joined != joined[:, [1, 2, 0]]).all(axis=1))
+    return merged, joined[kept], kept

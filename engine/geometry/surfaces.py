@@ -1,0 +1,147 @@
+"""A scene's geometry as instanced meshes, and the part of it around one room as a plain list of triangles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Floats, Ints, digest, norm, transform, turn
+from ..steps import TICK, Steps
+from .simplify import simplified
+
+TRIANGLE_BUDGET = 100_000
+_CHUNK = 50_000
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A room's own coordinates: an origin in world metres, and degrees from world +X to its own."""
+
+    origin: tuple[float, ...] = (0.0, 0.0, 0.0)
+    angle: float = 0.0
+
+    def to_local(self, points: Floats) -> Floats:
+        """Return world points (..., 3) in this frame."""
+        moved = np.asarray(points, float) - self.origin
+        return np.concatenate([turn(moved[..., :2], -self.angle), moved[..., 2:]], axis=-1)
+
+    def to_world(self, points: Floats) -> Floats:
+        """Return this frame's points (..., 3) in the world."""
+        points = np.asarray(points, float)
+        return np.asarray(np.concatenate([turn(points[..., :2], self.angle), points[..., 2:]], axis=-1) + self.origin)
+
+    @property
+    def matrix(self) -> Floats:
+        """The 4 × 4 matrix from this frame to the world."""
+        matrix = np.eye(4)
+        matrix[:2, :2], matrix[:3, 3] = turn(np.eye(2), self.angle).T, self.origin
+        return matrix
+
+
+@dataclass(frozen=True)
+class Material:
+    """A diffuse finish. `transmittance` goes straight through, and `reflectance` applies to the rest.
+
+    A reflectance of None is unknown, and takes the usual value for a ceiling, wall or floor.
+    """
+
+    name: str
+    reflectance: float | None
+    transmittance: float = 0.0
+    estimated: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Vertices (v, 3), triangles (t, 3), and each triangle's index (t,) into the model's materials."""
+
+    vertices: Floats
+    triangles: Ints
+    materials: Ints
+
+    @cached_property
+    def box(self) -> Floats:
+        """The lowest and highest corner (2, 3)."""
+        columns = np.ascontiguousarray(self.vertices.T)
+        return np.array([columns.min(axis=1), columns.max(axis=1)], float)
+
+
+@dataclass(frozen=True, eq=False)
+class Surfaces:
+    """Triangles (t, 3, 3) in a room's frame, with their indices (t,) into `materials`. Normals mean nothing."""
+
+    corners: Floats
+    material_index: Ints
+    materials: tuple[Material, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Meshes, each placed in world metres by one of `matrices` (n, 4, 4). A mesh may be listed many times."""
+
+    meshes: tuple[Mesh, ...]
+    matrices: Floats
+    materials: tuple[Material, ...]
+
+    def boxes(self, frame: Frame) -> Floats:
+        """Return every instance's bounds (n, 2, 3) in a frame."""
+        return placed_boxes(np.array([mesh.box for mesh in self.meshes]).reshape(-1, 2, 3), self.matrices, frame)
+
+    def fingerprint(self, frame: Frame, box: Floats) -> str:
+        """Return a hash of the shapes and finishes that reach into a box, whatever their order and names."""
+        finishes = np.array([(-1 if m.reflectance is None else m.reflectance, m.transmittance) for m in self.materials])
+        hashes: dict[int, str] = {}
+        placed = []
+        for index in overlapping(self.boxes(frame), box):
+            mesh = self.meshes[index]
+            if id(mesh) not in hashes:
+                used = np.round(finishes * 1000).astype("i2")[mesh.materials]
+                hashes[id(mesh)] = digest(np.round(mesh.vertices.astype(float) * 1e4).astype("i8"), used)
+            placed.append(digest(hashes[id(mesh)], np.round(self.matrices[index] * 1e4).astype("i8")))
+        return digest(sorted(placed))
+
+    def crop(self, frame: Frame, box: Floats) -> Steps[Surfaces]:
+        """Return the triangles that reach into a box (2, 3) of a frame. Past a budget, fine detail is merged."""
+        near = overlapping(self.boxes(frame), box)
+        count = sum(len(self.meshes[index].triangles) for index in near)
+        limits.require_at_most(count, limits.TRIANGLES, "triangles around the room", "Hide fine detail from renders")
+        to_frame = np.linalg.inv(frame.matrix)
+        lighter: dict[tuple[int, float], Mesh] = {}
+        corners, materials = [np.empty((0, 3, 3), "f4")], [np.empty(0, "i4")]
+        for index in near:
+            mesh, matrix = self.meshes[index], np.einsum("ij,jk", to_frame, self.matrices[index])
+            if count > TRIANGLE_BUDGET and len(mesh.triangles) > 500:
+                key = id(mesh), float(f"{norm(matrix[:3, :3].T).max():.2g}")
+                if key not in lighter:
+                    vertices, triangles, kept = yield from simplified(mesh.vertices, mesh.triangles, key[1])
+                    lighter[key] = Mesh(vertices, triangles, mesh.materials[kept])
+                mesh = lighter[key]
+            vertices = transform(mesh.vertices, matrix).astype("f4")
+            beyond = np.packbits(np.hstack([vertices < box[0], vertices > box[1]]), axis=1)[:, 0]
+            for start in range(0, len(mesh.triangles), _CHUNK):
+                triangles = mesh.triangles[start : start + _CHUNK]
+                sides = beyond[triangles]
+                inside = (sides[:, 0] & sides[:, 1] & sides[:, 2]) == 0
+                corners.append(vertices[triangles[inside]])
+                materials.append(mesh.materials[start : start + _CHUNK][inside])
+                yield TICK
+        return Surfaces(np.concatenate(corners), np.concatenate(materials), self.materials)
+
+
+def placed_boxes(boxes: Floats, matrices: Floats, frame: Frame) -> Floats:
+    """Return the bounds (n, 2, 3) in a frame of boxes (n, 2, 3) placed by matrices (n, 4, 4)."""
+    local = np.einsum("ij,njk->nik", np.linalg.inv(frame.matrix), matrices)
+    centre = np.einsum("nij,nj->ni", local[:, :3, :3], boxes.mean(axis=1)) + local[:, :3, 3]
+    half = np.einsum("nij,nj->ni", np.abs(local[:, :3, :3]), (boxes[:, 1] - boxes[:, 0]) / 2)
+    return np.stack([centre - half, centre + half], axis=1)
+
+
+def overlapping(boxes: Floats, box: Floats) -> Ints:
+    """Return the indices of the boxes (n, 2, 3) that meet one box (2, 3)."""
+    return np.flatnonzero(((boxes[:, 1] >= box[0]) & (boxes[:, 0] <= box[1])).all(axis=1))
+
+
+def face_normals(corners: Floats) -> Floats:
+    """Return the normals (t, 3) of triangles (t, 3, 3), each as long as its triangle's area."""
+    return np.asarray(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2)

@@ -1,0 +1,97 @@
+"""Direct light at sensors, with shadows, from luminaires that have a luminous area.
+
+A far luminaire is a point. A nearer one is integrated at four Gauss points, and rays to its corners tell whether it is
+partly hidden. Only a very near or partly hidden one is summed point by point.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, dot, norm, transform
+from ..geometry.rays import Tracer
+from ..steps import Progress, Steps
+from .sources import Sources
+
+_NEAR_SIZES = 2.0
+_FAR_SIZES = 8.0
+_FAR_METRES = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Sensors:
+    """Points (n, 3) at which illuminance is wanted, and unit normals (n, 3). A zero normal means cylindrical."""
+
+    points: Floats
+    normals: Floats
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @staticmethod
+    def facing(points: Floats, normals: Floats) -> "Sensors":
+        """Return sensors with their own normals, or with one normal for all."""
+        return Sensors(points.astype("f4"), np.broadcast_to(normals, points.shape).astype("f4"))
+
+    @staticmethod
+    def joined(parts: "list[Sensors]") -> "Sensors":
+        """Return several sets of sensors as one."""
+        return Sensors(np.concatenate([p.points for p in parts]), np.concatenate([p.normals for p in parts]))
+
+    def origins(self, tracer: Tracer) -> Floats:
+        """Return where the sensors' rays start: clear of a desk or wall that they lie on."""
+        return np.asarray(self.points + self.normals * (4 * tracer.gap))
+
+
+def direct_lux(tracer: Tracer, sources: Sources, sensors: Sensors) -> Steps[Floats]:
+    """Return initial lux (sources, sensors)."""
+    lux = np.zeros(len(sources) * len(sensors), "f4")
+    origins = sensors.origins(tracer)
+    size = max(sources.luminaire.opening.x, sources.luminaire.opening.y)
+    for part in tracer.batches(len(lux), 3):
+        source, sensor = np.divmod(np.arange(part.start, part.stop), len(sensors))
+        spans = sensors.points.take(sensor, axis=0) - sources.centres.take(source, axis=0)
+        normals, distance, values = sensors.normals.take(sensor, axis=0), norm(spans), lux[part]
+        is_far = distance > max(_FAR_SIZES * size, _FAR_METRES if size else 0)
+
+        far = np.flatnonzero(is_far)
+        values[far] = _unshadowed(sources, spans[far, None], normals[far])[:, 0]
+        far = far[values[far] > 0]
+        anywhere = sources.starts[source[far], (source[far] * 7 + sensor[far] * 11) % len(sources.offsets)]
+        values[far] *= tracer.visibility(origins[sensor[far]], anywhere)
+
+        detailed = distance < _NEAR_SIZES * size
+        middle = np.flatnonzero(~is_far & ~detailed)
+        values[middle] = _unshadowed(sources, spans[middle, None] - sources.gauss, normals[middle]).mean(axis=1)
+        middle = middle[values[middle] > 0]
+        corners = _seen(tracer, origins, sensor[middle], sources.rim[source[middle]])
+        values[middle] *= corners[:, 0]
+        detailed[middle[(corners != corners[:, :1]).any(axis=1)]] = True
+        yield Progress(part.stop / len(lux))
+
+        chosen = np.flatnonzero(detailed)
+        for few in tracer.batches(len(chosen), len(sources.offsets)):
+            near = chosen[few]
+            each = _unshadowed(sources, spans[near, None] - sources.offsets, normals[near])
+            values[near] = (each * _seen(tracer, origins, sensor[near], sources.starts[source[near]])).mean(axis=1)
+            yield Progress(part.stop / len(lux))
+    return lux.reshape(len(sources), len(sensors))
+
+
+def _seen(tracer: Tracer, origins: Floats, sensors: Ints, targets: Floats) -> Floats:
+    """Return the visibility (n, k) of targets (n, k, 3) from each of n sensors."""
+    starts = np.repeat(origins[sensors], targets.shape[1], axis=0)
+    return tracer.visibility(starts, targets.reshape(-1, 3)).reshape(targets.shape[:2])
+
+
+def _unshadowed(sources: Sources, spans: Floats, normals: Floats) -> Floats:
+    """Return I cos β / l² (n, k) for spans (n, k, 3) from a point source to sensors with normals (n, 3)."""
+    # No luminaire is a point from nearer than this.
+    squared = np.maximum(dot(spans, spans), np.float32(1e-4))
+    directions = spans / np.sqrt(squared)[..., None]
+    cosine = np.maximum(-dot(directions, normals[:, None]), 0)
+    cylindrical = np.flatnonzero(dot(normals, normals) == 0)
+    cosine[cylindrical] = norm(directions[cylindrical, :, :2]) / np.pi
+    if not np.array_equal(sources.orientation, np.eye(3)):
+        directions = transform(directions, sources.orientation.T.astype("f4"))
+    return np.asarray(sources.luminaire.towards(directions) * cosine / squared)

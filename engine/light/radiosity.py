@@ -1,0 +1,157 @@
+"""Reflected light.
+
+The unknown is each patch's illuminance. Rays shot from a luminaire give the first values, which conserves its flux
+however near the ceiling it hangs. A patch's form factors are the shares of its cosine-weighted rays that land on each
+other patch, times the reflectance met, so no row sums above 1. Sensors gather from the patches in the same way.
+"""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, dot, transform
+from ..geometry import sampling
+from ..geometry.room import Room
+from ..steps import TICK, Progress, Steps, stage
+from .direct import Sensors
+from .finishes import Finishes
+from .patches import Patches, find_patches
+from .quality import Quality
+from .sources import Sources, emitted_directions
+from .sparse import Sparse
+
+TOLERANCE = 1e-3
+_MOST_REFLECTIONS = 1000
+_DENSE_VALUES = 600_000
+_BLOCK_VALUES = 2_000_000
+
+
+class Transport:
+    """How light moves between a room's surfaces, whatever the luminaires. `reflections` None runs to convergence."""
+
+    def __init__(self, room: Room, patches: Patches, finishes: Finishes, reflections: int | None) -> None:
+        self.room, self.patches, self.finishes, self.reflections = room, patches, finishes, reflections
+        self.form_factors = Sparse.stacked([], len(patches))
+        self.escapes: Floats = np.zeros((len(patches), 2), "f4")  # the share of each patch's rays lost upward, downward
+
+    def link(self, rays: int) -> Steps[None]:
+        """Find the form factors. Small patches and those outside the room get fewer rays."""
+        patches, rng = self.patches, np.random.default_rng(2)
+        share = np.sqrt(patches.areas / patches.locator.cells.area) * np.where(self.finishes.in_room, 1, 0.3)
+        counts = (rays * np.clip(share, 0.15, 1)).astype(int)
+        sizes, blocks = np.diff(patches.starts), []
+        for part in self._row_batches(len(patches), counts.mean() if len(patches) else 1):
+            rows = np.repeat(np.arange(part.stop - part.start), counts[part])
+            sample = patches.starts[part][rows] + (rng.random(len(rows)) * sizes[part][rows]).astype(int)
+            normals = patches.samples.normals.take(sample, axis=0)
+            origins = patches.samples.points.take(sample, axis=0) + normals * self.room.tracer.gap
+            directions = sampling.cosine(normals, *sampling.lattice(counts[part], rng))
+            block, self.escapes[part] = self._gathered(origins, directions, rows, counts[part])
+            blocks.append(block)
+            yield Progress(part.stop / len(patches))
+        self.form_factors = Sparse.stacked(blocks, len(patches))
+
+    def gather(self, sensors: Sensors, rays: int) -> Steps[Sparse]:
+        """Return the lux at each sensor for one lux on each patch (sensors, patches)."""
+        rng, blocks, origins = np.random.default_rng(3), [], sensors.origins(self.room.tracer)
+        for part in self._row_batches(len(sensors), rays):
+            counts = np.full(part.stop - part.start, rays)
+            u, v = sampling.lattice(counts, rng)
+            normals = np.repeat(sensors.normals[part], rays, axis=0)
+            directions = sampling.cosine(normals, u, v)
+            upright = np.flatnonzero(dot(normals, normals) == 0)
+            directions[upright] = sampling.cylinder(u[upright], v[upright])
+            rows = np.repeat(np.arange(len(counts)), rays)
+            blocks.append(self._gathered(np.repeat(origins[part], rays, axis=0), directions, rows, counts)[0])
+            yield Progress(part.stop / len(sensors))
+        return Sparse.stacked(blocks, len(self.patches))
+
+    def shoot(self, sources: Sources, rays: int) -> Steps[tuple[Sparse, Floats]]:
+        """Return the direct lux on the patches (sources, patches), and the lumens (sources, 2) lost upward and downward."""
+        tracer, locator, blocks = self.room.tracer, self.patches.locator, []
+        lumens, lost = sources.luminaire.flux / rays, np.zeros((len(sources), 2))
+        # A luminaire's rays depend on its place alone, so a layout gives the same lux in any order.
+        variants = (np.round(sources.centres * 10).astype(int) * [1, 3, 5]).sum(axis=1) // 2 % 4
+        bundles = [transform(emitted_directions(sources.luminaire, rays, v), sources.orientation) for v in range(4)]
+        spots = np.arange(rays) * 11 % len(sources.offsets)
+        for part in self._row_batches(len(sources), rays):
+            origins = sources.starts[part][:, spots].reshape(-1, 3)
+            directions = np.concatenate([bundles[v] for v in variants[part]])
+            hits = yield from tracer.trace_all(origins, directions)
+            patch = locator.patches_of(hits, locator.cells.of(hits))
+            known = np.flatnonzero(patch >= 0)
+            lux = hits.weights[known] * lumens / self.patches.areas[patch[known]]
+            shape = part.stop - part.start, len(self.patches)
+            blocks.append(Sparse.summing(hits.rays[known] // rays, patch[known], lux, shape))
+            lost[part] = lumens * _escaped(hits.rays, directions, np.arange(len(origins)) // rays, shape[0])
+            yield Progress(part.stop / len(sources))
+        return Sparse.stacked(blocks, len(self.patches)), lost
+
+    def reflect(self, lux: Floats, backward: bool = False) -> Steps[Floats]:
+        """Return the patches' lux (patches, k) after reflections, from their direct lux.
+
+        Once each bounce is a steady share of the one before, the rest is added as a geometric series.
+        `backward` follows light from the sensors' side instead.
+        """
+        if self.reflections == 0:
+            return np.zeros_like(lux)
+        factors = self.form_factors.transposed if backward else self.form_factors
+        weights = np.ones(len(lux), "f4") if backward else self.patches.areas
+        total, bounce, estimate = lux.copy(), lux, lux
+        before = np.einsum("i,ij->j", weights, bounce)
+        for _ in range((self.reflections or _MOST_REFLECTIONS) - 1):
+            bounce = yield from factors.times(bounce)
+            total += bounce
+            if self.reflections is None:
+                flux = np.einsum("i,ij->j", weights, bounce)
+                ratio = np.minimum(flux / np.maximum(before, 1e-20), 0.99)
+                before, earlier, estimate = flux, estimate, total + bounce * (ratio / (1 - ratio))
+                change = np.einsum("i,ij->", weights, np.abs(estimate - earlier))
+                if change <= TOLERANCE * np.einsum("i,ij->", weights, estimate):
+                    return estimate
+            yield TICK
+        return total
+
+    def indirect_lux(self, shot: Sparse, gathered: Sparse) -> Steps[Floats]:
+        """Return reflected lux (sources, sensors), solving from whichever side has fewer columns."""
+        backward = len(gathered) < len(shot)
+        first, last = (gathered, shot) if backward else (shot, gathered)
+        start = first.dense_transpose()
+        lux = np.empty((len(last), len(first)), "f4")
+        width = max(64, _BLOCK_VALUES // max(len(start), 1))
+        for left in range(0, len(first), width):
+            yield Progress(left / len(first))
+            reflected = yield from self.reflect(np.ascontiguousarray(start[:, left : left + width]), backward)
+            lux[:, left : left + width] = yield from last.times(reflected)
+        return lux if backward else np.ascontiguousarray(lux.T)
+
+    def _row_batches(self, count: int, rays_each: float) -> list[slice]:
+        tracer = self.room.tracer
+        return list(tracer.batches(count, max(rays_each, tracer.caster.batch * len(self.patches) / _DENSE_VALUES)))
+
+    def _gathered(self, origins: Floats, directions: Floats, rows: Ints, counts: Ints) -> tuple[Sparse, Floats]:
+        """Return rows of gathering weights from `counts` rays each, and the shares (rows, 2) that escape."""
+        locator = self.patches.locator
+        hits = self.room.tracer.trace(origins, directions)
+        cells = locator.cells.of(hits)
+        patch, row = locator.patches_of(hits, cells), rows[hits.rays]
+        known = np.flatnonzero(patch >= 0)
+        # A hit in a cranny that no patch covers is taken to be as bright as the row's other hits.
+        stray = np.flatnonzero((patch < 0) & (cells < locator.cells.count))
+        kept = np.maximum(counts - np.bincount(row[stray], hits.weights[stray], len(counts)), counts / 2)
+        values = hits.weights[known] * self.finishes.at(hits.triangles[known], patch[known]) / kept[row[known]]
+        block = Sparse.summing(row[known], patch[known], values, (len(counts), len(self.patches)))
+        return block, _escaped(hits.rays, directions, rows, len(counts)) / counts[:, None]
+
+
+def build_transport(room: Room, quality: Quality, overrides: dict[str, float], reflections: int | None) -> Steps[Transport]:
+    """Find a room's patches and their form factors."""
+    patches = yield from stage(find_patches(room, quality), 0, 0.4)
+    transport = Transport(room, patches, Finishes(room, patches, overrides), reflections)
+    yield from stage(transport.link(quality.patch_rays), 0.4, 1)
+    return transport
+
+
+def _escaped(hit_rays: Ints, directions: Floats, rows: Ints, count: int) -> Floats:
+    """Count the rays of each row (count, 2) that met nothing, going up and going down."""
+    missed = np.ones(len(rows), bool)
+    missed[hit_rays] = False
+    return np.bincount(2 * rows[missed] + (directions[missed, 2] < 0), minlength=2 * count).reshape(count, 2)

@@ -1,0 +1,76 @@
+"""A sparse matrix by rows. Its products use no BLAS, which Blender's numpy lacks."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..steps import TICK, Steps
+
+_STEP_VALUES = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sparse:
+    """Row i holds `values` in `columns`, from `starts[i]` to `starts[i + 1]`."""
+
+    starts: Ints
+    columns: Ints
+    values: Floats
+    width: int
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @staticmethod
+    def summing(rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int]) -> "Sparse":
+        """Return the matrix of entries that may repeat. The shape must be small enough to hold densely."""
+        dense = np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1])
+        filled = np.flatnonzero(dense != 0)
+        starts = np.searchsorted(filled, np.arange(shape[0] + 1) * shape[1])
+        return Sparse(starts, (filled % max(shape[1], 1)).astype("i4"), dense[filled].astype("f4"), shape[1])
+
+    @staticmethod
+    def stacked(blocks: "list[Sparse]", width: int) -> "Sparse":
+        """Return blocks of rows as one matrix."""
+        lengths = np.concatenate([[0], *(np.diff(block.starts) for block in blocks)])
+        columns = np.concatenate([np.empty(0, "i4"), *(block.columns for block in blocks)])
+        values = np.concatenate([np.empty(0, "f4"), *(block.values for block in blocks)])
+        return Sparse(np.cumsum(lengths), columns, values, width)
+
+    @cached_property
+    def rows(self) -> Ints:
+        """The row of each value."""
+        return np.repeat(np.arange(len(self), dtype="i4"), np.diff(self.starts))
+
+    @cached_property
+    def transposed(self) -> "Sparse":
+        """The transpose."""
+        order = np.argsort(self.columns.astype("u2" if self.width < 2**16 else "i4"), kind="stable")
+        starts = np.concatenate([[0], np.cumsum(np.bincount(self.columns, minlength=self.width))])
+        return Sparse(starts, self.rows[order], self.values[order], len(self))
+
+    def dense_transpose(self) -> Floats:
+        """Return the transpose (width, rows) as an array."""
+        dense = np.zeros((self.width, len(self)), "f4")
+        dense[self.columns, self.rows] = self.values
+        return dense
+
+    def times(self, block: Floats) -> Steps[Floats]:
+        """Return this matrix times an array (width, k)."""
+        product = np.zeros((len(self), block.shape[1]), "f4")
+        filled = np.flatnonzero(np.diff(self.starts))
+        if block.shape[1] == 1 and len(filled):
+            product[filled, 0] = np.add.reduceat(self.values * block[:, 0].take(self.columns), self.starts[filled])
+            yield TICK
+            return product
+        starts, work = self.starts.tolist(), 0
+        for row in filled.tolist():
+            span = slice(starts[row], starts[row + 1])
+            np.einsum("i,ij->j", self.values[span], block.take(self.columns[span], axis=0), out=product[row])
+            work += (span.stop - span.start) * block.shape[1] + 10_000
+            if work > _STEP_VALUES:
+                work = 0
+                yield TICK
+        return product

@@ -1,0 +1,1 @@
+"""LumPlace in Blender: reading scenes, building results, and the interface."""

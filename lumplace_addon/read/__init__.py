@@ -1,0 +1,1 @@
+"""Scene to arrays. Nothing here changes what the user has made."""

@@ -1,0 +1,118 @@
+"""Objects as a render would see them.
+
+The viewport's dependency graph omits a ceiling that was hidden for convenience, and leaves a disabled object's matrix
+stale. Such objects are copied into a scratch scene and evaluated there, so the user's own are never changed.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...engine.arrays import Floats, Ints, transform
+from .. import tags
+
+SHAPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
+
+
+def unit_scale(scene: Any) -> float:
+    """Return the metres in one Blender unit, without the float32 noise of the stored value."""
+    return float(f"{scene.unit_settings.scale_length:.7g}")
+
+
+def depsgraph_of(scene: Any) -> Any:
+    """Return a scene's evaluated dependency graph."""
+    if scene == bpy.context.scene:
+        return bpy.context.evaluated_depsgraph_get()
+    scene.view_layers[0].update()
+    return scene.view_layers[0].depsgraph
+
+
+def view_layer_of(scene: Any) -> Any:
+    """Return the view layer that `depsgraph_of` evaluates."""
+    return bpy.context.view_layer if scene == bpy.context.scene else scene.view_layers[0]
+
+
+def shown_as_rendered(obj: Any, view_layer: Any) -> bool:
+    """Return whether the viewport's graph holds an object in the form that it renders in."""
+    return bool(obj.visible_get(view_layer=view_layer)) and all(m.show_viewport == m.show_render for m in obj.modifiers)
+
+
+@contextmanager
+def revealed(scene: Any, objects: list[Any]) -> Iterator[tuple[Any, list[Any]]]:
+    """Give a dependency graph of visible copies of some objects, and the copies."""
+    scratch = tags.mark(bpy.data.scenes.new("LumPlace scratch"), tags.SHARED)
+    copies = []
+    try:
+        scratch.frame_current = scene.frame_current
+        for obj in objects:
+            copies.append(copy := obj.copy())
+            copy.hide_viewport = copy.hide_render = False
+            for modifier in copy.modifiers:
+                modifier.show_viewport = modifier.show_render
+            scratch.collection.objects.link(copy)
+        yield depsgraph_of(scratch), copies
+    finally:
+        bpy.data.batch_remove([*copies, scratch])
+
+
+def matrix_of(matrix: Any, scale: float) -> Floats:
+    """Return a Blender matrix as one (4, 4) that leads to world metres."""
+    return np.asarray(np.array(matrix, float) * np.array([scale, scale, scale, 1])[:, None])
+
+
+def array_of(collection: Any, name: str, kind: str, width: int = 1) -> Floats:
+    """Return one attribute of all of a Blender collection's items, (n,) or (n, width)."""
+    values = np.empty(len(collection) * width, kind)
+    collection.foreach_get(name, values)
+    return values if width == 1 else values.reshape(-1, width)
+
+
+class Figure:
+    """An object with all that it instances, in world metres: vertices, triangles, edges and faces' centres."""
+
+    def __init__(self) -> None:
+        self.vertices: Floats = np.empty((0, 3))
+        self.triangles: Floats = np.empty((0, 3, 3))
+        self.edges: Floats = np.empty((0, 2, 3))
+        self.centres: Floats = np.empty((0, 3))
+        self.loose: Floats = np.empty((0, 3))
+        self.matrix: Floats = np.eye(4)
+
+    def add(self, mesh: Any, matrix: Floats) -> None:
+        """Add a mesh, placed by a matrix."""
+        vertices = transform(array_of(mesh.vertices, "co", "f4", 3), matrix)
+        corners: Ints = array_of(mesh.loops, "vertex_index", "i4")
+        self.vertices = np.vstack([self.vertices, vertices])
+        self.triangles = np.vstack([self.triangles, vertices[array_of(mesh.loop_triangles, "vertices", "i4", 3)]])
+        self.edges = np.vstack([self.edges, vertices[array_of(mesh.edges, "vertices", "i4", 2)]])
+        self.loose = np.vstack([self.loose, np.delete(vertices, corners, axis=0)])
+        if len(mesh.polygons):
+            starts, sizes = (array_of(mesh.polygons, name, "i4") for name in ("loop_start", "loop_total"))
+            self.centres = np.vstack([self.centres, np.add.reduceat(vertices[corners], starts) / sizes[:, None]])
+
+
+def read_figure(scene: Any, obj: Any) -> Figure:
+    """Return an object's evaluated shape, whether or not it is visible."""
+    if obj.mode == "EDIT":
+        obj.update_from_editmode()
+    if obj.visible_get(view_layer=view_layer_of(scene)):
+        return _figure(depsgraph_of(scene), obj, unit_scale(scene))
+    with revealed(scene, [obj]) as (depsgraph, (copy,)):
+        return _figure(depsgraph, copy, unit_scale(scene))
+
+
+def _figure(depsgraph: Any, obj: Any, scale: float) -> Figure:
+    figure, evaluated = Figure(), obj.evaluated_get(depsgraph)
+    figure.matrix = matrix_of(evaluated.matrix_world, scale)
+    if obj.type in SHAPES:
+        if (mesh := evaluated.to_mesh()) is not None:
+            figure.add(mesh, figure.matrix)
+        evaluated.to_mesh_clear()
+    if obj.is_instancer or (obj.type == "MESH" and any(m.type == "NODES" for m in obj.modifiers)):
+        for instance in depsgraph.object_instances:
+            if instance.is_instance and instance.parent.original == obj and instance.object.type == "MESH":
+                figure.add(instance.object.data, matrix_of(instance.matrix_world, scale))
+    return figure
