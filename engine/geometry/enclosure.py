@@ -1,6 +1,6 @@
 """Finding a room's frame and outline: from a volume or outline that bounds it, or from points inside it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from ..errors import RoomError
 from ..steps import Steps
 from . import sampling
 from .flood import Layers
-from .outline import Outline, chained, main_angle, outline_of, section
+from .outline import Outline, chained, distance_to, main_angle, outline_of, section
 from .rays import CasterFactory, Tracer, build_tracer
 from .surfaces import Frame, Model
 
 PLAUSIBLE_HEIGHTS = (1.8, 25.0)
+MARGIN = 2.5  # light that goes further than this from the room does not come back in any amount that matters
 _FIRST_REACH = 6.0
 _MOST_SEEDS = 60
 _NOT_A_ROOM = (
@@ -24,11 +25,30 @@ _NOT_A_ROOM = (
 
 @dataclass(frozen=True, eq=False)
 class Enclosure:
-    """A floor outline in its own frame, whose origin is on the floor. `height` is a first estimate."""
+    """A floor outline in its own frame, whose origin is on the floor. `height` is a first estimate.
+
+    `visitors` are points (n, 3) of that frame, perhaps next door, whose light must be right as well.
+    """
 
     frame: Frame
     outline: Outline
     height: float
+    visitors: Floats = field(default_factory=lambda: np.empty((0, 3)))
+
+    def box(self, top: float) -> Floats:
+        """Return the bounds (2, 3) within which light is followed, for a ceiling as high as `top`."""
+        return _padded(np.vstack([at_height(self.outline.box, np.array([0, top])), self.visitors]), MARGIN)
+
+    @property
+    def reach(self) -> Floats:
+        """The bounds (2, 3) of the geometry to read. A volume may stop far below the real ceiling."""
+        return self.box(self.height + PLAUSIBLE_HEIGHTS[1])
+
+    def visited_at(self, points: Floats) -> "Enclosure":
+        """Return this enclosure with those of some world points (n, 3) as visitors that lie outside it, but near."""
+        local = self.frame.to_local(points)
+        near = distance_to(self.outline.segments, local) < max(30, self.outline.size.max())
+        return replace(self, visitors=local[near & ~self.outline.contains(local) & (np.abs(local[:, 2]) < 30)])
 
 
 def from_bounds(corners: Floats, edges: Floats) -> Enclosure:

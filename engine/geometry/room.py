@@ -1,6 +1,6 @@
 """A room: its outline, the surfaces around it, and a way to tell its air from the inside of solids."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from .outline import Outline
 from .rays import CasterFactory, Tracer, build_tracer
 from .surfaces import Frame, Model
 
-MARGIN = 2.5  # light that goes further than this from the room does not come back in any amount that matters
 _NEIGHBOURS = 16
 
 
@@ -21,20 +20,17 @@ _NEIGHBOURS = 16
 class Room:
     """Everything is in `frame`, where the floor is z = 0.
 
-    `height` is the ceiling's median and `top` its greatest. `air` holds points (n, 3) known to be in the open room.
+    `height` is the ceiling's median, and `air` holds points (n, 3) known to be in the open room. Light is followed
+    within `box` (2, 3), which also holds the enclosure's `visitors`.
     """
 
     frame: Frame
     outline: Outline
     height: float
-    top: float
     tracer: Tracer
     air: Floats
-
-    @property
-    def box(self) -> Floats:
-        """The bounds (2, 3) within which light is followed."""
-        return surroundings(self.outline, self.top)
+    box: Floats
+    visitors: Floats
 
     def in_air(self, points: Floats) -> Steps[Bools]:
         """Return whether points (n, 3) can see the open room, and so lie neither in a solid nor behind a wall."""
@@ -53,32 +49,18 @@ class Room:
     @property
     def size_warning(self) -> str:
         """A warning if the size suggests wrong units, or ''."""
-        return size_warning(self.outline, self.height)
-
-
-def size_warning(outline: Outline, height: float) -> str:
-    """Return a warning if a room's size suggests wrong units, or ''."""
-    if PLAUSIBLE_HEIGHTS[0] <= height <= PLAUSIBLE_HEIGHTS[1] and outline.size.min() >= 0.6 and outline.size.max() <= 400:
-        return ""
-    return (
-        f"The room measures {outline.size[0]:.4g} × {outline.size[1]:.4g} × {height:.4g} m, an implausible size. "
-        "The units are probably wrong: check Unit Scale in the scene's properties."
-    )
-
-
-def surroundings(outline: Outline, top: float) -> Floats:
-    """Return the bounds (2, 3) of a room with its margin."""
-    return np.array([[*outline.box[0] - MARGIN, -MARGIN], [*outline.box[1] + MARGIN, top + MARGIN]])
-
-
-def reach_of(enclosure: Enclosure) -> Floats:
-    """Return the bounds (2, 3) of the geometry to read. A volume may stop far below the real ceiling."""
-    return surroundings(enclosure.outline, enclosure.height + PLAUSIBLE_HEIGHTS[1])
+        size, (lowest, highest) = self.outline.size, PLAUSIBLE_HEIGHTS
+        if lowest <= self.height <= highest and size.min() >= 0.6 and size.max() <= 400:
+            return ""
+        return (
+            f"The room measures {size[0]:.4g} × {size[1]:.4g} × {self.height:.4g} m, an implausible size. "
+            "The units are probably wrong: check Unit Scale in the scene's properties."
+        )
 
 
 def furnish(enclosure: Enclosure, model: Model, caster: CasterFactory) -> Steps[Room]:
     """Return the room within an enclosure."""
-    tracer = yield from build_tracer((yield from model.crop(enclosure.frame, reach_of(enclosure))), caster)
+    tracer = yield from build_tracer((yield from model.crop(enclosure.frame, enclosure.reach)), caster)
     outline, frame = enclosure.outline, enclosure.frame
     wanted = np.clip(outline.area, 60, 600) * outline.size.prod() / outline.area
     xy = outline.box[0] + sampling.square(int(min(wanted, 20_000))) * outline.size
@@ -99,7 +81,9 @@ def furnish(enclosure: Enclosure, model: Model, caster: CasterFactory) -> Steps[
     ceilings = (low[:, 2] + headroom)[covered & in_air[: len(low)]]
     if len(ceilings) < 0.2 * in_air[: len(low)].sum():
         ceilings = np.array([guess or 3.0])
-    return Room(frame, outline, float(np.median(ceilings)), float(max(ceilings.max(), guess)), tracer, points[in_air])
+    enclosure = replace(enclosure, visitors=frame.to_local(enclosure.frame.to_world(enclosure.visitors)))
+    box, height = enclosure.box(max(ceilings.max(), guess)), round(float(np.median(ceilings)), 4)
+    return Room(frame, outline, height, tracer, points[in_air], box, enclosure.visitors)
 
 
 def _on_the_floor(
@@ -114,7 +98,7 @@ def _on_the_floor(
     depth = np.sort(tracer.distance(start, -UP) - start[:, 2])[len(xy) * 5 // 6]
     if np.isfinite(depth) and depth > 0.002:
         frame = Frame(tuple((frame.origin - UP * depth).tolist()), frame.angle)
-        tracer = yield from build_tracer((yield from model.crop(frame, reach_of(enclosure))), caster)
+        tracer = yield from build_tracer((yield from model.crop(frame, enclosure.reach)), caster)
     return frame, at_height(xy, 1.413), tracer
 
 

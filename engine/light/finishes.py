@@ -1,6 +1,7 @@
 """Which patches are ceiling, walls and floor, and the reflectance that each hit meets."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -53,8 +54,9 @@ class Finishes:
         materials = self._tracer.surfaces.material_index.take(triangles)
         return np.asarray(self._table.take(self.kinds.take(patches) * self._table.shape[1] + materials))
 
+    @cached_property
     def summary(self) -> tuple[tuple[Finish, ...], tuple[Finish, ...]]:
-        """Return what the room's kinds of surface reflect, and what its materials do, largest first."""
+        """What the room's kinds of surface reflect, and what its materials do, largest first."""
         counts = np.diff(self._patches.starts)
         patch, triangles = np.repeat(np.arange(len(counts)), counts), self._patches.samples.triangles
         area, reflected = (self._patches.areas * self.in_room / counts)[patch], self.at(triangles, patch)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, dot, ranks
+from ..arrays import UP, Bools, Floats, Ints, dot, ranks
 from ..geometry import sampling
 from ..geometry.rays import Hits, Tracer
 from ..geometry.room import Room
@@ -115,7 +115,7 @@ def find_patches(room: Room, quality: Quality) -> Steps[Patches]:
     area = 2 * room.outline.area + room.outline.perimeter * room.height
     side = max(quality.cell * min(1, float(np.sqrt(area / 100))), float(np.sqrt(2.2 * area / quality.most_patches)))
     cells, rng = Cells(room, side), np.random.default_rng(1)
-    hits, hit_cells = yield from _explore(room, cells, int(np.clip(24 * area / cells.area, 10_000, 400_000)), rng)
+    hits, hit_cells = yield from _explore(room, cells, int(np.clip(24 * area / cells.area, 10_000, 400_000)) * (2 if len(room.visitors) else 1), rng)
     founders, anchors = yield from _anchor(room.tracer, hits, hit_cells, side)
     count = np.bincount(hit_cells[founders], minlength=cells.count + 1).astype("i1")
     first = np.where(count > 0, np.cumsum(count, dtype="i4") - count, -1)
@@ -127,9 +127,10 @@ def _explore(room: Room, cells: Cells, rays: int, rng: np.random.Generator) -> S
     seen = np.zeros(cells.count + 1, int)
     seen[-1] = rays
     parts, part_cells = [], []
+    starts = np.vstack([room.air, rng.permutation(room.visitors)[: len(room.air)] + UP * 0.005])
     for part in room.tracer.batches(rays, 3):
         count = part.stop - part.start
-        origins = room.air[rng.integers(len(room.air), size=count)]
+        origins = starts[rng.integers(len(starts), size=count)]
         directions = sampling.sphere(*rng.random((2, count), "f4"))
         for _ in range(3):
             hits = room.tracer.trace(origins, directions)

@@ -7,7 +7,7 @@ other patch, times the reflectance met, so no row sums above 1. Sensors gather f
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot, transform
+from ..arrays import Floats, Ints, transform
 from ..geometry import sampling
 from ..geometry.room import Room
 from ..steps import TICK, Progress, Steps, stage
@@ -49,20 +49,26 @@ class Transport:
             yield Progress(part.stop / len(patches))
         self.form_factors = Sparse.stacked(blocks, len(patches))
 
-    def gather(self, sensors: Sensors, rays: int) -> Steps[Sparse]:
-        """Return the lux at each sensor for one lux on each patch (sensors, patches)."""
+    def gather(self, sensors: Sensors, rays: Ints) -> Steps[Sparse]:
+        """Return the lux at each sensor for one lux on each patch (sensors, patches), with `rays` (sensors,) from each."""
         rng, blocks, origins = np.random.default_rng(3), [], sensors.origins(self.room.tracer)
-        for part in self._row_batches(len(sensors), rays):
-            counts = np.full(part.stop - part.start, rays)
+        for part in self._row_batches(len(sensors), rays.max(initial=1)):
+            counts = rays[part]
             u, v = sampling.lattice(counts, rng)
-            normals = np.repeat(sensors.normals[part], rays, axis=0)
+            normals = np.repeat(sensors.normals[part], counts, axis=0)
             directions = sampling.cosine(normals, u, v)
-            upright = np.flatnonzero(dot(normals, normals) == 0)
+            upright = np.flatnonzero(np.repeat(~sensors.normals[part].any(axis=1), counts))
             directions[upright] = sampling.cylinder(u[upright], v[upright])
-            rows = np.repeat(np.arange(len(counts)), rays)
-            blocks.append(self._gathered(np.repeat(origins[part], rays, axis=0), directions, rows, counts)[0])
+            rows = np.repeat(np.arange(len(counts)), counts)
+            blocks.append(self._gathered(np.repeat(origins[part], counts, axis=0), directions, rows, counts)[0])
             yield Progress(part.stop / len(sensors))
         return Sparse.stacked(blocks, len(self.patches))
+
+    def escaping(self, lux: Floats) -> Floats:
+        """Return the reflected lumens (2,) that leave the model upward and downward, given the patches' lux."""
+        typical = self.patches.typical
+        reflected = lux * self.patches.areas * self.finishes.at(typical.triangles, np.arange(len(lux)))
+        return np.asarray(np.einsum("p,pk->k", reflected, self.escapes))
 
     def shoot(self, sources: Sources, rays: int) -> Steps[tuple[Sparse, Floats]]:
         """Return the direct lux on the patches (sources, patches), and the lumens (sources, 2) lost upward and downward."""

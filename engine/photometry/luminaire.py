@@ -3,7 +3,7 @@
 γ = 0 points down. In the luminaire's own frame C0 is +X and C90 is +Y.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -57,9 +57,8 @@ class Luminaire:
     @cached_property
     def key(self) -> str:
         """A hash of all that can change a result."""
-        sizes = [(s.x, s.y, s.height, s.round) for s in (self.body, self.opening)]
-        ratings = (self.name, self.watts, self.ra, self.kelvin, self.sides)
-        return digest(self.c_angles, self.gamma_angles, self.candela, sizes, ratings)
+        figures = np.array([*astuple(self.body), *astuple(self.opening), *self.sides, self.watts or 0, self.ra or 0], float)
+        return digest(self.c_angles, self.gamma_angles, self.candela, figures, self.name, float(self.kelvin or 0))
 
     @cached_property
     def table(self) -> Floats:

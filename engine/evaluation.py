@@ -1,0 +1,62 @@
+"""Judging a given layout. Every verdict that is shown comes from here, never from the search's own sums."""
+
+import numpy as np
+
+from . import VERSION
+from .checks import layout_warnings, site_warnings
+from .layout import Layout, centres_of
+from .light.glare import tabular_ugr
+from .photometry.luminaire import Luminaire
+from .result import BY_HAND, Option, Result, Site
+from .standard.survey import survey_key
+from .standard.targets import Targets
+from .steps import Steps, stage
+from .study import Study
+
+
+def evaluate(study: Study, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets, name: str = "") -> Steps[Result]:
+    """Return the result of a layout, whose placements name their types by keys of `luminaires`."""
+    option = yield from stage(measure(study, BY_HAND, layout, luminaires, targets), 0, 1, "Evaluating")
+    used = {p.luminaire: luminaires[p.luminaire] for p in layout}
+    return Result(name, (yield from describe(study)), targets, survey_key(targets), used, (option,), version=VERSION)
+
+
+def measure(study: Study, label: str, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets) -> Steps[Option]:
+    """Return a layout with its readings."""
+    instrument = yield from stage(study.instrument(targets), 0, 0.2)
+    lighting = yield from stage(study.light(layout, luminaires), 0.2, 0.5)
+    reading = yield from stage(study.read(lighting, instrument), 0.5, 0.6)
+    picture = yield from stage(study.read(lighting, (yield from study.picture())), 0.6, 1)
+    warnings = yield from layout_warnings(study.room, lighting)
+    tabular = None if targets.ugr is None else room_ugr(study, layout, luminaires)
+    return Option(label, layout, instrument.survey.split(reading), study.raster.filled(picture), tabular, warnings)
+
+
+def describe(study: Study) -> Steps[Site]:
+    """Return the room as it was computed."""
+    room, calculation, (surfaces, materials) = study.room, study.calculation, study.transport.finishes.summary
+    warnings = yield from site_warnings(study, surfaces, materials)
+    where = room.frame, room.outline, room.height, room.box, study.plane.points, study.plane.description, study.raster
+    return Site(*where, surfaces, materials, calculation.quality, calculation.reflections, warnings)
+
+
+def room_ugr(study: Study, layout: Layout, luminaires: dict[str, Luminaire]) -> float | None:
+    """Return the tabular UGR: the worst of the types in a layout, seen from each wall of the room's bounds.
+
+    The room's sizes and reflectances are its own, held within the ranges of the standard table.
+    """
+    if not layout or not all(luminaires[p.luminaire].opening.area for p in layout):
+        return None
+    room, found = study.room, {each.name: each.reflectance for each in study.transport.finishes.summary[0]}
+    finishes = np.clip([[found.get("ceiling", 0), found.get("walls", 0), 0.2]], [0.3, 0.3, 0.2], [0.7, 0.5, 0.2])
+    height = max(float(room.frame.to_local(centres_of(layout))[:, 2].mean()) - study.calculation.plane.eye_height, 0.1)
+    sides = np.clip(room.outline.size / height, 2, 12)
+    levels: dict[tuple[str, int], float] = {}
+    for p in layout:
+        key = p.luminaire, round((p.rotation - room.frame.angle) / 90) % 2
+        levels[key] = max(levels.get(key, 1e-3), p.level)
+    return max(
+        float(tabular_ugr(luminaires[key], sides[1 - way % 2], sides[way % 2], 90 * (way - turned), finishes)[0] + 8 * np.log10(level))
+        for (key, turned), level in levels.items()
+        for way in range(4)
+    )

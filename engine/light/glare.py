@@ -1,0 +1,109 @@
+"""The unified glare rating: by the tabular method of CIE 190, and for observers in the real room.
+
+UGR = 8 log10(0.25 / Lb · Σ L² ω / p²), where L² ω = I² / (Ap r²) and Lb is the indirect lux at the eye over π.
+"""
+
+import numpy as np
+
+from ..arrays import Floats, at_height, centres, dot, norm, pairs, transform, turn
+from ..geometry.rays import Tracer
+from ..photometry.luminaire import Luminaire
+from ..steps import TICK, Steps
+from .direct import Sensors
+from .guth import position_index
+from .sources import Sources
+
+TABLE_ROOMS = (
+    *((2, y) for y in (2, 3, 4, 6, 8, 12)),
+    *((4, y) for y in (2, 3, 4, 6, 8, 12)),
+    *((8, y) for y in (4, 6, 8, 12)),
+    *((12, y) for y in (4, 6, 8)),
+)
+TABLE_REFLECTANCES = ((0.7, 0.5, 0.2), (0.7, 0.3, 0.2), (0.5, 0.5, 0.2), (0.5, 0.3, 0.2), (0.3, 0.3, 0.2))
+_H = 2.0
+_STEEPEST = np.cos(np.radians(85))
+
+
+def ugr(glare: Floats, indirect_lux: Floats) -> Floats:
+    """Return UGR, no lower than 0, from Σ L² ω / p² and the indirect lux at the eye."""
+    return np.asarray(8 * np.log10(np.maximum(0.25 * np.pi * glare / np.maximum(indirect_lux, 1e-9), 1)))
+
+
+def glare_terms(tracer: Tracer, sources: Sources, eyes: Sensors) -> Steps[Floats]:
+    """Return L² ω / p² (sources, eyes) for eyes that look along their normals. A hidden luminaire gives none."""
+    terms = np.zeros((len(sources), len(eyes)), "f4")
+    for part in tracer.batches(len(sources), 2 * len(eyes) + 1):
+        spans = sources.centres[part, None] - eyes.points
+        ahead = dot(spans, eyes.normals)
+        aside = spans[..., 0] * eyes.normals[:, 1] - spans[..., 1] * eyes.normals[:, 0]
+        p = position_index(ahead, aside, spans[..., 2])
+        source, eye = np.nonzero(np.isfinite(p))
+        seen = tracer.visibility(eyes.points[eye], sources.rim[part][source].mean(axis=1))
+        own = transform(-spans[source, eye], sources.orientation.T)
+        terms[part][source, eye] = _terms(sources.luminaire, own, p[source, eye]) * seen**2
+        yield TICK
+    return terms
+
+
+def tabular_ugr(
+    luminaire: Luminaire, across: float, along: float, view: float, reflectances: Floats, spacing: float = 0.25
+) -> Floats:
+    """Return UGR (k,) for reflectances (k, 3) of ceiling, walls and reference plane.
+
+    The room's sides and the luminaires' spacing are in multiples of H, their height above the eye. The observer sits
+    at the middle of a wall and looks `along` the room, `view` degrees from C0: 0 is crosswise and 90 endwise.
+    """
+    counts = [max(1, round(side / spacing)) for side in (along, across)]
+    xy = pairs(centres(0, along * _H, counts[0]), centres(-across * _H / 2, across * _H / 2, counts[1]))
+    spans = at_height(xy, _H)
+    counted = _H / norm(spans) >= _STEEPEST
+    p = np.where(counted, position_index(xy[:, 0], xy[:, 1], spans[:, 2]), np.inf)
+    glare = _terms(luminaire, at_height(turn(-xy, view), -_H), p).sum()
+    return ugr(glare, len(xy) * _indirect_wall_lux(luminaire, across * _H, along * _H, np.asarray(reflectances)))
+
+
+def ugr_table(luminaire: Luminaire, spacing: float = 0.25) -> Floats:
+    """Return the standard table (19, 10): TABLE_ROOMS by TABLE_REFLECTANCES, crosswise and then endwise."""
+    finishes = np.array(TABLE_REFLECTANCES)
+    views = [[tabular_ugr(luminaire, x, y, view, finishes, spacing) for view in (0, 90)] for x, y in TABLE_ROOMS]
+    return np.array(views).reshape(len(TABLE_ROOMS), -1)
+
+
+def _terms(luminaire: Luminaire, spans: Floats, p: Floats) -> Floats:
+    """Return L² ω / p² for spans (n, 3) from luminaires to the eye, in the luminaire's own frame."""
+    distance = np.maximum(norm(spans), 1e-3)
+    directions = spans / distance[:, None]
+    area = luminaire.projected_area(directions)
+    return np.where(area > 0, (luminaire.towards(directions) / distance / p) ** 2 / np.maximum(area, 1e-9), 0)
+
+
+def _indirect_wall_lux(luminaire: Luminaire, x: float, y: float, reflectances: Floats) -> Floats:
+    """Return the mean indirect lux (k,) on the walls from one luminaire, with the room as three uniform surfaces."""
+    flat, walls = x * y, 2 * _H * (x + y)
+    facing = _parallel_form_factor(x / _H, y / _H)
+    to_flat = (1 - facing) * flat / walls
+    factors = np.array([[0, 1 - facing, facing], [to_flat, 1 - 2 * to_flat, to_flat], [facing, 1 - facing, 0]])
+    upward = luminaire.flux * luminaire.upward_share
+    on_plane = _flux_on_plane(luminaire, x, y)
+    direct = np.array([upward / flat, (luminaire.flux - upward - on_plane) / walls, on_plane / flat])
+    total = np.linalg.solve(np.eye(3) - factors * reflectances[:, None], np.tile(direct[:, None], (len(reflectances), 1, 1)))
+    return np.asarray(total[:, 1, 0] - direct[1])
+
+
+def _flux_on_plane(luminaire: Luminaire, x: float, y: float) -> float:
+    """Return the mean lumens that go straight to the reference plane, over luminaires about H apart."""
+    bands = len(luminaire.zonal_flux) // 2
+    reach = _H * np.tan(np.radians(centres(0, 90, bands // 4)))[:, None]
+    azimuth = np.radians(centres(0, 90, 18))
+    inside = 1.0
+    for side, run in ((x, reach * np.cos(azimuth)), (y, reach * np.sin(azimuth))):
+        places = centres(0, side, max(1, round(side / _H)))
+        inside = inside * np.searchsorted(places, side - run) / len(places)
+    return float((luminaire.zonal_flux[:bands].reshape(-1, 4).sum(axis=1) * np.mean(inside, axis=1)).sum())
+
+
+def _parallel_form_factor(x: float, y: float) -> float:
+    """Return the form factor between facing rectangles whose sides are x and y times their distance."""
+    a, b = np.sqrt(1 + x * x), np.sqrt(1 + y * y)
+    total = np.log(a * b / np.sqrt(1 + x * x + y * y)) + x * b * np.arctan(x / b) + y * a * np.arctan(y / a)
+    return float(2 * (total - x * np.arctan(x) - y * np.arctan(y)) / (np.pi * x * y))

@@ -1,0 +1,87 @@
+"""The finer grids on which light is shown in false colour. They play no part in any verdict."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import UP, Bools, Floats, Ints, at_height, norm, pairs
+from .geometry.outline import Outline, inward_normals
+from .geometry.room import Room
+from .light.direct import Sensors
+from .standard import zones
+from .steps import Steps
+
+_SPACING = 0.25
+_MOST_NODES = 2600
+_INSET = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Nodes at `xs` by `ys` over the room's bounds, at height `z`. Only the `measured` ones (y, x) are in free air."""
+
+    xs: Floats
+    ys: Floats
+    z: float
+    measured: Bools
+
+    @property
+    def nodes(self) -> Floats:
+        """Every node (y · x, 2)."""
+        return pairs(self.xs, self.ys)
+
+    def filled(self, values: Floats) -> Floats:
+        """Return the measured nodes' values as a grid (y, x), carried outward into walls and solids."""
+        grid, known = np.zeros(self.measured.shape), self.measured.copy()
+        grid[known] = values
+        while known.any() and not known.all():
+            total, count = (p[:-2, 1:-1] + p[2:, 1:-1] + p[1:-1, :-2] + p[1:-1, 2:] for p in (np.pad(grid, 1), np.pad(known * 1, 1)))
+            grid = np.where(known, grid, total / np.maximum(count, 1))
+            known |= count > 0
+        return grid.astype("f4")
+
+    def sample(self, grid: Floats, xy: Floats) -> Floats:
+        """Return a grid's values at plan points (n, 2), interpolated bilinearly."""
+        u, v = (np.interp(xy[:, k], lines, np.arange(len(lines))) for k, lines in enumerate((self.xs, self.ys)))
+        i, j = np.minimum(u.astype(int), len(self.xs) - 2), np.minimum(v.astype(int), len(self.ys) - 2)
+        near, far = (grid[row, i] * (i + 1 - u) + grid[row, i + 1] * (u - i) for row in (j, j + 1))
+        return np.asarray(near * (j + 1 - v) + far * (v - j))
+
+
+def plan_raster(room: Room, height: float) -> Steps[Raster]:
+    """Return the raster of the working plane."""
+    xs, ys = _lines(room.outline, _MOST_NODES)
+    measured = yield from zones.usable(room, at_height(pairs(xs, ys), height), 0.001)
+    return Raster(xs, ys, height, measured.reshape(len(ys), len(xs)))
+
+
+def surface_mesh(room: Room) -> Steps[tuple[Sensors, Ints]]:
+    """Return sensors over floor, ceiling and walls, and the quadrilaterals (n, 4) that join them, facing the room."""
+    xs, ys = _lines(room.outline, _MOST_NODES // 2)
+    floor = at_height(pairs(xs, ys), 0)
+    inside = room.outline.contains(floor)
+    inside[inside] = yield from room.in_air(floor[inside] + UP * 0.003)
+    above, found = yield from zones.ceiling_at(room, floor[:, :2])
+    sheets = [(Sensors.facing(floor[inside], UP), inside, len(xs), 1), (above, found, len(xs), -1)]
+    spacing = max(_SPACING, float(np.sqrt(room.outline.perimeter * room.height / _MOST_NODES)))
+    for (start, end), normal in zip(room.outline.segments, inward_normals(room.outline.segments), strict=True):
+        length = float(norm(end - start))
+        inset = min(_INSET, length / 4)
+        along, z = pairs(*(np.linspace(inset, n - inset, int(n / spacing) + 2) for n in (length, room.height))).T
+        points = at_height(start + (end - start) * along[:, None] / length, z)
+        sensors, found = yield from zones.wall_at(room, points, np.tile([*normal, 0], (len(points), 1)))
+        sheets.append((sensors, found, int(length / spacing) + 2, -1))
+    quads, first = [], 0
+    for sensors, found, width, winding in sheets:
+        index = np.where(found, first + np.cumsum(found) - 1, -1).reshape(-1, width)
+        corners = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1).reshape(-1, 4)
+        quads.append(corners[corners.min(axis=1) >= 0, ::winding])
+        first += len(sensors)
+    return Sensors.joined([sheet[0] for sheet in sheets]), np.concatenate(quads)
+
+
+def _lines(outline: Outline, most: int) -> tuple[Floats, Floats]:
+    spacing = max(min(_SPACING, outline.size.min() / 8), float(np.sqrt(outline.size.prod() / most)))
+    inset = min(_INSET, spacing / 8)
+    xs, ys = (np.linspace(a + inset, b - inset, int((b - a) / spacing) + 2) for a, b in outline.box.T)
+    return xs, ys

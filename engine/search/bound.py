@@ -1,0 +1,106 @@
+"""A true lower bound on the count, from the linear relaxation.
+
+A dual simplex looks for good multipliers of the rows. The bound is then worked out afresh from those by weak duality,
+which holds for any multipliers, so neither rounding nor stopping early can make it untrue. Overlaps are ignored,
+which can only lower it.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..steps import TICK, Steps
+from .problem import SPARE, Problem
+
+_MOST_PIVOTS = 400
+_MOST_TIGHT_ROWS = 64
+_TINY = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """No layout has fewer than `count` luminaires; if not `possible`, none exists at all.
+
+    `value` is the bound before rounding up. Choosing an item raises it by at least that item's `premium` (items,).
+    `shares` (items,) is the fractional layout, and `rows` are those that hold it tight.
+    """
+
+    count: int
+    possible: bool
+    value: float
+    premium: Floats
+    shares: Floats
+    rows: Ints
+
+
+def lower_bound(problem: Problem) -> Steps[Bound]:
+    """Return a count that no layout meeting the problem's rows can go below."""
+    rows, multipliers, shares = yield from _dual_simplex(problem)
+    multipliers = np.maximum(multipliers, 0)
+    reduced = problem.sizes - np.einsum("r,rn->n", multipliers, problem.by_row[rows].astype(float))
+    value = float((multipliers * (problem.needs[rows] - 2 * SPARE)).sum() + np.minimum(reduced, 0).sum())
+    step = int(np.gcd.reduce(problem.sizes))
+    count = max(0, math.ceil(min(value, 1e9) / step - 1e-6) * step)
+    return Bound(count, count <= problem.sizes.sum(), value, np.maximum(reduced, 0), shares.clip(0, 1), rows)
+
+
+def _dual_simplex(problem: Problem) -> Steps[tuple[Ints, Floats, Floats]]:
+    """Minimise the count for 0 ≤ x ≤ 1. The basis is as many fractional items as tight rows, and so stays small."""
+    costs, needs = problem.sizes.astype(float), problem.needs.astype(float)
+    rows: list[int] = []
+    basic: list[int] = []
+    full = np.zeros(len(problem), bool)
+    best = np.zeros(0, int), np.zeros(0), np.zeros(len(problem))
+    for _ in range(_MOST_PIVOTS):
+        yield TICK
+        tight = problem.by_row[rows].astype(float)
+        try:
+            inverse = np.linalg.inv(tight[:, basic])
+        except np.linalg.LinAlgError:
+            break
+        multipliers = np.einsum("b,br->r", costs[basic], inverse)
+        reduced = costs - np.einsum("r,rn->n", multipliers, tight)
+        x = full.astype(float)
+        x[basic] = np.einsum("br,r->b", inverse, needs[rows] - tight[:, full].sum(axis=1))
+        best = np.array(rows, int), multipliers, x
+        used = np.flatnonzero(x)
+        unmet = needs - np.einsum("n,nr->r", x[used], problem.gains[used].astype(float))
+        faults = np.concatenate([unmet * 4, -x[basic], x[basic] - 1])
+        worst = int(faults.argmax())
+        if faults[worst] < 1e-6 or len(rows) >= _MOST_TIGHT_ROWS:
+            break
+
+        # How the faulty quantity, which must rise, answers to each item and to each tight row's slack.
+        leaving = None if worst < len(needs) else (worst - len(needs)) % len(basic)
+        rises_above = worst >= len(needs) + len(basic)
+        if leaving is None:
+            own = problem.by_row[worst].astype(float)
+            by_slack, deficit = np.einsum("b,br->r", own[basic], inverse), unmet[worst]
+        else:
+            own = np.zeros(len(problem))
+            by_slack, deficit = inverse[leaving] * (-1 if rises_above else 1), faults[worst]
+        by_item = own - np.einsum("r,rn->n", by_slack, tight)
+        by_item[basic] = 0
+        rates = np.concatenate([np.where(full, -by_item, by_item), by_slack])
+        helpful = np.flatnonzero(rates > _TINY)
+        prices = np.abs(np.concatenate([reduced, multipliers]))[helpful] / rates[helpful]
+        helpful = helpful[np.argsort(prices, kind="stable")]
+        passed = int(np.searchsorted(np.cumsum(np.where(helpful < len(problem), rates[helpful], np.inf)), deficit))
+        if passed == len(helpful):  # nothing can mend it: the multipliers may grow without end
+            step = prices.max(initial=0) + 2 * costs.sum() / deficit
+            ray = multipliers - step * by_slack
+            return (np.array([*rows, worst]), np.append(ray, step), x) if leaving is None else (best[0], ray, x)
+        full[helpful[:passed]] ^= True
+        entering = int(helpful[passed])
+        if leaving is None:
+            rows.append(worst)
+        else:
+            full[basic.pop(leaving)] = rises_above
+        if entering < len(problem):
+            basic.append(entering)
+            full[entering] = False
+        else:
+            rows.pop(entering - len(problem))
+    return best

@@ -1,0 +1,75 @@
+"""The genetic algorithm of Bayer, Brejcha and Pelánová (2016), as published. docs/method.md has the departures."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..steps import Progress, Steps
+from .fewest import Found
+from .problem import Problem
+
+
+@dataclass(frozen=True)
+class PaperSettings:
+    """The algorithm's settings, at their published values."""
+
+    population: int = 50
+    generations: int = 30
+    tournament: int = 4
+    crossover: float = 0.9
+    mutation: float = 0.04
+    elitism: bool = True
+    density: float = 0.5  # the chance that a bit of the first population is set
+
+
+def fitness(em: Floats, u0: Floats, em_target: float, u0_target: float) -> Floats:
+    """Return g1 + g2, from 0 to 2, for maintained lux and uniformities."""
+    g1 = np.where(em > 0, np.exp(-np.abs(em - em_target) / np.maximum(em, 1e-9)), 0)
+    ratio = u0 / max(u0_target, 1e-9)
+    return np.asarray(g1 + np.where(ratio <= 1, ratio / 2, 1 - np.exp(1 - ratio) / 2))
+
+
+def evolve(
+    problem: Problem, lux: Floats, fixed: Floats, targets: tuple[float, float], settings: PaperSettings, seed: int
+) -> Steps[Found]:
+    """Return the fittest genome for (Em, U0), given maintained lux (items, points) and that of fixed luminaires.
+
+    The history is the best fitness of each generation. Of two bodies that overlap, only the earlier bit is expressed.
+    """
+    rng, size, bits = np.random.default_rng(seed), settings.population, len(problem)
+    genomes = rng.random((size, bits)) < settings.density
+    best, history = genomes[0], [-1.0]
+    for generation in range(settings.generations):
+        expressed = _expressed(genomes, problem)
+        scores = np.empty(size)
+        for index, genome in enumerate(expressed):
+            plane = fixed + lux[genome].sum(axis=0)
+            scores[index] = fitness(plane.mean(), plane.min() / max(plane.mean(), 1e-9), *targets)
+            if bits > 500:
+                yield Progress(generation / settings.generations)
+        champion = int(scores.argmax())
+        if scores[champion] > max(history):
+            best = expressed[champion]
+        history.append(float(scores[champion]))
+        yield Progress(generation / settings.generations, best=f"{problem.count(np.flatnonzero(best))} luminaires")
+
+        entrants = rng.integers(size, size=(2, (size + 1) // 2, settings.tournament))
+        mothers, fathers = genomes[np.take_along_axis(entrants, scores[entrants].argmax(axis=2)[..., None], 2)[..., 0]]
+        cuts = np.where(rng.random(len(mothers)) < settings.crossover, rng.integers(1, max(bits, 2), len(mothers)), bits)
+        head = np.arange(bits) < cuts[:, None]
+        children = np.vstack([np.where(head, mothers, fathers), np.where(head, fathers, mothers)])[:size]
+        flips = rng.random(children.shape) < settings.mutation
+        if settings.elitism:
+            children[:2], flips[0] = genomes[champion], False
+        genomes = children ^ flips
+    chosen = np.flatnonzero(best)
+    return Found(chosen, not problem.shortfall(chosen), history=tuple(history[1:]))
+
+
+def _expressed(genomes: Bools, problem: Problem) -> Bools:
+    expressed = genomes.copy()
+    if problem.clashes.shape[1] > 1:
+        for item, rivals in enumerate(problem.clashes):
+            expressed[:, item] &= ~expressed[:, rivals[rivals < item]].any(axis=1)
+    return expressed

@@ -1,0 +1,113 @@
+"""What a room must reach. The figures are those of EN 12464-1:2021, from public secondary sources."""
+
+from dataclasses import dataclass
+
+from ..arrays import Floats
+
+SURFACE_U0 = 0.10
+SURROUND_U0 = 0.40
+BACKGROUND_U0 = 0.10
+
+
+@dataclass(frozen=True, eq=False)
+class TaskArea:
+    """A level rectangle with its own targets. `corners` (4, 3) run round it, in world metres."""
+
+    name: str
+    corners: Floats
+    lux: float = 500.0
+    u0: float = 0.6
+    surround: bool = True
+    background: bool = True
+
+
+@dataclass(frozen=True)
+class Seat:
+    """An observer's eye in world metres, looking level at `heading` degrees from +X, or all ways if that is None."""
+
+    name: str
+    eye: tuple[float, ...]
+    heading: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """Limits, each switched off by None. Illuminances are maintained lux, and `power_density` is W/m².
+
+    `ugr` limits the tabular method. `observed_ugr` limits the worst glare at the seats and over the room.
+    """
+
+    lux: float | None = 500.0
+    u0: float | None = 0.6
+    ugr: float | None = None
+    ra: float | None = None
+    cylindrical: float | None = None
+    walls: float | None = None
+    ceiling: float | None = None
+    power_density: float | None = None
+    observed_ugr: float | None = None
+    maintenance_factor: float = 0.8
+    hours: float = 2500.0
+    tasks: tuple[TaskArea, ...] = ()
+    seats: tuple[Seat, ...] = ()
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Preset:
+    """One row of the standard's tables."""
+
+    reference: str
+    name: str
+    lux: float
+    u0: float
+    ra: float
+    ugr: float
+    cylindrical: float
+    walls: float
+    ceiling: float
+    plane_height: float = 0.75
+
+    @property
+    def title(self) -> str:
+        """The name with its place in the standard."""
+        return f"{self.name} (EN 12464-1, {self.reference})"
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """The limits, by their names in `Targets`."""
+        return {name: getattr(self, name) for name in ("lux", "u0", "ra", "ugr", "cylindrical", "walls", "ceiling")}
+
+
+PRESETS = {
+    "office": Preset("34.2", "Office", 500, 0.6, 80, 19, 150, 150, 100),
+    "meeting": Preset("34.5.1", "Meeting room", 500, 0.6, 80, 19, 150, 150, 100),
+    "cad": Preset("34.4", "CAD", 500, 0.6, 80, 19, 150, 150, 100),
+    "drawing": Preset("34.3", "Technical drawing", 750, 0.7, 80, 16, 150, 150, 100),
+    "filing": Preset("34.1", "Filing, copying", 300, 0.4, 80, 19, 100, 100, 75),
+    "reception": Preset("34.6", "Reception desk", 300, 0.6, 80, 22, 100, 100, 75),
+    "archive": Preset("34.7", "Archive", 200, 0.4, 80, 25, 75, 75, 50),
+    "classroom": Preset("44.1", "Classroom", 500, 0.6, 80, 19, 150, 150, 100),
+    "corridor": Preset("9.1", "Corridor", 100, 0.4, 40, 28, 50, 50, 30, plane_height=0),
+    "stairs": Preset("9.2", "Stairs", 100, 0.4, 40, 25, 50, 50, 30, plane_height=0),
+    "canteen": Preset("10.1", "Canteen", 200, 0.4, 80, 22, 75, 75, 50),
+    "toilets": Preset("10.4", "Toilets", 200, 0.4, 80, 25, 75, 75, 50),
+    "store": Preset("12.1", "Store room", 100, 0.4, 80, 25, 50, 50, 30),
+    "sales": Preset("35.1", "Sales area", 300, 0.4, 80, 22, 75, 75, 30),
+    "assembly": Preset("19.5.2", "Electrical assembly, medium", 500, 0.6, 80, 22, 150, 150, 100),
+    "fine_assembly": Preset("19.5.3", "Electrical assembly, fine", 750, 0.7, 80, 19, 150, 150, 100),
+    "examination": Preset("48.1", "Examination room", 500, 0.6, 90, 19, 150, 150, 100),
+}
+
+
+def surround_lux(task_lux: float) -> float:
+    """Return the lux needed around a task area. Between the standard's steps, the next step up applies."""
+    for above, surround in ((500, 500), (300, 300), (200, 200), (150, 150)):
+        if task_lux > above:
+            return float(surround)
+    return task_lux
+
+
+def maintenance_factor(lamp_lumens: float, lamp_survival: float, luminaire: float, room_surfaces: float) -> float:
+    """Return LLMF × LSF × LMF × RSMF, after CIE 97."""
+    return lamp_lumens * lamp_survival * luminaire * room_surfaces
