@@ -3,11 +3,11 @@
 import numpy as np
 
 from .arrays import UP, Floats, norm
+from .geometry.ceiling import PENDANT_SHARE
 from .geometry.room import Room
 from .layout import centres_of
 from .light.finishes import MOST_REFLECTANCE, Finish
 from .light.sources import beneath_ceiling
-from .geometry.ceiling import PENDANT_SHARE
 from .search.problem import overlaps
 from .steps import Steps
 from .study import Lighting, Study
@@ -22,14 +22,20 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
     room, total = study.room, sum(each.area for each in surfaces)
     found = [room.size_warning] if room.size_warning else []
     large = [each for each in materials if each.area > 0.01 * total and each.transmittance < 0.5]
-    if bright := [each for each in large if each.reflectance >= _NEAR_ONE] or [s for s in surfaces if s.reflectance >= _NEAR_ONE]:
-        capped = f" Reflectances are capped at {MOST_REFLECTANCE}." * any(b.reflectance > MOST_REFLECTANCE for b in bright)
+    if bright := [each for each in large if each.reflectance >= _NEAR_ONE] or [
+        s for s in surfaces if s.reflectance >= _NEAR_ONE
+    ]:
+        capped = f" Reflectances are capped at {MOST_REFLECTANCE}." * any(
+            b.reflectance > MOST_REFLECTANCE for b in bright
+        )
         found.append(
             f"The reflectance of {_names(bright)} is near 1, which overstates the light: white paint reflects about 0.8. "
             f"Darken the colour, or override it.{capped}"
         )
     elif floor := [each for each in surfaces if each.name == "floor" and each.reflectance > 0.6]:
-        found.append(f"The floor reflects {floor[0].reflectance:.2f}, where 0.2 to 0.4 is usual. Override it if it is darker.")
+        found.append(
+            f"The floor reflects {floor[0].reflectance:.2f}, where 0.2 to 0.4 is usual. Override it if it is darker."
+        )
     if guessed := [each for each in large if each.estimated]:
         found.append(f"The reflectance of {_names(guessed)} is an estimate. Check it under Reflectances.")
     if study.calculation.points is not None:
@@ -45,9 +51,13 @@ def layout_warnings(room: Room, lighting: Lighting) -> Steps[tuple[str, ...]]:
     for name, way, lost in (("ceiling", UP, lighting.escaped[0]), ("floor", -UP, lighting.escaped[1])):
         if (share := np.isinf(room.tracer.distance(room.air, way)).mean()) > _OPEN_SHARE:
             where = "The room has no" if share > 0.9 else f"About {share:.0%} of the room has no"
-            found.append(f"{where} {name}, and {lost:.0%} of the light is lost there. Model it, or enable it for renders.")
+            found.append(
+                f"{where} {name}, and {lost:.0%} of the light is lost there. Model it, or enable it for renders."
+            )
     if not found and lighting.escaped.sum() > _LOST_SHARE:
-        found.append(f"{lighting.escaped.sum():.0%} of the light leaves through openings. Check that no wall is missing.")
+        found.append(
+            f"{lighting.escaped.sum():.0%} of the light leaves through openings. Check that no wall is missing."
+        )
     if not layout:
         return tuple(found)
     centres = room.frame.to_local(centres_of(layout))
@@ -61,7 +71,9 @@ def layout_warnings(room: Room, lighting: Lighting) -> Steps[tuple[str, ...]]:
     for index, (placement, luminaire) in enumerate(zip(layout[:1000], types, strict=False)):
         spans = centres[index + 1 :] - centres[index]
         spans = spans[(norm(spans) < 3) & (np.abs(spans[:, 2]) <= max(luminaire.body.height, 0.01))]
-        clashing += bool(len(spans) and overlaps(spans[:, :2] * 1.01, luminaire.body, placement.rotation - room.frame.angle).any())
+        clashing += bool(
+            len(spans) and overlaps(spans[:, :2] * 1.01, luminaire.body, placement.rotation - room.frame.angle).any()
+        )
     if clashing:
         found.append(f"{clashing} of the luminaires overlap another. Move or delete them.")
     return tuple(found)

@@ -13,7 +13,9 @@ from .standard.targets import Targets
 _USUAL_LUX = 300.0
 
 
-def demands_of(response: dict[str, Floats], fixed: dict[str, Floats], targets: Targets, margins: dict[str, float]) -> list[Demand]:
+def demands_of(
+    response: dict[str, Floats], fixed: dict[str, Floats], targets: Targets, margins: dict[str, float]
+) -> list[Demand]:
     """Return the demands, given by zone the maintained response (positions, points) and that of locked luminaires.
 
     `margins` tighten limits, by criterion, as factors on illuminances and uniformities and as steps off UGR.
@@ -36,7 +38,9 @@ def demands_of(response: dict[str, Floats], fixed: dict[str, Floats], targets: T
     return demands
 
 
-def _glare_rows(indirect: Floats, glare: Floats, fixed_indirect: Floats, fixed_glare: Floats, level: float, ugr: float) -> Rows:
+def _glare_rows(
+    indirect: Floats, glare: Floats, fixed_indirect: Floats, fixed_glare: Floats, level: float, ugr: float
+) -> Rows:
     """UGR ≤ limit is linear too: Σ L² ω / p² ≤ 10^(limit / 8) · indirect lux / (0.25 π)."""
     ratio = np.float32(0.25 * np.pi / 10 ** (ugr / 8))
     return Rows((indirect - ratio * glare) / np.float32(level), SPARE - (fixed_indirect - ratio * fixed_glare) / level)

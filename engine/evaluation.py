@@ -1,27 +1,53 @@
 """Judging a given layout. Every verdict that is shown comes from here, never from the search's own sums."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from . import VERSION
 from .checks import layout_warnings, site_warnings
-from .layout import Layout, centres_of
+from .layout import Layout, centres_of, same_light
 from .light.glare import tabular_ugr
 from .photometry.luminaire import Luminaire
-from .result import BY_HAND, Option, Result, Site
+from .result import Option, Result, Site
 from .standard.survey import survey_key
 from .standard.targets import Targets
 from .steps import Steps, stage
 from .study import Study
 
+BY_HAND = "by hand"
 
-def evaluate(study: Study, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets, name: str = "") -> Steps[Result]:
+
+def evaluate(
+    study: Study, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets, name: str = ""
+) -> Steps[Result]:
     """Return the result of a layout, whose placements name their types by keys of `luminaires`."""
     option = yield from stage(measure(study, BY_HAND, layout, luminaires, targets), 0, 1, "Evaluating")
     used = {p.luminaire: luminaires[p.luminaire] for p in layout}
     return Result(name, (yield from describe(study)), targets, survey_key(targets), used, (option,), version=VERSION)
 
 
-def measure(study: Study, label: str, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets) -> Steps[Option]:
+def revise(
+    study: Study, result: Result, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets
+) -> Steps[Result]:
+    """Return a result brought up to date with a layout and targets. The search's alternatives stay on offer."""
+    luminaires, key = result.luminaires | luminaires, survey_key(targets)
+    options = [option for option in result.options if option.search]
+    if key != result.survey:
+        for index, old in enumerate(options):
+            options[index] = replace(
+                (yield from measure(study, old.label, old.layout, luminaires, targets)), search=old.search
+            )
+    chosen = next((i for i, option in enumerate(options) if same_light(option.layout, layout)), len(options))
+    if chosen == len(options):
+        options.append((yield from measure(study, BY_HAND, layout, luminaires, targets)))
+    used = {p.luminaire: luminaires[p.luminaire] for option in options for p in option.layout}
+    return replace(result, options=tuple(options), chosen=chosen, survey=key, luminaires=used).retargeted(targets)
+
+
+def measure(
+    study: Study, label: str, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets
+) -> Steps[Option]:
     """Return a layout with its readings."""
     instrument = yield from stage(study.instrument(targets), 0, 0.2)
     lighting = yield from stage(study.light(layout, luminaires), 0.2, 0.5)
@@ -56,7 +82,10 @@ def room_ugr(study: Study, layout: Layout, luminaires: dict[str, Luminaire]) -> 
         key = p.luminaire, round((p.rotation - room.frame.angle) / 90) % 2
         levels[key] = max(levels.get(key, 1e-3), p.level)
     return max(
-        float(tabular_ugr(luminaires[key], sides[1 - way % 2], sides[way % 2], 90 * (way - turned), finishes)[0] + 8 * np.log10(level))
+        float(
+            tabular_ugr(luminaires[key], sides[1 - way % 2], sides[way % 2], 90 * (way - turned), finishes)[0]
+            + 8 * np.log10(level)
+        )
         for (key, turned), level in levels.items()
         for way in range(4)
     )

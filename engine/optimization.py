@@ -15,7 +15,7 @@ from .geometry.outline import Outline, distance_to
 from .layout import Layout, Placement, centres_of
 from .photometry.luminaire import Luminaire
 from .result import Option, Record, Result
-from .search.choose import Choice, Field, Pick, Search, choose
+from .search.choose import Choice, Ground, Pick, Search, choose
 from .search.lattice import Lattice
 from .search.problem import find_clashes
 from .standard.criteria import PLANE, Criterion, requirements
@@ -24,7 +24,6 @@ from .standard.targets import Targets
 from .steps import TICK, Steps, stage
 from .study import Study
 
-RANKINGS = ("count", "power", "price")
 _REPAIRS = 3
 _DEEPEST_DIMMING_FOR_GLARE = 0.4
 
@@ -60,39 +59,62 @@ def optimize(study: Study, brief: Brief) -> Steps[Result]:
             refusal = error
     if refusal and not results:
         raise refusal
-    best = ranked(results, "count")[0]
-    records = [result.search for result in results if result.search]
-    if best.search and len(records) > 1:
-        bounds = [record.bound for record in records]
-        best = replace(best, search=replace(best.search, bound=None if None in bounds else min(filter(None, bounds), default=0)))
-    return best
+    best = results[_side_by_side(results).ranking("count")[0]]
+    bounds = [result.search.bound for result in results if result.search and result.search.bound is not None]
+    return _recorded(best, best.search and replace(best.search, bound=min(bounds) if best.search.bound else None))
 
 
-def ranked(results: list[Result], by: str) -> list[Result]:
-    """Return results from best to worst: fewest missed targets first, then by 'count', 'power' or 'price'."""
+def compare(
+    study: Study, briefs: list[Brief], by: str = "count", prices: dict[str, float] | None = None
+) -> Steps[Result]:
+    """Return one option for each brief's luminaire, best first. They all share the room's light transport."""
+    results, refusals = [], []
+    for index, brief in enumerate(briefs):
+        try:
+            results.append((yield from stage(optimize(study, brief), index / len(briefs), (index + 1) / len(briefs))))
+        except RoomError as error:
+            refusals.append(f"{brief.luminaire.name}: {error}")
+        else:
+            results[-1] = replace(
+                results[-1], options=(replace(results[-1].option, label=brief.luminaire.name),), chosen=0
+            )
+    if not results:
+        raise RoomError(refusals[0])
+    joined = replace(_side_by_side(results), prices=prices or {})
+    site = replace(joined.site, warnings=(*joined.site.warnings, *refusals))
+    return replace(joined, site=site, options=tuple(joined.options[index] for index in joined.ranking(by)))
 
-    def order(result: Result) -> tuple[float, ...]:
-        figures = result.assessment
-        watts, price = figures.watts or np.inf, result.price(result.option) or np.inf
-        return len(figures.missed), {"count": figures.count, "power": watts, "price": price}[by], figures.count, watts
 
-    return sorted(results, key=order)
+def _side_by_side(results: list[Result]) -> Result:
+    luminaires = {key: luminaire for result in results for key, luminaire in result.luminaires.items()}
+    return replace(results[0], luminaires=luminaires, options=tuple(result.option for result in results), chosen=0)
+
+
+def _recorded(result: Result, record: Record | None) -> Result:
+    return replace(result, options=tuple(replace(option, search=record) for option in result.options))
 
 
 def _optimize(study: Study, brief: Brief) -> Steps[Result]:
     room, targets = study.room, brief.targets
-    luminaires = {p.luminaire: brief.library[p.luminaire] for p in brief.locked} | {brief.luminaire.key: brief.luminaire}
+    luminaires = {p.luminaire: brief.library[p.luminaire] for p in brief.locked} | {
+        brief.luminaire.key: brief.luminaire
+    }
     rows = row_angle(brief.grid, room)
     rotation = rows + brief.rotation
     positions, warnings = yield from stage(_free_positions(study, brief, rotation), 0, 0.02, "Checking the grid")
-    response = yield from stage(study.response(brief.luminaire, rotation, positions, targets), 0.02, 0.45, "Computing light")
+    response = yield from stage(
+        study.response(brief.luminaire, rotation, positions, targets), 0.02, 0.45, "Computing light"
+    )
     instrument = yield from study.instrument(targets)
     locked = yield from study.read((yield from study.light(brief.locked, luminaires)), instrument)
     world = room.frame.to_world(positions).round(4)
 
     def layout_of(pick: Pick) -> Layout:
         heading, level = round((room.frame.angle + rotation) % 360, 3), round(pick.level * ceiling, 2)
-        return (*brief.locked, *(Placement(*world[i].tolist(), heading, brief.luminaire.key, level) for i in pick.chosen))
+        return (
+            *brief.locked,
+            *(Placement(*world[i].tolist(), heading, brief.luminaire.key, level) for i in pick.chosen),
+        )
 
     ceiling = 1.0
     if brief.search.dim and targets.ugr is not None:
@@ -106,7 +128,7 @@ def _optimize(study: Study, brief: Brief) -> Steps[Result]:
     xy = turn(positions[:, :2], -rows)
     lattice = Lattice(xy, outline, turn(room.frame.to_local(centres_of(brief.locked))[:, :2], -rows))
     clashes = yield from find_clashes(xy, brief.luminaire.body, brief.rotation)
-    ground = Field(lattice, clashes, by_zone[PLANE], fixed[PLANE], (targets.lux or 500.0, targets.u0 or 0.0))
+    ground = Ground(lattice, clashes, by_zone[PLANE], fixed[PLANE], (targets.lux or 500.0, targets.u0 or 0.0))
 
     site = yield from describe(study)
     result = Result(brief.name, site, targets, survey_key(targets), luminaires, (), version=VERSION)
@@ -115,7 +137,9 @@ def _optimize(study: Study, brief: Brief) -> Steps[Result]:
     for _ in range(1 + _REPAIRS):
         demands = demands_of(by_zone, fixed, targets, margins)
         choices.append((yield from stage(choose(ground, demands, brief.search), 0.45, 0.85, "Searching")))
-        sought = {demand.key for demand in demands} - set(choices[-1].missed) if brief.search.method != "paper" else set()
+        sought = (
+            {demand.key for demand in demands} - set(choices[-1].missed) if brief.search.method != "paper" else set()
+        )
         options: list[Option] = []
         slips: list[Criterion] = []
         for pick in _merged(choices[-1].picks):
@@ -128,20 +152,23 @@ def _optimize(study: Study, brief: Brief) -> Steps[Result]:
             break
         for each in slips:  # ask the search for as much more as the evaluation found wanting
             value, limit = each.value or 1e-9, each.limit or 0
-            margins[each.key] = margins.get(each.key, 0) + (value - limit + 0.02 if each.at_most else limit / value - 0.999)
+            margins[each.key] = margins.get(each.key, 0) + (
+                value - limit + 0.02 if each.at_most else limit / value - 0.999
+            )
     choice = choices[-1]
     # The bound must hold for the limits as given, so it comes from the search that had no margins.
     bound = None if choices[0].missed else choices[0].bound + len(brief.locked)
-    notes = _notes(choice, by_zone, fixed, targets) + ([f"Dimmed to at most {ceiling:.0%} to meet UGR."] if ceiling < 1 else [])
+    notes = _notes(choice, by_zone, fixed, targets) + (
+        [f"Dimmed to at most {ceiling:.0%} to meet UGR."] if ceiling < 1 else []
+    )
     search = brief.search
-    record = Record(search.method, search.symmetry, search.seed, len(positions), bound, choice.history, tuple(notes), warnings)
-    result = replace(result, options=tuple(options), search=record)
-    # The search knows nothing of power, which only a leaner alternative can lower.
-    return replace(result, chosen=min(range(len(options)), key=lambda i: len(result.assess(options[i]).missed) * _power_binds(result)))
-
-
-def _power_binds(result: Result) -> bool:
-    return any(each.key == "power_density" for each in result.assess(result.options[0]).missed)
+    record = Record(
+        search.method, search.symmetry, search.seed, len(positions), bound, choice.history, tuple(notes), warnings
+    )
+    result = _recorded(replace(result, options=tuple(options)), record)
+    if any(each.key == "power_density" for each in result.assessment.missed):  # a leaner alternative may pass
+        return replace(result, chosen=min(range(len(options)), key=lambda i: len(result.assess(options[i]).missed)))
+    return result
 
 
 def _level_for_glare(ugr: float | None, limit: float) -> float:
@@ -167,11 +194,17 @@ def _notes(choice: Choice, response: dict[str, Floats], fixed: dict[str, Floats]
         label = each.label if each else "the observed UGR"
         note = f"No layout on this grid can meet {label}" if proven else f"No layout was found that meets {label}"
         if each and not each.is_uniformity:
-            note += f": every position together gives {(response[each.zone].sum(axis=0) + fixed[each.zone]).mean():.0f} lx"
+            note += (
+                f": every position together gives {(response[each.zone].sum(axis=0) + fixed[each.zone]).mean():.0f} lx"
+            )
         notes.append(f"{note}.")
     chosen = choice.picks[0].chosen
     means = (each for each in wanted.values() if not each.is_uniformity and each.limit and response[each.zone].shape[1])
-    spare = {e.label: (response[e.zone][chosen].sum(axis=0) + fixed[e.zone]).mean() / e.limit for e in means if e.key not in choice.missed}
+    spare = {
+        e.label: (response[e.zone][chosen].sum(axis=0) + fixed[e.zone]).mean() / e.limit
+        for e in means
+        if e.key not in choice.missed
+    }
     tightest = min(spare, key=spare.__getitem__, default="Em")
     if spare.get("Em", 0) > 1.2 * spare.get(tightest, 0):
         notes.append(f"The limit on '{tightest}' sets the count, and puts Em {spare['Em'] - 1:.0%} above its target.")
@@ -194,15 +227,23 @@ def _free_positions(study: Study, brief: Brief, rotation: float) -> Steps[tuple[
         )
     positions = positions[near]
     if not len(positions):
-        raise RoomError("No position of the grid can light the room. Move the grid just under the ceiling, or make it anew.")
+        raise RoomError(
+            "No position of the grid can light the room. Move the grid just under the ceiling, or make it anew."
+        )
     free = yield from fits(room, positions, body, rotation)
     hulls = [room.frame.to_local(points) for points in brief.keep_out]
     for p in brief.locked:
         other = brief.library[p.luminaire].body
-        corners = np.array([[x, y, z] for x in (-0.5, 0.5) for y in (-0.5, 0.5) for z in (0, 1)]) * [other.x + 0.01, other.y + 0.01, 1]
+        corners = np.array([[x, y, z] for x in (-0.5, 0.5) for y in (-0.5, 0.5) for z in (0, 1)]) * [
+            other.x + 0.01,
+            other.y + 0.01,
+            1,
+        ]
         corners[:, :2] = turn(corners[:, :2] * (1 - 0.012 / np.maximum([other.x, other.y], 0.1)), p.rotation)
         hulls.append(room.frame.to_local(corners + centres_of((p,))))
     free &= ~kept_out(positions, body, rotation, tuple(hulls))
     if not free.any():
-        raise RoomError("The luminaire fits at no position of the grid. Turn it, use a smaller one, or shrink the keep-outs.")
+        raise RoomError(
+            "The luminaire fits at no position of the grid. Turn it, use a smaller one, or shrink the keep-outs."
+        )
     return positions[free], tuple(warnings)

@@ -35,7 +35,9 @@ class Raster:
         grid, known = np.zeros(self.measured.shape), self.measured.copy()
         grid[known] = values
         while known.any() and not known.all():
-            total, count = (p[:-2, 1:-1] + p[2:, 1:-1] + p[1:-1, :-2] + p[1:-1, 2:] for p in (np.pad(grid, 1), np.pad(known * 1, 1)))
+            total, count = (
+                p[:-2, 1:-1] + p[2:, 1:-1] + p[1:-1, :-2] + p[1:-1, 2:] for p in (np.pad(grid, 1), np.pad(known * 1, 1))
+            )
             grid = np.where(known, grid, total / np.maximum(count, 1))
             known |= count > 0
         return grid.astype("f4")

@@ -3,7 +3,9 @@
 A result is saved in the .blend as it stands here, through `codec`.
 """
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from .arrays import Floats
 from .geometry.outline import Outline
@@ -12,8 +14,11 @@ from .layout import Layout
 from .light.finishes import Finish
 from .photometry.luminaire import Luminaire
 from .picture import Raster
-from .standard.criteria import PLANE, Assessment, assess
+from .standard.criteria import PLANE, Assessment, assess, requirements
+from .standard.survey import survey_key
 from .standard.targets import Targets
+
+RANKINGS = ("count", "power", "price")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,18 +40,6 @@ class Site:
 
 
 @dataclass(frozen=True, eq=False)
-class Option:
-    """One layout with its own evaluation: initial lux by zone, and on the site's raster (y, x)."""
-
-    label: str
-    layout: Layout
-    readings: dict[str, Floats]
-    picture: Floats
-    tabular_ugr: float | None
-    warnings: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
 class Record:
     """How a search went. `bound` is a count that no layout on its grid can go below, or None if a target was given up.
 
@@ -64,6 +57,22 @@ class Record:
 
 
 @dataclass(frozen=True, eq=False)
+class Option:
+    """One layout with its own evaluation: initial lux by zone, and on the site's raster (y, x).
+
+    `search` is None for a layout made or changed by hand.
+    """
+
+    label: str
+    layout: Layout
+    readings: dict[str, Floats]
+    picture: Floats
+    tabular_ugr: float | None
+    warnings: tuple[str, ...] = ()
+    search: Record | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """A room's layouts, of which one is `chosen`. `survey` is the `survey_key` of the readings."""
 
@@ -74,7 +83,6 @@ class Result:
     luminaires: dict[str, Luminaire]
     options: tuple[Option, ...]
     chosen: int = 0
-    search: Record | None = None
     prices: dict[str, float] = field(default_factory=dict)
     version: str = ""
     stale: bool = False
@@ -88,6 +96,11 @@ class Result:
     def layout(self) -> Layout:
         """The chosen layout."""
         return self.option.layout
+
+    @property
+    def search(self) -> Record | None:
+        """How the chosen layout was found."""
+        return self.option.search
 
     @property
     def used(self) -> list[Luminaire]:
@@ -104,14 +117,38 @@ class Result:
         """Maintained lux (n,) at the calculation points."""
         return self.option.readings[PLANE] * self.targets.maintenance_factor
 
-    @property
+    @cached_property
     def assessment(self) -> Assessment:
         """The chosen layout's figures and verdicts."""
         return self.assess(self.option)
 
     def assess(self, option: Option) -> Assessment:
         """Return any option's figures and verdicts."""
-        return assess(option.layout, self.luminaires, option.readings, option.tabular_ugr, self.site.outline.area, self.targets)
+        return assess(
+            option.layout, self.luminaires, option.readings, option.tabular_ugr, self.site.outline.area, self.targets
+        )
+
+    def retargeted(self, targets: Targets) -> "Result":
+        """Return this result judged by other limits. A lower bound holds only for the limits that it was proven for."""
+        options = self.options
+        if _limits(targets) != _limits(self.targets):
+            options = tuple(replace(o, search=o.search and replace(o.search, bound=None, notes=())) for o in options)
+        return replace(self, targets=targets, options=options)
+
+    def ranking(self, by: str) -> list[int]:
+        """Return the options' indices from best to worst: by missed targets, then by 'count', 'power' or 'price'."""
+
+        def order(index: int) -> tuple[float, ...]:
+            figures = self.assess(self.options[index])
+            watts, price = figures.watts or math.inf, self.price(self.options[index]) or math.inf
+            return (
+                len(figures.missed),
+                {"count": figures.count, "power": watts, "price": price}[by],
+                figures.count,
+                watts,
+            )
+
+        return sorted(range(len(self.options)), key=order)
 
     def price(self, option: Option) -> float | None:
         """Return what an option's luminaires cost, if every price is known."""
@@ -130,24 +167,28 @@ class Result:
     def advice(self) -> list[str]:
         """For each missed criterion, how near it came and what would help; then the search's own notes."""
         missed = [f"{c.label} is {c.value_text}, against {c.limit_text}. {c.advice}" for c in self.assessment.missed]
-        return missed + list(self.search.notes if self.search and self.option.label != BY_HAND else ())
+        return missed + list(self.search.notes if self.search else ())
 
     @property
     def is_minimum(self) -> bool:
         """Whether the count is proven to be the least that meets the targets on this grid."""
-        searched = self.search is not None and self.option.label != BY_HAND
-        return searched and self.search is not None and self.search.bound == len(self.layout) and self.assessment.meets
+        return self.search is not None and self.search.bound == len(self.layout) and self.assessment.meets
 
     @property
     def bound_text(self) -> str:
         """The lower bound in words, or ''."""
-        if self.search is None or self.search.bound is None or self.option.label == BY_HAND:
+        if self.search is None or self.search.bound is None:
             return ""
         scope = "on this grid" if self.search.symmetry == "none" else "with this symmetry"
-        return f"{self.search.bound} is the minimum {scope}" if self.is_minimum else f"At least {self.search.bound} {scope}"
+        return (
+            f"{self.search.bound} is the minimum {scope}"
+            if self.is_minimum
+            else f"At least {self.search.bound} {scope}"
+        )
 
 
-BY_HAND = "by hand"
+def _limits(targets: Targets) -> tuple[object, ...]:
+    return requirements(targets), targets.maintenance_factor, targets.observed_ugr, targets.ugr, survey_key(targets)
 
 
 def _why_unknown(key: str) -> str:

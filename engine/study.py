@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import limits
-from .arrays import Floats, digest
+from .arrays import Floats, Ints, digest
 from .geometry.room import Room
 from .layout import Layout, Placement, centres_of
 from .light.direct import Sensors, direct_lux
@@ -18,8 +18,8 @@ from .light.radiosity import Transport, build_transport
 from .light.sources import Sources, place
 from .light.sparse import Sparse
 from .photometry.luminaire import Luminaire
-from .picture import Raster, plan_raster
-from .standard.survey import Survey, facing_up, plan_survey, survey_key
+from .picture import Raster, plan_raster, surface_mesh
+from .standard.survey import Survey, facing_up, of_sensors, plan_survey, survey_key
 from .standard.targets import Targets
 from .standard.zones import Plane, PlaneSpec, working_plane
 from .steps import TICK, Steps, stage
@@ -72,13 +72,22 @@ class Lighting:
 class Study:
     """One room under one `Calculation`. Make it with `open_study`."""
 
-    def __init__(self, room: Room, calculation: Calculation, plane: Plane, transport: Transport, raster: Raster) -> None:
-        self.room, self.calculation, self.plane, self.transport, self.raster = room, calculation, plane, transport, raster
+    def __init__(
+        self, room: Room, calculation: Calculation, plane: Plane, transport: Transport, raster: Raster
+    ) -> None:
+        self.room, self.calculation, self.plane, self.transport, self.raster = (
+            room,
+            calculation,
+            plane,
+            transport,
+            raster,
+        )
         self.quality = QUALITIES[calculation.quality]
         self._instruments: dict[str, Instrument] = {}
         self._responses: dict[str, Floats] = {}
         self._shots: dict[_Pose, tuple[Floats, Floats]] = {}
         self._picture: Instrument | None = None
+        self._surfaces: tuple[Instrument, Ints] | None = None
 
     def instrument(self, targets: Targets) -> Steps[Instrument]:
         """Return the sensors for some targets. Where they are few, each gathers with more rays."""
@@ -88,7 +97,7 @@ class Study:
             boost = np.clip(_FULL_RAYS_SENSORS / len(self.plane.points), 1, 3)
             on_plane = np.isin(np.arange(len(survey.sensors) + len(survey.eyes)), survey.zones["plane"])
             rays = (self.quality.gather_rays * np.where(on_plane, boost, 0.5)).astype(int)
-            self._instruments[key] = yield from self.instrument_for(survey, rays)
+            self._instruments[key] = yield from self._prepared(survey, rays)
             _forget_oldest(self._instruments, _KEPT)
         return self._instruments[key]
 
@@ -96,10 +105,17 @@ class Study:
         """Return the sensors of the false-colour raster."""
         if self._picture is None:
             nodes = self.raster.nodes[self.raster.measured.ravel()]
-            self._picture = yield from self.instrument_for(facing_up(np.insert(nodes, 2, self.raster.z, axis=1)))
+            self._picture = yield from self._prepared(facing_up(np.insert(nodes, 2, self.raster.z, axis=1)))
         return self._picture
 
-    def instrument_for(self, survey: Survey, rays: Floats | None = None) -> Steps[Instrument]:
+    def surfaces(self) -> Steps[tuple[Instrument, Ints]]:
+        """Return the sensors for false colours on floor, walls and ceiling, and the quadrilaterals between them."""
+        if self._surfaces is None:
+            sensors, quads = yield from surface_mesh(self.room)
+            self._surfaces = (yield from self._prepared(of_sensors(sensors))), quads
+        return self._surfaces
+
+    def _prepared(self, survey: Survey, rays: Floats | None = None) -> Steps[Instrument]:
         """Return any survey ready to read. Without `rays` (sensors and eyes,), it is only fine enough to look at."""
         sensors = Sensors.joined([survey.sensors, survey.eyes])
         rays = np.full(len(sensors), self.quality.gather_rays // 4) if rays is None else rays
@@ -128,7 +144,9 @@ class Study:
         for group in _groups(layout, self._shots):
             sources = yield from self._sources(group, luminaires)
             shot, lost = yield from self.transport.shoot(sources, rays)
-            self._shots.update(zip(map(_pose, group), zip(shot.dense_transpose().T.copy(), lost, strict=True), strict=True))
+            self._shots.update(
+                zip(map(_pose, group), zip(shot.dense_transpose().T.copy(), lost, strict=True), strict=True)
+            )
         direct, lost, flux = np.zeros(len(self.transport.patches), "f4"), np.zeros(2), 1e-9
         for placement in layout:
             lux, lumens = self._shots[_pose(placement)] = self._shots.pop(_pose(placement))
@@ -159,7 +177,9 @@ class Study:
 
     def _sources(self, group: Layout, luminaires: dict[str, Luminaire]) -> Steps[Sources]:
         frame = self.room.frame
-        return self._place(luminaires[group[0].luminaire], group[0].orientation(frame.angle), frame.to_local(centres_of(group)))
+        return self._place(
+            luminaires[group[0].luminaire], group[0].orientation(frame.angle), frame.to_local(centres_of(group))
+        )
 
     def _direct(self, sources: Sources, survey: Survey) -> Steps[Floats]:
         lux = yield from direct_lux(self.room.tracer, sources, survey.sensors)
@@ -177,7 +197,9 @@ def open_study(room: Room, calculation: Calculation) -> Steps[Study]:
     else:
         limits.require_at_most(len(calculation.points), limits.POINTS, "calculation points", "Give fewer points")
         points = room.frame.to_local(calculation.points)
-        plane = Plane(points, min(0.5, 0.15 * float(room.outline.size.min())), f"{len(points)} points given by the user")
+        plane = Plane(
+            points, min(0.5, 0.15 * float(room.outline.size.min())), f"{len(points)} points given by the user"
+        )
     raster = yield from plan_raster(room, float(np.median(plane.points[:, 2])))
     quality = QUALITIES[calculation.quality]
     transport = yield from build_transport(room, quality, calculation.overrides, calculation.reflections)
@@ -186,7 +208,11 @@ def open_study(room: Room, calculation: Calculation) -> Steps[Study]:
 
 def _pose(p: Placement) -> _Pose:
     """What a luminaire's own light depends on, to the millimetre."""
-    return p.luminaire, *(round(v, 3) for v in (p.x, p.y, p.z)), *(round(a % 360, 1) for a in (p.rotation, p.tilt, p.roll))
+    return (
+        p.luminaire,
+        *(round(v, 3) for v in (p.x, p.y, p.z)),
+        *(round(a % 360, 1) for a in (p.rotation, p.tilt, p.roll)),
+    )
 
 
 def _groups(layout: Layout, known: Container[_Pose]) -> list[Layout]:

@@ -24,7 +24,9 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
         if not path.is_file():
             raise FileError(path.name or str(path), f"there is no file at {path}", "Check the path")
         if path.stat().st_size > limit:
-            raise FileError(path.name, f"it is larger than the limit of {limit >> 20} MB", "Check that it is the right file")
+            raise FileError(
+                path.name, f"it is larger than the limit of {limit >> 20} MB", "Check that it is the right file"
+            )
         data = path.read_bytes()
     except OSError as error:
         raise FileError(path.name, f"it cannot be read ({error.strerror})", "Check its permissions") from error
@@ -48,7 +50,9 @@ def _encoding(data: bytes) -> str:
     else:
         return "utf-8"
     japanese = data.decode("cp932", "replace")
-    if "\ufffd" not in japanese and re.search("[\u3000-\u30ff\uff01-\uff5e]|[\u4e00-\u9fff]{2}[\u4e00-\u9fff\uff66-\uff9f]", japanese):
+    if "\ufffd" not in japanese and re.search(
+        "[\u3000-\u30ff\uff01-\uff5e]|[\u4e00-\u9fff]{2}[\u4e00-\u9fff\uff66-\uff9f]", japanese
+    ):
         return "cp932"
     if re.search(rb"[\xc0-\xff]{4}", data):
         return "cp1251"

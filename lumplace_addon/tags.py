@@ -8,6 +8,7 @@ from typing import Any
 ROLE = "lumplace_role"
 ROOM = "lumplace_room"
 TYPE = "lumplace_type"
+KEY = "lumplace_key"
 
 GRID = "grid"
 LUMINAIRE = "luminaire"
@@ -16,6 +17,8 @@ PLANE = "plane"
 OVERLAY = "overlay"
 SOLID = "solid"
 SURFACES = "surfaces"
+RESULTS = "results"
+GRIDS = "grids"
 SHARED = "shared"
 
 

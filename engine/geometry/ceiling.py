@@ -50,9 +50,13 @@ def make_tiles(room: Room, spec: GridSpec, luminaire: Luminaire) -> Steps[Floats
     span = np.maximum(high - low, 0)
     counts = np.array(spec.counts or np.floor(span / spec.tile + 0.01) + 1)
     remedy = room.size_warning or "Use larger tiles"
-    limits.require_at_most(counts.prod() * room.outline.area / room.outline.size.prod(), limits.POSITIONS, "tiles", remedy)
+    limits.require_at_most(
+        counts.prod() * room.outline.area / room.outline.size.prod(), limits.POSITIONS, "tiles", remedy
+    )
     tile = np.where(counts > 1, span / np.maximum(counts - 1, 1), spec.tile) if spec.counts else np.array(spec.tile)
-    lines = (centres(m - n * t / 2, m + n * t / 2, int(n)) for m, n, t in zip((low + high) / 2, counts, tile, strict=True))
+    lines = (
+        centres(m - n * t / 2, m + n * t / 2, int(n)) for m, n, t in zip((low + high) / 2, counts, tile, strict=True)
+    )
     xy = turn(pairs(*lines), spec.angle)
     xy = xy[room.outline.contains(xy) & (distance_to(room.outline.walls, xy) > min(spec.wall_distance) - 0.01)]
     start = at_height(xy, min(_HEAD_HEIGHT, 0.7 * room.height))

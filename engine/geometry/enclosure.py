@@ -44,6 +44,12 @@ class Enclosure:
         """The bounds (2, 3) of the geometry to read. A volume may stop far below the real ceiling."""
         return self.box(self.height + PLAUSIBLE_HEIGHTS[1])
 
+    def holds(self, points: Floats) -> bool:
+        """Return whether most of some world points (n, 3) are in this room, and not beside it or on another storey."""
+        local = self.frame.to_local(points)
+        on_storey = (local[:, 2] > -0.1) & (local[:, 2] < 1.3 * (self.height or 3))
+        return bool((self.outline.contains(local) & on_storey).mean() > 0.5)
+
     def visited_at(self, points: Floats) -> "Enclosure":
         """Return this enclosure with those of some world points (n, 3) as visitors that lie outside it, but near."""
         local = self.frame.to_local(points)

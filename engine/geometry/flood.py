@@ -49,7 +49,9 @@ class Layers:
             self.free[(layer, along.astype(int), line) if axis else (layer, line, along.astype(int))] = False
         columns = at_height(pairs(self.xs, self.ys), self.zs[0])
         above = yield from self.tracer.trace_all(columns, UP, layers=6)
-        self.sealed.reshape(len(self.sealed), -1)[np.searchsorted(self.zs, above.points[:, 2]).clip(1), above.rays] = True
+        self.sealed.reshape(len(self.sealed), -1)[np.searchsorted(self.zs, above.points[:, 2]).clip(1), above.rays] = (
+            True
+        )
         below = yield from self.tracer.trace_all(columns, -UP, np.full(len(columns), 1.5 * self.scale), layers=1)
         self.sealed[0].ravel()[below.rays] = True
         lintels = self.sealed[1:-1].any(axis=0) | ~self.free[-1]

@@ -104,7 +104,9 @@ def outline_of(loops: list[Floats]) -> Outline:
 
 def chained(segments: Floats) -> list[Floats]:
     """Join sides (n, 2, 2) into closed loops. A side given twice is an inner edge, and is dropped."""
-    _, first, ends = np.unique(np.round(segments.reshape(-1, 2), 3) + 0.0, axis=0, return_index=True, return_inverse=True)
+    _, first, ends = np.unique(
+        np.round(segments.reshape(-1, 2), 3) + 0.0, axis=0, return_index=True, return_inverse=True
+    )
     corners = segments.reshape(-1, 2)[first]
     sides, repeats = np.unique(np.sort(ends.reshape(-1, 2), axis=1), axis=0, return_counts=True)
     neighbours = defaultdict(list)
@@ -176,7 +178,9 @@ def _without_straight_corners(loop: Floats) -> Floats:
 
 
 def _sides(loops: tuple[Floats, ...]) -> Floats:
-    return np.concatenate([np.empty((0, 2, 2)), *(np.stack([loop, np.roll(loop, -1, axis=0)], axis=1) for loop in loops)])
+    return np.concatenate(
+        [np.empty((0, 2, 2)), *(np.stack([loop, np.roll(loop, -1, axis=0)], axis=1) for loop in loops)]
+    )
 
 
 def _area(loop: Floats) -> float:

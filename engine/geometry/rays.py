@@ -141,7 +141,9 @@ class Tracer:
             reach = None if reach is None else reach[on]
         return Hits.joined(parts)
 
-    def trace_all(self, origins: Floats, directions: Floats, reach: Floats | None = None, layers: int = 0) -> Steps[Hits]:
+    def trace_all(
+        self, origins: Floats, directions: Floats, reach: Floats | None = None, layers: int = 0
+    ) -> Steps[Hits]:
         """`trace`, a batch at a time."""
         origins, directions = _rays(origins, directions)
         parts = [self.trace(origins[:0], directions[:0])]

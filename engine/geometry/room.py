@@ -106,7 +106,9 @@ def _nearest(points: Floats, others: Floats) -> Ints:
     """Return the indices (n, k) of the others nearest each point, nearest first."""
     if not len(others):
         raise RoomError("The room has no open space. Check that its outline is not filled by a solid object.")
-    gaps = dot(others, others).astype("f4") - 2 * np.einsum("ij,jk->ik", points.astype("f4"), others.T.astype("f4", "C"))
+    gaps = dot(others, others).astype("f4") - 2 * np.einsum(
+        "ij,jk->ik", points.astype("f4"), others.T.astype("f4", "C")
+    )
     count = min(_NEIGHBOURS, len(others))
     near = np.argpartition(gaps, count - 1, axis=1)[:, :count]
     return np.take_along_axis(near, np.take_along_axis(gaps, near, axis=1).argsort(axis=1), axis=1)

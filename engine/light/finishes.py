@@ -39,7 +39,11 @@ class Finishes:
         on_outline = distance_to(room.outline.segments, typical.points) < _ON_THE_OUTLINE
         self.in_room |= on_outline & room.outline.contains(typical.points + 0.2 * typical.normals)
         overhead = z > np.where(rise > -0.97, 0.3, 0.6) * min(room.height, 3)  # a roof's slope reaches lower
-        tests = [(rise < -0.3) & overhead, (np.abs(rise) <= 0.3) & on_outline, (rise > 0.9) & (z < 0.1 * min(room.height, 3))]
+        tests = [
+            (rise < -0.3) & overhead,
+            (np.abs(rise) <= 0.3) & on_outline,
+            (rise > 0.9) & (z < 0.1 * min(room.height, 3)),
+        ]
         self.kinds: Ints = np.select(tests, [0, 1, 2], 3)
         materials = room.tracer.surfaces.materials
         table = np.array([[USUAL[k] if m.reflectance is None else m.reflectance for m in materials] for k in range(4)])
@@ -62,7 +66,9 @@ class Finishes:
         area, reflected = (self._patches.areas * self.in_room / counts)[patch], self.at(triangles, patch)
         kind, material = self.kinds[patch], self._tracer.surfaces.material_index[triangles]
         totals, weighted = np.bincount(kind, area), np.bincount(kind, area * reflected)
-        kinds = tuple(Finish(KINDS[k], float(weighted[k] / totals[k]), float(totals[k])) for k in np.flatnonzero(totals))
+        kinds = tuple(
+            Finish(KINDS[k], float(weighted[k] / totals[k]), float(totals[k])) for k in np.flatnonzero(totals)
+        )
         area = area * ~np.isin(kind, self._overridden)
         totals, weighted = np.bincount(material, area), np.bincount(material, area * reflected)
         used = []

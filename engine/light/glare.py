@@ -86,7 +86,9 @@ def _indirect_wall_lux(luminaire: Luminaire, x: float, y: float, reflectances: F
     upward = luminaire.flux * luminaire.upward_share
     on_plane = _flux_on_plane(luminaire, x, y)
     direct = np.array([upward / flat, (luminaire.flux - upward - on_plane) / walls, on_plane / flat])
-    total = np.linalg.solve(np.eye(3) - factors * reflectances[:, None], np.tile(direct[:, None], (len(reflectances), 1, 1)))
+    total = np.linalg.solve(
+        np.eye(3) - factors * reflectances[:, None], np.tile(direct[:, None], (len(reflectances), 1, 1))
+    )
     return np.asarray(total[:, 1, 0] - direct[1])
 
 

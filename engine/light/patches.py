@@ -32,7 +32,9 @@ class Cells:
         depth = min(side / 2, max(0.5, side / 4))
         self.sizes = np.where(np.eye(3, dtype=bool), depth, flat).astype("f4")  # (axis, 3)
         corner = np.array([*room.outline.box[0], 0])
-        self.lows = (corner - (np.ceil((corner - room.box[0]) / self.sizes) + 0.4137 * np.eye(3)) * self.sizes).astype("f4")
+        self.lows = (corner - (np.ceil((corner - room.box[0]) / self.sizes) + 0.4137 * np.eye(3)) * self.sizes).astype(
+            "f4"
+        )
         self.shapes = np.ceil((room.box[1] - self.lows) / self.sizes).astype(int)
         self.firsts = np.concatenate([[0], np.cumsum(np.repeat(self.shapes.prod(axis=1), 2))])
         self.axes = np.abs(room.tracer.normals * np.array([1, 1.001, 1.002], "f4")).argmax(axis=1)
@@ -44,7 +46,9 @@ class Cells:
         sides = 2 * axis + (hits.normals.ravel().take(np.arange(0, 3 * len(axis), 3) + axis) > 0)
         index, outside = np.zeros(len(axis), np.intp), np.zeros(len(axis), bool)
         for k in range(3):
-            step = np.floor((hits.points[:, k] - self.lows[:, k].take(axis)) / self.sizes[:, k].take(axis)).astype(np.intp)
+            step = np.floor((hits.points[:, k] - self.lows[:, k].take(axis)) / self.sizes[:, k].take(axis)).astype(
+                np.intp
+            )
             length = self.shapes[:, k].take(axis)
             outside |= (step < 0) | (step >= length)
             index = index * length + step
@@ -54,7 +58,9 @@ class Cells:
         """Return the origins, directions and lengths of rays through cells: a lattice each, and then its corners."""
         sides = np.searchsorted(self.firsts, cells, side="right") - 1
         axis, index, shape = sides // 2, cells - self.firsts[sides], self.shapes[sides // 2]
-        steps = np.column_stack([index // (shape[:, 1] * shape[:, 2]), index // shape[:, 2] % shape[:, 1], index % shape[:, 2]])
+        steps = np.column_stack(
+            [index // (shape[:, 1] * shape[:, 2]), index // shape[:, 2] % shape[:, 1], index % shape[:, 2]]
+        )
         lattice = np.stack(sampling.lattice(np.full(len(cells), _PROBES), rng), axis=-1).reshape(len(cells), -1, 2)
         across = np.concatenate([lattice, np.broadcast_to(_CORNERS, (len(cells), 4, 2))], axis=1)
         front = np.broadcast_to((sides % 2 * 1.2 - 0.1)[:, None, None], (*across.shape[:2], 1))
@@ -63,7 +69,11 @@ class Cells:
         origins = self.lows[axis, None] + (steps[:, None] + shares) * self.sizes[axis, None]
         directions = np.eye(3)[axis] * (1 - sides % 2 * 2)[:, None]
         each = _PROBES + 4
-        return origins.reshape(-1, 3), np.repeat(directions, each, axis=0), np.repeat(1.1 * self.sizes[axis, axis], each)
+        return (
+            origins.reshape(-1, 3),
+            np.repeat(directions, each, axis=0),
+            np.repeat(1.1 * self.sizes[axis, axis], each),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +125,9 @@ def find_patches(room: Room, quality: Quality) -> Steps[Patches]:
     area = 2 * room.outline.area + room.outline.perimeter * room.height
     side = max(quality.cell * min(1, float(np.sqrt(area / 100))), float(np.sqrt(2.2 * area / quality.most_patches)))
     cells, rng = Cells(room, side), np.random.default_rng(1)
-    hits, hit_cells = yield from _explore(room, cells, int(np.clip(24 * area / cells.area, 10_000, 400_000)) * (2 if len(room.visitors) else 1), rng)
+    hits, hit_cells = yield from _explore(
+        room, cells, int(np.clip(24 * area / cells.area, 10_000, 400_000)) * (2 if len(room.visitors) else 1), rng
+    )
     founders, anchors = yield from _anchor(room.tracer, hits, hit_cells, side)
     count = np.bincount(hit_cells[founders], minlength=cells.count + 1).astype("i1")
     first = np.where(count > 0, np.cumsum(count, dtype="i4") - count, -1)

@@ -148,7 +148,9 @@ class Transport:
         return block, _escaped(hits.rays, directions, rows, len(counts)) / counts[:, None]
 
 
-def build_transport(room: Room, quality: Quality, overrides: dict[str, float], reflections: int | None) -> Steps[Transport]:
+def build_transport(
+    room: Room, quality: Quality, overrides: dict[str, float], reflections: int | None
+) -> Steps[Transport]:
     """Find a room's patches and their form factors."""
     patches = yield from stage(find_patches(room, quality), 0, 0.4)
     transport = Transport(room, patches, Finishes(room, patches, overrides), reflections)

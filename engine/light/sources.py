@@ -41,7 +41,10 @@ def place(tracer: Tracer, luminaire: Luminaire, orientation: Floats, centres: Fl
     """Return luminaires as sources, with about `samples` points on each."""
     opening = luminaire.opening
     gauss, rim = _GAUSS * (3**0.5 / 2 if opening.round else 1), _GAUSS * 3**0.5 * (0.7 if opening.round else 0.98)
-    flat = [np.column_stack([xy * [opening.x, opening.y], np.zeros(len(xy))]) for xy in (_cover(opening, samples), gauss, rim)]
+    flat = [
+        np.column_stack([xy * [opening.x, opening.y], np.zeros(len(xy))])
+        for xy in (_cover(opening, samples), gauss, rim)
+    ]
     offsets, gauss, rim = (transform(points, orientation).astype("f4") for points in flat)
     spokes = np.vstack([offsets, rim])
     starts = np.empty((len(centres), len(spokes), 3), "f4")

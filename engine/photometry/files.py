@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from .. import limits
-from ..errors import FileError
+from ..errors import FileError, LumPlaceError
 from ..text import decode_lines, read_bytes, to_number
+from .generic import GENERIC_NAMES, GENERIC_PREFIX, generic_luminaire
 from .gldf import read_gldf
 from .ies import TILT, read_ies
 from .ldt import read_ldt
@@ -22,10 +23,42 @@ def read_luminaires(path: str | Path) -> list[Luminaire]:
 
 def parse(data: bytes, name: str) -> list[Luminaire]:
     """Return the luminaires in a file's bytes. `name` is used in messages."""
-    return read_gldf(data, name, _parse_text) if data.startswith((b"PK\x03\x04", b"PK\x05\x06")) else _parse_text(data, name)
+    return (
+        read_gldf(data, name, _parse_text)
+        if data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+        else _parse_text(data, name)
+    )
 
 
-def files_in(folder: Path) -> list[Path]:
+def open_luminaires(sources: list[str]) -> tuple[list[list[Luminaire]], list[str]]:
+    """Return the lamp sets of each file, folder's file or 'generic:NAME', and why any in a folder were left out."""
+    found, refusals = [], []
+    for source in sources:
+        if source.startswith(GENERIC_PREFIX):
+            if (name := source.removeprefix(GENERIC_PREFIX)) not in GENERIC_NAMES:
+                raise LumPlaceError(f"There is no generic luminaire '{name}'. Choose from {', '.join(GENERIC_NAMES)}.")
+            found.append([generic_luminaire(name)])
+        elif Path(source).is_dir():
+            for path in _files_in(Path(source)):
+                try:
+                    found.append(read_luminaires(path))
+                except FileError as error:
+                    refusals.append(str(error))
+        else:
+            found.append(read_luminaires(source))
+    if not found:
+        raise LumPlaceError(refusals[0])
+    return found, refusals
+
+
+def lamp_set(sets: list[Luminaire], number: int) -> Luminaire:
+    """Return one of a file's lamp sets or variants, counting from 1."""
+    if not 1 <= number <= len(sets):
+        raise FileError(sets[0].source, f"there is no lamp set {number}", f"Choose from 1 to {len(sets)}")
+    return sets[number - 1]
+
+
+def _files_in(folder: Path) -> list[Path]:
     """Return a folder's photometric files by name."""
     found = sorted(p for p in folder.iterdir() if p.suffix.lower() in SUFFIXES and not p.name.startswith("."))
     if not found:

@@ -45,6 +45,7 @@ _DESIGNS: dict[str, _Design] = {
     ),
     "pendant": ("Generic direct/indirect pendant", _pendant, 6000, 44, Shape(0.14, 1.2, 0.05), Shape(0.12, 1.17)),
 }
+GENERIC_PREFIX = "generic:"
 GENERIC_NAMES = {name: design[0] for name, design in _DESIGNS.items()}
 
 
@@ -55,4 +56,4 @@ def generic_luminaire(name: str) -> Luminaire:
     c, gamma = np.linspace(0, 360, 25), np.linspace(0, 180, 73)
     shape = Luminaire(title, c, gamma, pattern(c[:, None], gamma) * np.ones((len(c), 1)), body, opening)
     candela = np.round(shape.candela * flux / shape.flux, 2)
-    return replace(shape, candela=candela, watts=watts, ra=90, kelvin=4000, source=f"generic:{name}", generic=True)
+    return replace(shape, candela=candela, watts=watts, ra=90, kelvin=4000, source=GENERIC_PREFIX + name, generic=True)

@@ -49,7 +49,9 @@ class _Product:
             if info.filename.replace("\\", "/").rpartition("/")[2].lower() == file_name.lower():
                 self.unzipped += info.file_size
                 if self.unzipped > limits.UNZIPPED_BYTES or info.file_size > limits.FILE_BYTES:
-                    raise FileError(self.name, f"{file_name} unzips past the size limit", "Check that it is the right file")
+                    raise FileError(
+                        self.name, f"{file_name} unzips past the size limit", "Check that it is the right file"
+                    )
                 with self.archive.open(info) as member:
                     return member.read(info.file_size)
         raise FileError(self.name, f"the archive holds no {file_name}", "Choose a complete GLDF, LDT or IES file")
@@ -105,7 +107,9 @@ class _Product:
         warnings = [warning for part in parts for warning in part.warnings]
         if abs(rated.sum() / measured.sum() - 1) > _AGREEMENT:
             scales, watts = rated / measured, rated_watts or watts * float(rated.sum() / measured.sum())
-            warnings.append(f"{self.name} rates {rated.sum():.0f} lm, so its measured {measured.sum():.0f} lm are scaled.")
+            warnings.append(
+                f"{self.name} rates {rated.sum():.0f} lm, so its measured {measured.sum():.0f} lm are scaled."
+            )
         else:
             scales, watts = np.ones(len(parts)), watts or rated_watts
             if not np.allclose([*rated, rated_watts or watts], [*measured, watts], rtol=0.1):

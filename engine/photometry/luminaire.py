@@ -56,9 +56,9 @@ class Luminaire:
 
     @cached_property
     def key(self) -> str:
-        """A hash of all that can change a result."""
-        figures = np.array([*astuple(self.body), *astuple(self.opening), *self.sides, self.watts or 0, self.ra or 0], float)
-        return digest(self.c_angles, self.gamma_angles, self.candela, figures, self.name, float(self.kelvin or 0))
+        """A hash of the name, light and sizes. It leaves out the ratings, which users may enter or correct."""
+        sizes = np.array([*astuple(self.body), *astuple(self.opening), *self.sides], float)
+        return digest(self.c_angles, self.gamma_angles, self.candela, sizes, self.name)
 
     @cached_property
     def table(self) -> Floats:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -32,7 +32,7 @@ class Search:
     effort: float = 1.0
     turn: bool = False
     dim: bool = False
-    paper: PaperSettings = PaperSettings()
+    paper: PaperSettings = field(default_factory=PaperSettings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Demand:
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Ground:
     """What a search chooses from: the lattice, its clashes, and maintained lux on the working plane.
 
     `lux` is (positions, points), `fixed` (points,) comes from locked luminaires, and `targets` are Em and U0.
@@ -81,14 +81,14 @@ class Choice:
 class _Folder:
     """Builds problems over the orbits of a symmetry."""
 
-    def __init__(self, field: Field, symmetry: str) -> None:
-        self.field, self.symmetric, xy = field, symmetry != "none", field.lattice.xy
+    def __init__(self, ground: Ground, symmetry: str) -> None:
+        self.ground, self.symmetric, xy = ground, symmetry != "none", ground.lattice.xy
         self.groups = orbits(xy, (xy.min(axis=0) + xy.max(axis=0)) / 2, symmetry)
-        self._some = Rows(np.ones((len(xy), 1), "f4"), np.array([0.0 if len(field.lattice.locked) else 0.1]))
+        self._some = Rows(np.ones((len(xy), 1), "f4"), np.array([0.0 if len(ground.lattice.locked) else 0.1]))
 
     def plain(self, demands: list[Demand]) -> Problem:
         rows = [self._some, *(demand.rows(demand.limit) for demand in demands)]
-        return Problem.of(rows, self.field.clashes, self.field.lattice.xy)
+        return Problem.of(rows, self.ground.clashes, self.ground.lattice.xy)
 
     def problem(self, demands: list[Demand]) -> Problem:
         problem = self.plain(demands)
@@ -106,15 +106,15 @@ class _Folder:
         return sum(len(group) for group in self.groups if taken.issuperset(group.tolist())) == len(taken)
 
 
-def choose(field: Field, demands: list[Demand], search: Search) -> Steps[Choice]:
+def choose(ground: Ground, demands: list[Demand], search: Search) -> Steps[Choice]:
     """Return the short list for some demands, which are in order of importance."""
-    folder, missed = _Folder(field, search.symmetry), dict[str, bool]()
+    folder, missed = _Folder(ground, search.symmetry), dict[str, bool]()
     problem = folder.problem(demands)
     bound = yield from lower_bound(problem)
     if search.method == "paper":
-        lux = np.array([field.lux[group].sum(axis=0) for group in folder.groups])
+        lux = np.array([ground.lux[group].sum(axis=0) for group in folder.groups])
         ordered = problem if folder.symmetric else folded(problem, folder.groups)[0]
-        found = yield from evolve(ordered, lux, field.fixed, field.targets, search.paper, search.seed)
+        found = yield from evolve(ordered, lux, ground.fixed, ground.targets, search.paper, search.seed)
         return Choice((Pick("paper", unfolded(found.chosen, folder.groups)),), bound.count, missed, found.history)
 
     share, effort = (0.5 if search.method == "tidy" else 0.7), EFFORT * search.effort
@@ -127,7 +127,9 @@ def choose(field: Field, demands: list[Demand], search: Search) -> Steps[Choice]
         bound = yield from lower_bound(problem)
         found = yield from stage(fewest(problem, bound, search.seed, effort / 2, start), 0, share)
     least, plain = folder.positions(found.chosen), folder.plain(demands)
-    tidying = tidy(plain, field.lattice, least, folder.admits, search.seed, search.effort * (1 if search.method == "tidy" else 0.3))
+    tidying = tidy(
+        plain, ground.lattice, least, folder.admits, search.seed, search.effort * (1 if search.method == "tidy" else 0.3)
+    )
     neat = yield from stage(tidying, share, 0.95)
     pool = [neat.chosen, least, *neat.passed, *(folder.positions(each) for each in found.passed)]
     pool = [each for each in pool if len(each) <= max(map(len, [neat.chosen, *neat.passed]))]
@@ -162,7 +164,9 @@ def _attempt(folder: _Folder, demands: list[Demand], known: Ints, seed: int) -> 
     return found.chosen if found.passes else None, bound
 
 
-def _within_reach(folder: _Folder, demands: list[Demand], missed: dict[str, bool], seed: int) -> Steps[tuple[list[Demand], Ints]]:
+def _within_reach(
+    folder: _Folder, demands: list[Demand], missed: dict[str, bool], seed: int
+) -> Steps[tuple[list[Demand], Ints]]:
     """Take the demands one at a time, easing or dropping each that cannot join those before it."""
     kept: list[Demand] = []
     known = np.zeros(1, int)
@@ -204,10 +208,10 @@ def _reached(demand: Demand, positions: Ints) -> float:
 
 def _most_even(folder: _Folder, demands: list[Demand], pool: list[Ints], seed: int) -> Steps[Ints]:
     """Return the layout of the highest U0 that a short search finds, with no more luminaires than the pool's most."""
-    field = folder.field
+    ground = folder.ground
 
     def u0(positions: Ints) -> float:
-        lux = field.fixed + field.lux[positions].sum(axis=0)
+        lux = ground.fixed + ground.lux[positions].sum(axis=0)
         return float(lux.min() / max(lux.mean(), 1e-9))
 
     best, most = max(pool[:200], key=u0), max(map(len, pool))

@@ -45,7 +45,9 @@ def first_passing(problem: Problem, bound: Bound, repairer: Repairer, effort: fl
     return Found(best, not least)
 
 
-def fewest(problem: Problem, bound: Bound, seed: int, effort: float = EFFORT, start: Ints | None = None) -> Steps[Found]:
+def fewest(
+    problem: Problem, bound: Bound, seed: int, effort: float = EFFORT, start: Ints | None = None
+) -> Steps[Found]:
     """Return the fewest items that pass. `start` is a layout known to pass."""
     rng = np.random.default_rng(seed)
     repairer = Repairer(problem, rng)

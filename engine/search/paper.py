@@ -56,7 +56,9 @@ def evolve(
 
         entrants = rng.integers(size, size=(2, (size + 1) // 2, settings.tournament))
         mothers, fathers = genomes[np.take_along_axis(entrants, scores[entrants].argmax(axis=2)[..., None], 2)[..., 0]]
-        cuts = np.where(rng.random(len(mothers)) < settings.crossover, rng.integers(1, max(bits, 2), len(mothers)), bits)
+        cuts = np.where(
+            rng.random(len(mothers)) < settings.crossover, rng.integers(1, max(bits, 2), len(mothers)), bits
+        )
         head = np.arange(bits) < cuts[:, None]
         children = np.vstack([np.where(head, mothers, fathers), np.where(head, fathers, mothers)])[:size]
         flips = rng.random(children.shape) < settings.mutation

@@ -37,7 +37,9 @@ class Repairer:
         """Add the most helpful items, until the rows are met, no item helps, or the count would pass `most`."""
         problem = self.problem
         while (deficits := self.deficits(chosen)).max() > 0:
-            free = np.flatnonzero(self.allowed & ~problem.blocked_by(chosen) & (problem.sizes <= most - problem.count(chosen)))
+            free = np.flatnonzero(
+                self.allowed & ~problem.blocked_by(chosen) & (problem.sizes <= most - problem.count(chosen))
+            )
             if not len(free):
                 break
             rows = self._watched(deficits)
@@ -116,7 +118,9 @@ class Repairer:
         rows = self._watched(deficits)
         if len(items) > _MOST_CANDIDATES:
             unmet = rows[deficits[rows] > 0]
-            pull = np.einsum("r,rn->n", self.weights[unmet], problem.by_row[unmet])[items] * rng.uniform(0.9, 1, len(items))
+            pull = np.einsum("r,rn->n", self.weights[unmet], problem.by_row[unmet])[items] * rng.uniform(
+                0.9, 1, len(items)
+            )
             items = items[np.argpartition(-pull, _MOST_CANDIDATES)[:_MOST_CANDIDATES]]
         slots = rng.permutation(slots)[: max(3, _MOVE_VALUES // (len(rows) * len(items)))]
         if len(chosen) > 3 * len(slots):  # in a large room, also try the luminaires nearest the best candidates

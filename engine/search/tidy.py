@@ -36,7 +36,9 @@ class _Member:
     shortfall: float
 
 
-def tidy(problem: Problem, lattice: Lattice, fewest: Ints, admits: Callable[[Ints], bool], seed: int, effort: float) -> Steps[Found]:
+def tidy(
+    problem: Problem, lattice: Lattice, fewest: Ints, admits: Callable[[Ints], bool], seed: int, effort: float
+) -> Steps[Found]:
     """Return the tidiest positions that pass, given the fewest that do. `admits` enforces a symmetry."""
     most = allowance(len(fewest) + len(lattice.locked)) - len(lattice.locked)
     plain = yield from best_plain_array(problem, lattice, most)
@@ -65,9 +67,22 @@ def tidy(problem: Problem, lattice: Lattice, fewest: Ints, admits: Callable[[Int
 
 class _Breeder:
     def __init__(
-        self, problem: Problem, lattice: Lattice, most: int, least: int, admits: Callable[[Ints], bool], rng: np.random.Generator
+        self,
+        problem: Problem,
+        lattice: Lattice,
+        most: int,
+        least: int,
+        admits: Callable[[Ints], bool],
+        rng: np.random.Generator,
     ) -> None:
-        self.problem, self.lattice, self.most, self.least, self.admits, self.rng = problem, lattice, most, least, admits, rng
+        self.problem, self.lattice, self.most, self.least, self.admits, self.rng = (
+            problem,
+            lattice,
+            most,
+            least,
+            admits,
+            rng,
+        )
         self.disorder = Disorder(lattice)
         self.members: list[_Member] = []
         self.passed: list[_Member] = []
@@ -84,7 +99,9 @@ class _Breeder:
         shortfall = float((unmet * self.problem.weights).max() + 0.1 * unmet.sum()) + 0.05 * (len(chosen) > self.most)
         if (shortfall > 0.6 and self.members) or not self.problem.is_buildable(chosen):
             return
-        member = _Member(chosen, self.disorder(chosen) + _COST_OF_COUNT * (len(chosen) / max(self.least, 1) - 1), shortfall)
+        member = _Member(
+            chosen, self.disorder(chosen) + _COST_OF_COUNT * (len(chosen) / max(self.least, 1) - 1), shortfall
+        )
         self.members.append(member)
         if not shortfall and self.admits(chosen):
             self.passed.append(member)

@@ -135,7 +135,12 @@ def glare_zone(eyes: str) -> str:
 
 
 def assess(
-    layout: Layout, luminaires: dict[str, Luminaire], readings: dict[str, Floats], tabular: float | None, area: float, targets: Targets
+    layout: Layout,
+    luminaires: dict[str, Luminaire],
+    readings: dict[str, Floats],
+    tabular: float | None,
+    area: float,
+    targets: Targets,
 ) -> Assessment:
     """Judge initial lux by zone, and a tabular UGR, against targets."""
     plane = readings[PLANE] * targets.maintenance_factor
@@ -144,7 +149,9 @@ def assess(
     if all(luminaire.watts for luminaire in used):
         watts = float(sum((luminaires[p.luminaire].watts or 0) * p.level for p in layout))
     density = None if watts is None else watts / area
-    criteria = [_lit(each, readings.get(each.zone, np.zeros(0)) * targets.maintenance_factor) for each in requirements(targets)]
+    criteria = [
+        _lit(each, readings.get(each.zone, np.zeros(0)) * targets.maintenance_factor) for each in requirements(targets)
+    ]
     has_area = all(luminaire.opening.area for luminaire in used)
     if targets.ugr is not None:
         criteria.append(Criterion("ugr", "UGR (tabular)", tabular, targets.ugr, "", 1, True, _ADVICE["ugr"]))
@@ -152,7 +159,9 @@ def assess(
         ra = min((each.ra or 0 for each in used), default=0) or None
         criteria.append(Criterion("ra", "Ra", ra, targets.ra, advice=_ADVICE["ra"]))
     if targets.power_density is not None:
-        criteria.append(Criterion("power_density", "Power", density, targets.power_density, "W/m²", 1, True, _ADVICE["power"]))
+        criteria.append(
+            Criterion("power_density", "Power", density, targets.power_density, "W/m²", 1, True, _ADVICE["power"])
+        )
     for zone in eye_zones(targets):
         known = has_area and len(readings.get(zone, ()))
         worst = float(ugr(readings[glare_zone(zone)], readings[zone]).max()) if known else None

@@ -79,7 +79,9 @@ def working_plane(room: Room, spec: PlaneSpec) -> Steps[Plane]:
 
 def usable(room: Room, points: Floats, clearance: float = _CLEARANCE) -> Steps[Bools]:
     """Return whether points (n, 3) are in the open room: not in a solid, against a column, or under furniture."""
-    keep = room.outline.contains(points) & (distance_to(room.outline.segments, points) >= min(clearance, room.outline.size.min() / 20))
+    keep = room.outline.contains(points) & (
+        distance_to(room.outline.segments, points) >= min(clearance, room.outline.size.min() / 20)
+    )
     lifted = points[keep] + UP * 0.003
     headroom = room.tracer.distance(lifted, UP)
     uncovered = lifted[:, 2] + headroom > min(_FURNITURE_HEIGHT, 0.6 * room.height)
@@ -121,7 +123,9 @@ def walls(room: Room, plane: Plane) -> Steps[Sensors]:
     xy = sides[side, 0] + (sides[side, 1] - sides[side, 0]) * share[:, None]
     heights = centres(band, room.height - band, int(np.ceil((room.height - 2 * band) / spacing)))
     points = at_height(np.repeat(xy, len(heights), axis=0), np.tile(heights, len(xy)))
-    return (yield from wall_at(room, points, at_height(np.repeat(inward_normals(sides)[side], len(heights), axis=0), 0)))[0]
+    return (
+        yield from wall_at(room, points, at_height(np.repeat(inward_normals(sides)[side], len(heights), axis=0), 0))
+    )[0]
 
 
 def task_zones(room: Room, task: TaskArea, border: float) -> Steps[list[Sensors]]:
@@ -139,10 +143,14 @@ def task_zones(room: Room, task: TaskArea, border: float) -> Steps[list[Sensors]
             along = _cells(np.full(2, -outer), size + outer, np.ceil((size + 2 * outer) / max(spacing, 0.1)))
             xy = corners[0, :2] + np.einsum("ns,sk->nk", along, unit(sides))
         beyond = np.maximum(-along, along - size).max(axis=1)
-        points = at_height(xy[(beyond <= outer) & (inner is None or beyond > inner)], 0 if on_floor else corners[:, 2].max())
+        points = at_height(
+            xy[(beyond <= outer) & (inner is None or beyond > inner)], 0 if on_floor else corners[:, 2].max()
+        )
         zones.append(Sensors.facing(points[(yield from usable(room, points, _CLEARANCE if outer else 0))], UP))
     if not len(zones[0]):
-        raise RoomError(f"The task area '{task.name}' is outside the room or covered. Move it, or remove it from the list.")
+        raise RoomError(
+            f"The task area '{task.name}' is outside the room or covered. Move it, or remove it from the list."
+        )
     return zones
 
 
@@ -183,7 +191,9 @@ def _coarse(room: Room, border: float) -> Floats:
 
 def _cast(room: Room, starts: Floats, directions: Floats, reach: float) -> Steps[tuple[Sensors, Bools]]:
     free = np.flatnonzero((yield from room.in_air(starts)))
-    hits = yield from room.tracer.trace_all(starts[free], directions[free], np.full(len(free), min(reach, 1e6)), layers=1)
+    hits = yield from room.tracer.trace_all(
+        starts[free], directions[free], np.full(len(free), min(reach, 1e6)), layers=1
+    )
     found = np.zeros(len(starts), bool)
     found[free[hits.rays]] = True
     yield TICK

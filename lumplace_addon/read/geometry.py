@@ -11,7 +11,7 @@ from ...engine.arrays import Floats
 from ...engine.geometry.surfaces import Frame, Material, Mesh, Model, overlapping, placed_boxes
 from .. import tags
 from .evaluated import SHAPES, array_of, depsgraph_of, matrix_of, revealed, shown_as_rendered, unit_scale, view_layer_of
-from .materials import read_material
+from .materials import overrides_of, read_material
 
 # Bonsai imports these as objects, but none of them is a physical thing.
 _NOT_PHYSICAL = re.compile(r"Ifc(Space|SpatialZone|Zone|Opening\w*|VirtualElement|Annotation|Grid\w*|\w+(Type|Style))/")
@@ -26,7 +26,7 @@ def is_geometry(obj: Any) -> bool:
 
 def read_model(scene: Any, ignored: set[Any], window: Window | None = None) -> Model:
     """Return the scene's geometry but for some objects. With a window, only what reaches into that box of that frame."""
-    view_layer, reader = view_layer_of(scene), _Reader(unit_scale(scene), ignored, window)
+    view_layer, reader = view_layer_of(scene), _Reader(scene, ignored, window)
     objects = {obj for obj in _rendered(view_layer.layer_collection) if reader.counts(obj)}
     shown = {obj for obj in objects if shown_as_rendered(obj, view_layer)}
     reader.read(depsgraph_of(scene), {obj: [np.eye(4)] for obj in shown})
@@ -54,8 +54,8 @@ def _members(collection: Any, disabled: bool = False) -> Iterator[tuple[Any, boo
 
 
 class _Reader:
-    def __init__(self, scale: float, ignored: set[Any], window: Window | None) -> None:
-        self.scale, self.ignored, self.window = scale, ignored, window
+    def __init__(self, scene: Any, ignored: set[Any], window: Window | None) -> None:
+        self.scale, self.overrides, self.ignored, self.window = unit_scale(scene), overrides_of(scene), ignored, window
         self.meshes: list[Mesh] = []
         self.matrices: list[Floats] = []
         self.materials: list[Material] = []
@@ -84,7 +84,9 @@ class _Reader:
             if not instance.is_instance and owner.is_instancer and not owner.show_instancer_for_render:
                 continue
             for prefix in owners[owner]:
-                found.append((index, matrix_of(np.einsum("ij,jk", prefix, np.array(instance.matrix_world)), self.scale)))
+                found.append(
+                    (index, matrix_of(np.einsum("ij,jk", prefix, np.array(instance.matrix_world)), self.scale))
+                )
                 boxes.append((obj.bound_box[0][:], obj.bound_box[6][:]) if self.window else ())
         if self.window and found:
             placed = placed_boxes(np.array(boxes), np.array([matrix for _, matrix in found]), self.window[0])
@@ -123,7 +125,7 @@ class _Reader:
         original = material and material.original
         if original not in self._material_index:
             self._material_index[original] = len(self.materials)
-            self.materials.append(read_material(original))
+            self.materials.append(self.overrides.get(original) or read_material(original))
         return self._material_index[original]
 
     def _mesh(self, data: Any, slots: tuple[int, ...]) -> Mesh | None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...engine.arrays import Floats
 from ...engine.geometry.surfaces import Material
+from ...engine.report.palette import to_linear
 
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 _CLEAR_GLASS = 0.92
@@ -31,13 +32,19 @@ _BLENDS = {
 _image_means: dict[tuple[object, ...], tuple[Floats, float]] = {}
 
 
+def overrides_of(scene: Any) -> dict[Any, Material]:
+    """Return the materials whose figures the user has given."""
+    return {
+        each.material: Material(each.material.name_full, round(each.reflectance, 4), round(each.transmittance, 4))
+        for each in scene.lumplace.materials
+        if each.material
+    }
+
+
 def read_material(material: Any) -> Material:
     """Return a Blender material, or an empty slot, as the engine sees it."""
     if material is None:
         return Material("(no material)", None)
-    settings = getattr(material, "lumplace", None)
-    if settings is not None and settings.use_override:
-        return Material(material.name_full, settings.reflectance, settings.transmittance)
     output = _output(material)
     if output is None:
         *colour, alpha = material.diffuse_color
@@ -49,7 +56,6 @@ def read_material(material: Any) -> Material:
 
 
 def _output(material: Any) -> Any:
-
 
     # From Blender 5, every material uses its nodes and `use_nodes` is deprecated.
     if material.node_tree is None or (bpy.app.version < (5, 0) and not material.use_nodes):
@@ -175,6 +181,6 @@ def _image_mean(image: Any) -> tuple[Floats, float] | None:
         pixels = pixels[np.random.default_rng(0).integers(len(pixels), size=50_000)] if len(pixels) > 50_000 else pixels
         colour = pixels[:, :3] if image.channels >= 3 else pixels[:, [0, 0, 0]]
         if not image.is_float and image.colorspace_settings.name == "sRGB":
-            colour = np.where(colour < 0.04045, colour / 12.92, ((colour + 0.055) / 1.055) ** 2.4)
+            colour = to_linear(colour)
         _image_means[key] = colour.mean(axis=0, dtype=float), float(pixels[:, 3].mean()) if image.channels == 4 else 1.0
     return _image_means[key]

@@ -1,0 +1,88 @@
+"""Small raster pictures: the false-colour plan, and the curves that the sidebar shows."""
+
+import struct
+import zlib
+
+import numpy as np
+
+from ..arrays import Floats, centres, norm, pairs, ranks
+from ..geometry.outline import outline_of
+from ..photometry.luminaire import Luminaire
+from ..result import Result
+from . import palette
+from .schedule import footprints
+
+CURVE_COLOURS = ((0.95, 0.55, 0.15), (0.3, 0.65, 0.95))
+
+
+def png(rgb: Floats) -> bytes:
+    """Return sRGB (y, x, 3) from 0 to 1, whose first row is at the bottom, as a PNG file."""
+    rows = np.round(rgb[::-1] * 255).astype("u1").reshape(len(rgb), -1)
+    header = struct.pack(">IIBBBBB", rgb.shape[1], rgb.shape[0], 8, 2, 0, 0, 0)
+    chunks = (b"IHDR" + header, b"IDAT" + zlib.compress(np.pad(rows, ((0, 0), (1, 0))).tobytes()), b"IEND")
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks
+    )
+
+
+def false_colours(result: Result, pixels: int) -> tuple[Floats, Floats]:
+    """Return the working plane over the room's bounds as sRGB (y, x, 3), and the pixels' places (y · x, 2)."""
+    outline = result.site.outline
+    counts = np.ceil(outline.size / outline.size.max() * pixels).astype(int)
+    xy = pairs(centres(*outline.box[:, 0], counts[0]), centres(*outline.box[:, 1], counts[1]))
+    lux = result.site.raster.sample(palette.maintained_picture(result), xy)
+    return palette.ramp(lux / palette.scale_top(result)).reshape(counts[1], counts[0], 3), xy
+
+
+def plan_png(result: Result) -> bytes:
+    """Return the false-colour plan with the luminaires in white. An out-of-date one is grey."""
+    image, xy = false_colours(result, 900)
+    flat = image.reshape(-1, 3)
+    if result.stale:
+        flat[:] = flat.mean(axis=1, keepdims=True)
+    flat[~result.site.outline.contains(xy)] = 0.15
+    for loop in footprints(result):
+        near = np.flatnonzero(np.abs(xy[:, 1] - loop[:, 1].mean()) <= np.ptp(loop[:, 1]))
+        flat[near[outline_of([loop]).contains(xy[near])]] = 1
+    return png(np.pad(image, ((20, 20), (20, 20), (0, 0)), constant_values=0.15))
+
+
+def polar_curves(luminaire: Luminaire) -> tuple[list[Floats], float]:
+    """Return the C0–C180 and C90–C270 curves (n, 2) within the unit circle, and the candela at its rim."""
+    angles = np.linspace(-180, 180, 361)
+    candela = [luminaire.intensity(np.where(angles < 0, c + 180.0, c), np.abs(angles)) for c in (0, 90)]
+    peak = max(float(np.max(candela)), 1e-9)
+    heading = np.column_stack([np.sin(np.radians(angles)), -np.cos(np.radians(angles))])
+    return [heading * each[:, None] / peak for each in candela], peak
+
+
+def polar_icon(luminaire: Luminaire, size: int) -> Floats:
+    """Return the polar curves as RGBA (size, size, 4), whose first row is at the bottom."""
+    image, turn = np.zeros((size, size, 4), "f4"), np.linspace(0, 2 * np.pi, 73)
+    circle = np.column_stack([np.cos(turn), np.sin(turn)])
+    for guide in (circle, circle / 2, *(np.array([way, -way]) for way in circle[:36:6])):
+        _stroke(image, 0.5 + 0.48 * guide, (0.5, 0.5, 0.5, 0.5), 1)
+    for curve, colour in reversed(list(zip(polar_curves(luminaire)[0], CURVE_COLOURS, strict=True))):
+        _stroke(image, 0.5 + 0.48 * curve, (*colour, 1), 3)
+    return image
+
+
+def progress_icon(history: tuple[float, ...], size: int) -> Floats:
+    """Return the search's progress as RGBA (size, size, 4), whose first row is at the bottom."""
+    image, values = np.zeros((size, size, 4), "f4"), np.array(history * 2 if len(history) == 1 else history, float)
+    shares = (values - values.min()) / np.ptp(values) if np.ptp(values) else np.full(len(values), 0.5)
+    _stroke(image, np.array([[0.03, 0.97], [0.03, 0.03], [0.97, 0.03]]), (0.6, 0.6, 0.6, 1), 2)
+    _stroke(
+        image, np.column_stack([np.linspace(0.05, 0.95, len(values)), 0.15 + 0.75 * shares]), (*CURVE_COLOURS[0], 1), 4
+    )
+    return image
+
+
+def _stroke(image: Floats, points: Floats, colour: tuple[float, ...], width: int) -> None:
+    """Draw a line through points (n, 2) of the unit square."""
+    points = points * (len(image) - width)
+    steps = norm(np.diff(points, axis=0)).astype(int) + 2
+    along = np.repeat(np.arange(len(steps)), steps) + ranks(steps) / np.repeat(steps, steps)
+    x, y = (np.interp(along, np.arange(len(points)), column).round().astype(int) for column in points.T)
+    for dx, dy in np.ndindex(width, width):
+        image[y + dy, x + dx] = colour

@@ -1,0 +1,48 @@
+"""False colours. The ramp follows viridis (van der Walt and Smith, CC0), whose lightness rises evenly."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from ..result import Result
+
+_RAMP = np.array([
+    (68, 1, 84), (71, 44, 122), (59, 81, 139), (44, 113, 142), (33, 144, 141),
+    (39, 173, 129), (92, 200, 99), (170, 220, 50), (253, 231, 37),
+]) / 255  # fmt: skip
+
+
+def ramp(shares: Floats) -> Floats:
+    """Return sRGB (..., 3) for shares of the scale from 0 to 1."""
+    return np.stack([np.interp(shares, np.linspace(0, 1, len(_RAMP)), channel) for channel in _RAMP.T], axis=-1)
+
+
+def to_linear(srgb: Floats) -> Floats:
+    """Return linear RGB from sRGB."""
+    return np.where(srgb < 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+
+
+def round_step(span: float, most: int) -> float:
+    """Return the smallest round step that divides a span into at most so many parts."""
+    power = 10.0 ** math.floor(math.log10(max(span, 1e-3) / most))
+    return next(power * k for k in (1, 2, 2.5, 5, 10) if power * k * most >= span)
+
+
+def maintained_picture(result: Result) -> Floats:
+    """Return maintained lux (y, x) on the site's raster."""
+    return result.option.picture * result.targets.maintenance_factor
+
+
+def scale_top(result: Result) -> float:
+    """Return the lux at the top of the scale. It follows the target, so that colours hold still during editing."""
+    peak, target = float(np.percentile(maintained_picture(result), 98)), result.targets.lux or 0
+    wanted = 1.6 * target if 0.4 * target < peak <= 2 * target else max(peak, 1)
+    step = round_step(wanted, 8)
+    return math.ceil(wanted / step - 1e-6) * step
+
+
+def levels(top: float) -> Floats:
+    """Return the round lux values from 0 to the top of a scale, for its legend and isolux lines."""
+    step = round_step(top, 8)
+    return np.arange(0, top + step / 1000, step)

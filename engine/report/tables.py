@@ -1,0 +1,77 @@
+"""CSV files out: the schedule, the layout and the points. `engine.csv_input` reads the last two back."""
+
+import csv
+import io
+from collections.abc import Iterable
+
+from ..result import Result
+from ..text import printable
+from .schedule import STALE, schedule
+
+Cell = str | float | None
+
+
+def schedule_csv(results: list[Result]) -> bytes:
+    """Return one row for each type in each room."""
+    header = "room mark luminaire manufacturer file generic count lumens watts total_watts ra kelvin price total_price status"
+    rows = []
+    for result in results:
+        for line in schedule(result):
+            each, price = line.luminaire, line.price
+            names = [result.name, line.mark, each.name, each.manufacturer, each.source, "yes" if each.generic else "no"]
+            figures = [line.count, round(each.flux), each.watts, line.watts, each.ra, each.kelvin]
+            rows.append([*names, *figures, price, price and price * line.count, _status(result)])
+    return _csv(header, rows)
+
+
+def layout_csv(results: list[Result]) -> bytes:
+    """Return one row for each luminaire, in world metres and degrees."""
+    rows = (
+        [
+            p.x,
+            p.y,
+            p.z,
+            p.rotation,
+            p.tilt,
+            p.roll,
+            p.level,
+            result.luminaires[p.luminaire].name,
+            result.name,
+            _status(result),
+        ]
+        for result in results
+        for p in result.layout
+    )
+    return _csv("x y z rotation tilt roll level luminaire room status", rows)
+
+
+def points_csv(results: list[Result]) -> bytes:
+    """Return one row for each calculation point, with its maintained lux."""
+    rows = (
+        [*point, round(lux, 1), result.name, status]
+        for result in results
+        for status in [_status(result)]
+        for point, lux in zip(result.points.tolist(), result.lux.tolist(), strict=True)
+    )
+    return _csv("x y z lux room status", rows)
+
+
+def _status(result: Result) -> str:
+    return STALE if result.stale else result.assessment.verdict
+
+
+def _cell(value: Cell) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else f"{round(value, 4) + 0:.4f}".rstrip("0").rstrip(".")
+    text = printable(value)
+    # A spreadsheet would run these as formulas, also after a semicolon where that is its separator.
+    parts = (f"'{part}" if part.lstrip(' "').startswith(("=", "+", "-", "@")) else part for part in text.split(";"))
+    return ";".join(parts)
+
+
+def _csv(header: str, rows: Iterable[Iterable[Cell]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(header.split())
+    writer.writerows([_cell(value) for value in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")  # the mark tells Excel the encoding

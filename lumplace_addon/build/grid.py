@@ -1,0 +1,44 @@
+"""The ceiling grid as an object."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...engine.arrays import Floats, digest
+from .. import tags
+from ..read.evaluated import array_of, unit_scale
+from ..read.settings import present
+from .blocks import collection_of, fill_mesh, new_object
+
+
+def place_grid(scene: Any, room: Any, tiles: Floats) -> None:
+    """Put tiles (n, 4, 3), in world metres, in the room's grid. A user's own grid is let go of, and never changed."""
+    obj = present(scene, room.grid)
+    if obj is None or obj.get(tags.ROOM) != room.uid or obj.data.users > 1:
+        mesh = tags.mark(bpy.data.meshes.new("Ceiling Grid"), tags.SHARED)
+        obj = new_object(
+            collection_of(scene, tags.GRIDS, "", "LumPlace Grids"), f"Grid {room.name}", mesh, tags.GRID, room.uid
+        )
+        obj.display_type, obj.hide_render = "WIRE", True
+    vertices = tiles.reshape(-1, 3) / unit_scale(scene)
+    obj.matrix_basis.identity()
+    obj.location = vertices[0]  # vertices near their origin stay exact on a far-away site
+    fill_mesh(obj.data, vertices - np.array(obj.location), np.arange(len(vertices)).reshape(-1, 4))
+    obj[tags.KEY] = _shape(obj)
+    if room.grid != obj:
+        room.grid = obj
+
+
+def is_automatic(scene: Any, room: Any) -> bool:
+    """Return whether a room has no grid, or ours just as we made it, so that making it anew loses nothing."""
+    obj = present(scene, room.grid)
+    return obj is None or (obj.get(tags.ROOM) == room.uid and obj.mode != "EDIT" and obj.get(tags.KEY) == _shape(obj))
+
+
+def _shape(obj: Any) -> str:
+    mesh = obj.data
+    place = np.array(obj.matrix_basis, "f4") + 0.0
+    return digest(
+        array_of(mesh.vertices, "co", "f4", 3), len(mesh.polygons), place, len(obj.modifiers), bool(obj.parent)
+    )

@@ -1,0 +1,64 @@
+"""Viewport and render settings that show results well."""
+
+import math
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Quaternion
+
+from ...engine.result import Result
+from ..read.evaluated import unit_scale
+from .lights import DEFAULT_KELVIN, LUMENS_A_WATT
+
+
+def viewports() -> list[Any]:
+    """Return the 3D views of the open windows, or of every screen where there is no window."""
+    screens = (
+        bpy.data.screens if bpy.app.background else [window.screen for window in bpy.context.window_manager.windows]
+    )
+    return [area for screen in screens for area in screen.areas if area.type == "VIEW_3D"]
+
+
+def redraw_sidebars() -> None:
+    """Redraw the sidebars alone. Changed objects redraw the views themselves."""
+    for area in () if bpy.app.background else viewports():
+        for region in area.regions:
+            if region.type == "UI":
+                region.tag_redraw()
+
+
+def show_colours() -> None:
+    """Make Solid mode show colour attributes, without the highlights that would wash them out."""
+    for area in viewports():
+        shading = area.spaces.active.shading
+        if shading.type == "SOLID" and shading.color_type != "VERTEX":
+            shading.color_type, shading.show_specular_highlight = "VERTEX", False
+
+
+def look_down(scene: Any, area: Any, result: Result) -> None:
+    """Turn a 3D view into a plan of a room, square to its walls, with its legend in sight."""
+    site, scale, space = result.site, unit_scale(scene), area.spaces.active
+    width, height = site.outline.size * 1.15 + [2, 2.2]
+    sidebar = sum(region.width for region in area.regions if region.type == "UI")
+    span = max(width * area.width / max(area.width - sidebar - 60, 1), height * area.width / max(area.height - 60, 1))
+    x, y = site.outline.box.mean(axis=0)
+    view = space.region_3d
+    view.view_perspective, view.view_rotation = "ORTHO", Quaternion((0, 0, 1), math.radians(site.frame.angle))
+    view.view_location = (
+        site.frame.to_world(np.array([x + span * (sidebar - 60) / 2 / area.width, y - 0.06 * height, 0])) / scale
+    )
+    view.view_distance = span * max(1, area.height / area.width) * space.lens / 72 / scale
+    show_colours()
+
+
+def expose(scene: Any, result: Result) -> float:
+    """Set the exposure at which a mid-grey surface on the working plane renders as mid-grey, and return it."""
+    initial = max(result.assessment.em / result.targets.maintenance_factor, 1e-3)
+    view = scene.view_settings
+    view.exposure = math.log2(1.5 * math.pi * LUMENS_A_WATT / initial)  # walls get about two thirds of the plane's lux
+    if result.used and hasattr(view, "use_white_balance"):  # from Blender 4.3; eyes adapt most of the way
+        kelvin = result.used[0].kelvin or DEFAULT_KELVIN
+        view.use_white_balance, view.white_balance_temperature = True, 1 / (0.75 / kelvin + 0.25 / 6500)
+        view.white_balance_tint = 0
+    return float(view.exposure)

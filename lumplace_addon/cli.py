@@ -1,0 +1,239 @@
+"""The `lumplace` command: its flags and exit status. `headless` does the work that needs Blender."""
+
+import argparse
+import io
+import math
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from ..engine import VERSION
+from ..engine.errors import LumPlaceError
+from ..engine.light.quality import QUALITIES
+from ..engine.photometry.files import lamp_set, open_luminaires
+from ..engine.report.exports import FORMATS, json_bytes
+from ..engine.report.files import write_whole
+from ..engine.report.summary import luminaire_data
+from ..engine.result import RANKINGS
+from ..engine.search.choose import METHODS
+from ..engine.search.symmetry import FLIPS
+from ..engine.standard.targets import PRESETS
+from ..engine.text import to_number
+
+DONE, MISSED, BAD_INPUT = 0, 1, 2
+EXPORT_FLAGS = {
+    "report": "report",
+    "schedule": "schedule",
+    "layout_out": "layout",
+    "points_out": "points",
+    "dxf": "dxf",
+    "picture": "picture",
+}
+LIMIT_FLAGS = {
+    "lux": (1, 100_000, "least maintained Em, lx"),
+    "u0": (0, 1, "least uniformity"),
+    "ugr": (5, 40, "greatest tabular UGR"),
+    "ra": (0, 100, "least Ra"),
+    "cylindrical": (1, 10_000, "least cylindrical illuminance, lx"),
+    "walls": (1, 10_000, "least wall illuminance, lx"),
+    "ceiling": (1, 10_000, "least ceiling illuminance, lx"),
+    "power_density": (0.1, 1000, "greatest W/m²"),
+    "observed_ugr": (5, 40, "greatest UGR at the seats and over the room"),
+}
+PAPER_FLAGS = {
+    "population": (4, 5000),
+    "generations": (1, 10_000),
+    "tournament": (1, 100),
+    "crossover": (0, 1.0),
+    "mutation": (0, 1.0),
+    "density": (0, 1.0),
+}
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run the command, and return 0 if done, 1 if a target is missed, or 2 for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    options = _parser().parse_args(arguments)
+    try:
+        if options.command == "inspect":
+            return _inspect(options)
+        from . import headless  # late, as starting Blender takes a second
+
+        return DONE if headless.run(options) else MISSED
+    except LumPlaceError as error:
+        print(f"lumplace: {error}", file=sys.stderr)
+        return BAD_INPUT
+
+
+def _inspect(options: argparse.Namespace) -> int:
+    if Path(options.file).is_dir():
+        raise LumPlaceError(f"{options.file} is a folder. Name one photometric file.")
+    sets = open_luminaires([options.file])[0][0]
+    luminaire = lamp_set(sets, options.lamp_set)
+    candela = [float(luminaire.intensity(np.array(c), np.array(gamma))) for c, gamma in options.angle]
+    data = luminaire_data(luminaire) | {"candela": candela, "lamp_sets": [each.name for each in sets]}
+    if options.json:
+        write_whole(options.json, json_bytes(data))
+    watts, ra = (f"{value:g}" if value else "unknown" for value in (luminaire.watts, luminaire.ra))
+    body = luminaire.body
+    print(f"{luminaire.name}\n  {luminaire.flux:.0f} lm, {luminaire.upward_share:.0%} upward; watts {watts}; Ra {ra}")
+    print(f"  Body {body.x * 1000:.0f} × {body.y * 1000:.0f} × {body.height * 1000:.0f} mm")
+    for (c, gamma), value in zip(options.angle, candela, strict=True):
+        print(f"  C {c:g}°, γ {gamma:g}°: {value:.1f} cd")
+    for index, each in enumerate(sets if len(sets) > 1 else []):
+        print(f"  Lamp set {index + 1}: {each.name}")
+    for warning in luminaire.warnings:
+        print(f"  Warning: {warning}")
+    return DONE
+
+
+def _within(low: float, high: float, whole: bool = False) -> Callable[[str], float]:
+    def convert(word: str) -> float:
+        value = to_number(word)
+        if value is None or not low <= value <= high or (whole and value != int(value)):
+            raise argparse.ArgumentTypeError(f"'{word}' is not a {'whole ' * whole}number from {low:g} to {high:g}")
+        return int(value) if whole else value
+
+    return convert
+
+
+def _numbers(form: str, *ranges: tuple[float, float]) -> Callable[[str], tuple[float, ...]]:
+    def convert(word: str) -> tuple[float, ...]:
+        if word.count(",") != len(ranges) - 1:
+            raise argparse.ArgumentTypeError(f"'{word}' should be {form}")
+        return tuple(_within(*each)(part) for each, part in zip(ranges, word.split(","), strict=True))
+
+    return convert
+
+
+def _price(word: str) -> tuple[str, float]:
+    name, _, price = word.rpartition("=")
+    return name, _within(0, 1e6)(price)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "lumplace", description="Luminaire layouts that meet EN 12464-1, from Blender scenes.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"LumPlace {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    optimize, evaluate, export, inspect = (
+        commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        for name, text in (
+            ("optimize", "find a layout that meets the targets"),
+            ("evaluate", "judge a given layout"),
+            ("export", "write documents from the results saved in a scene"),
+            ("inspect", "show what a photometric file holds"),
+        )
+    )
+    for command in (optimize, evaluate, export):
+        _scene_flags(command)
+    for command in (optimize, evaluate):
+        _design_flags(command)
+    _search_flags(optimize)
+    evaluate.add_argument("--layout", type=Path, metavar="CSV", help="x,y,z,rotation; default: the scene's luminaires")
+    inspect.add_argument("file", metavar="FILE", help="an LDT, IES or GLDF file, or generic:NAME")
+    angle = _numbers("C,GAMMA", (-720, 720), (0, 180))
+    inspect.add_argument(
+        "--angle", type=angle, nargs="+", action="extend", default=[], metavar="C,GAMMA", help="print the candela here"
+    )
+    for command in (optimize, evaluate, inspect):
+        command.add_argument(
+            "--lamp-set", type=_within(1, 100, True), default=1, metavar="N", help="which lamp set or variant"
+        )
+    for command in (optimize, evaluate, export, inspect):
+        command.add_argument("--json", type=Path, metavar="OUT", help="write all figures as JSON")
+    return parser
+
+
+def _scene_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("scene", type=Path, metavar="SCENE", help="a .blend file, which is not changed")
+    rooms = command.add_mutually_exclusive_group()
+    rooms.add_argument(
+        "--room",
+        action="append",
+        default=[],
+        metavar="OBJECT",
+        help="a saved room, or an object that bounds one; may be repeated",
+    )
+    rooms.add_argument("--all", action="store_true", help="every saved room, or else every IfcSpace")
+    anywhere = (-math.inf, math.inf)
+    rooms.add_argument(
+        "--at", type=_numbers("X,Y,Z", *[anywhere] * 3), metavar="X,Y,Z", help="the room around a point, in metres"
+    )
+    group = command.add_argument_group("documents")
+    for flag, kind in EXPORT_FLAGS.items():
+        group.add_argument(f"--{flag.replace('_', '-')}", type=Path, metavar="OUT", help=FORMATS[kind].description)
+
+
+def _design_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "--luminaire",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="LDT, IES or GLDF files, a folder, or generic:panel|louvre|downlight|pendant",
+    )
+    add("--save", type=Path, metavar="OUT.blend", help="save the scene with the results in it")
+    add = command.add_argument_group("targets").add_argument
+    add("--preset", choices=PRESETS, metavar="NAME", help=f"limits of EN 12464-1: {', '.join(PRESETS)}")
+    for name, (low, high, text) in LIMIT_FLAGS.items():
+        add(f"--{name.replace('_', '-')}", type=_within(low, high), metavar="N", help=text)
+    add(
+        "--off",
+        nargs="+",
+        action="extend",
+        default=[],
+        choices=[n.replace("_", "-") for n in LIMIT_FLAGS],
+        metavar="CRITERION",
+        help="switch criteria off",
+    )
+    add("--mf", type=_within(0.05, 1), metavar="F", help="maintenance factor")
+    add("--hours", type=_within(0, 8784), metavar="H", help="hours of use in a year")
+    add("--task", nargs="+", action="extend", default=[], metavar="OBJECT", help="task areas")
+    add(
+        "--seat",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="OBJECT",
+        help="empties or cameras at which to report UGR",
+    )
+    add = command.add_argument_group("calculation").add_argument
+    add("--points", type=Path, metavar="CSV", help="x,y,z of the calculation points; default: the standard's grid")
+    add("--plane-height", type=_within(0, 50), metavar="M", help="height of the working plane")
+    add("--border", type=_within(0, 10), metavar="M", help="band along the walls that is left out")
+    add("--quality", choices=QUALITIES)
+    add("--reflections", type=_within(0, 200, True), metavar="N", help="default: to convergence")
+    add(
+        "--reflectances",
+        type=_numbers("CEILING,WALLS,FLOOR", *[(0, 0.98)] * 3),
+        metavar="C,W,F",
+        help="override the materials",
+    )
+
+
+def _search_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("search").add_argument
+    add("--grid", metavar="OBJECT", help="a mesh of allowed positions; default: 0.6 m tiles")
+    add("--suspension", type=_within(0, 30), metavar="M", help="drop of the grid that is made")
+    add("--keep-out", nargs="+", action="extend", default=[], metavar="OBJECT", help="volumes to keep clear")
+    add("--rotation", type=_within(-360, 360), metavar="DEG", help="from the grid's rows to C0")
+    add("--method", choices=METHODS)
+    add("--symmetry", choices=FLIPS)
+    add("--seed", type=_within(0, 2**31 - 1, True), metavar="N")
+    add("--effort", type=_within(0.1, 100), metavar="X", help="search longer or shorter")
+    add("--turn", action=argparse.BooleanOptionalAction, help="also try the luminaires at 90°")
+    add("--dim", action=argparse.BooleanOptionalAction, help="dim to the target")
+    add("--rank", choices=RANKINGS, help="how to rank several luminaires")
+    add("--price", type=_price, action="append", default=[], metavar="FILE=PRICE", help="a luminaire's price")
+    add = command.add_argument_group("the paper's algorithm").add_argument
+    for name, (low, high) in PAPER_FLAGS.items():
+        add(f"--{name}", type=_within(low, high, isinstance(high, int)), metavar="N")
+    add("--elitism", action=argparse.BooleanOptionalAction)

@@ -1,0 +1,86 @@
+"""The command line's flags, applied to a room's saved settings so that both take the same way from there."""
+
+import argparse
+import difflib
+import math
+from pathlib import Path
+from typing import Any
+
+from ..engine import codec
+from ..engine.csv_input import read_points
+from ..engine.errors import LumPlaceError
+from . import live, storage
+from .cli import PAPER_FLAGS
+from .read.settings import LIMITS, SURFACES
+
+
+def find_object(scene: Any, name: str) -> Any:
+    """Return the scene's object of some name. A local one comes before a linked one."""
+    found = sorted((obj for obj in scene.objects if obj.name == name), key=lambda obj: obj.library is not None)
+    if not found:
+        close = difflib.get_close_matches(name, [obj.name for obj in scene.objects])
+        remedy = f"Did you mean {' or '.join(map(repr, close))}?" if close else "Check its name in the Outliner."
+        raise LumPlaceError(f"The scene has no object named '{name}'. {remedy}")
+    return found[0]
+
+
+def apply_flags(scene: Any, room: Any, options: argparse.Namespace) -> None:
+    """Let the flags that were given override a room's settings."""
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    with live.quietly():
+        _apply_targets(room, given)
+        for settings, names in (
+            (room.targets, ["hours"]),
+            (room.calculation, ["quality", "plane_height", "border", "reflections"]),
+            (room.tiles, ["suspension"]),
+            (room.search, ["method", "symmetry", "seed", "effort", "turn", "dim", "elitism", *PAPER_FLAGS]),
+        ):
+            _set(settings, {name: given[name] for name in names if name in given})
+        _set(room.calculation, dict(zip(SURFACES, given.get("reflectances", ()), strict=False)))
+        if "points" in given:
+            room.calculation.points = codec.dumps(read_points(given["points"]))
+        if "rotation" in given:
+            room.rotation = math.radians(given["rotation"])
+        room.rank_by = given.get("rank", room.rank_by)
+        for flag, markers in (("task", room.tasks), ("seat", room.seats), ("keep_out", room.keep_outs)):
+            for obj in (find_object(scene, name) for name in given.get(flag, ())):
+                if all(each.object != obj for each in markers):
+                    markers.add().object = obj
+    for name, price in given.get("price", ()):
+        _price(scene, name, price)
+
+
+def _apply_targets(room: Any, given: dict[str, Any]) -> None:
+    """With --lux or --u0 and no preset, only those two criteria apply, and any others that flags name."""
+    targets = room.targets
+    if "preset" in given:
+        targets.preset = given["preset"]
+    elif "lux" in given or "u0" in given:
+        targets.preset = "custom"
+        room.tasks.clear()
+        for name in LIMITS:
+            setattr(targets, f"use_{name}", name in ("lux", "u0"))
+    _set(targets, {name: given[name] for name in LIMITS if name in given})
+    for name in given["off"]:
+        setattr(targets, f"use_{name.replace('-', '_')}", False)
+    if "mf" in given:
+        targets.maintenance_factor, targets.use_parts = given["mf"], False
+
+
+def _set(settings: Any, values: dict[str, Any]) -> None:
+    for name, value in values.items():
+        setattr(settings, name, value)
+        if hasattr(settings, f"use_{name}"):
+            setattr(settings, f"use_{name}", True)
+
+
+def _price(scene: Any, name: str, price: float) -> None:
+    entries = [
+        each
+        for each in scene.lumplace.luminaires
+        if Path(name).name in (each.name, storage.luminaire_of(scene, each.key).source)
+    ]
+    if not entries:
+        raise LumPlaceError(f"--price names '{name}', which is none of the luminaires. Write it as FILE=PRICE.")
+    for entry in entries:
+        entry.price = price

@@ -1,0 +1,144 @@
+"""Keeping results true to the scene: following luminaires and targets, and noticing when anything else has changed."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..engine.arrays import Floats, Ints, digest
+from ..engine.errors import LumPlaceError
+from ..engine.evaluation import revise
+from ..engine.geometry.surfaces import Model
+from ..engine.layout import same_light
+from ..engine.light.direct import Sensors
+from ..engine.result import Result
+from ..engine.standard.survey import survey_key
+from ..engine.steps import TICK, Steps, drain
+from ..engine.study import Study
+from . import pipeline, storage, studies, tags
+from .build.false_colour import draw_plane, draw_surfaces
+from .build.luminaires import fit_out
+from .read.geometry import read_model
+from .read.places import grid_key, helpers, read_grid, read_layout, read_whereabouts
+from .read.settings import read_calculation, read_targets
+
+
+def rejudge(scene: Any, room: Any) -> bool:
+    """Judge the stored readings by the present targets, ratings and prices. Return False if that needs new light."""
+    result = storage.result_of(room)
+    if result is None:
+        return True
+    targets = read_targets(scene, room)
+    if survey_key(targets) != result.survey:
+        return False
+    types = {
+        key: storage.luminaire_of(scene, key) if storage.entry_of(scene, key) else old
+        for key, old in result.luminaires.items()
+    }
+    result = replace(result.retargeted(targets), luminaires=types, prices=pipeline.prices(scene))
+    storage.store(room, result)
+    draw_plane(scene, room, result)
+    return True
+
+
+def follow(scene_id: int, room_id: str) -> Steps[None]:
+    """Evaluate a room's luminaires as they now stand, if they or the zones to be measured have changed."""
+    scene, room = _find(scene_id, room_id)
+    if room is None:
+        return
+    result, layout, revision = storage.result_of(room), read_layout(scene, room), room.revision
+    fit_out(scene, room)
+    if result is None:
+        if layout:
+            outcome = yield from pipeline.evaluate_room(scene, room)
+            scene, room = _find(scene_id, room_id)
+            if room and not room.revision:
+                pipeline.commit(scene, outcome)
+        return
+    targets, types = read_targets(scene, room), pipeline.types_in(scene, layout)
+    moved = survey_key(targets) != result.survey or not same_light(layout, result.layout)
+    surfaces = scene.lumplace.display.surfaces and (moved or _surfaces_revision(scene, room) != _layout_mark(result))
+    if room.stale or not (moved or surfaces):
+        return
+    key, study = room.light_key, studies.known_study(room)
+    if study is None:
+        studied = yield from studies.study_of(scene, room)
+        study = studied.study if studied.key == key else None
+    if study and moved:
+        result = yield from revise(study, result, layout, types, targets)
+    drawn = (yield from _surfaces(study, result)) if study and surfaces else None
+    scene, room = _find(scene_id, room_id)
+    if room is None or room.revision != revision:
+        return
+    if study is None:
+        mark(scene, room, "The room or its materials have changed.")
+        return
+    if drawn:
+        draw_surfaces(scene, room, result.site, *drawn)
+        tags.objects_of(scene, room_id, tags.SURFACES)[0][tags.KEY] = _layout_mark(result)
+    pipeline.show(scene, room, result)
+
+
+def check(scene_id: int) -> Steps[None]:
+    """Mark each room's result as out of date, or as current again, by comparing the scene with what it came from."""
+    scene = pipeline.scene_by_id(scene_id)
+    room_ids = [room.uid for room in scene.lumplace.rooms if room.revision] if scene else []
+    model = read_model(scene, helpers(scene)) if room_ids else None
+    for room_id in room_ids:
+        yield TICK
+        scene, room = _find(scene_id, room_id)
+        if model and room:
+            mark(scene, room, _change(scene, room, model))
+
+
+def mark(scene: Any, room: Any, reason: str) -> None:
+    """Say why a room's result is out of date, or with '' that it is not."""
+    if room.stale != reason:
+        room.stale = reason
+        if result := storage.result_of(room):
+            draw_plane(scene, room, result)
+
+
+def settle(scene: Any, rooms: list[Any]) -> None:
+    """Bring some rooms' results in line with the scene now, as before an export."""
+    storage.require_known_format(scene)
+    room_ids = [room.uid for room in rooms]
+    drain(check(scene.session_uid))
+    for room_id in room_ids:
+        drain(follow(scene.session_uid, room_id))
+        rejudge(scene, storage.room_by_id(scene, room_id))
+
+
+def _change(scene: Any, room: Any, model: Model) -> str:
+    try:
+        result = storage.result_of(room)
+        if result is None:
+            return ""
+        geometry = studies.geometry_key(model, read_whereabouts(scene, room, result.layout), result.site)
+        if studies.light_key(geometry, read_calculation(room)) != room.light_key:
+            return "The room, its materials or the calculation settings have changed."
+        if grid_key(read_grid(scene, room)) != room.grid_key:
+            return "The grid has changed."
+        if pipeline.choice_key(scene, room) != room.choice_key:
+            return "The luminaire, or where it may go, has changed."
+        read_targets(scene, room)
+    except LumPlaceError as error:
+        return str(error)
+    return ""
+
+
+def _find(scene_id: int, room_id: str) -> tuple[Any, Any]:
+    scene = pipeline.scene_by_id(scene_id)
+    return scene, scene and storage.room_by_id(scene, room_id)
+
+
+def _layout_mark(result: Result) -> str:
+    return digest(result.option.picture)
+
+
+def _surfaces_revision(scene: Any, room: Any) -> str:
+    return next((obj.get(tags.KEY, "") for obj in tags.objects_of(scene, room.uid, tags.SURFACES)), "")
+
+
+def _surfaces(study: Study, result: Result) -> Steps[tuple[Sensors, Ints, Floats]]:
+    instrument, quads = yield from study.surfaces()
+    lux = yield from study.read((yield from study.light(result.layout, result.luminaires)), instrument)
+    return instrument.survey.sensors, quads, lux

@@ -1,0 +1,187 @@
+"""The command line's work in Blender: open the scene, pick the rooms, run the pipeline, write the files."""
+
+import argparse
+import sys
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..engine.arrays import Floats
+from ..engine.csv_input import LayoutRow, read_layout
+from ..engine.errors import FileError, LumPlaceError
+from ..engine.layout import Layout, centres_of
+from ..engine.photometry.files import lamp_set, open_luminaires
+from ..engine.photometry.luminaire import Luminaire
+from ..engine.report.exports import export, json_bytes
+from ..engine.report.files import write_whole
+from ..engine.report.summary import result_data, result_text
+from ..engine.result import Result
+from ..engine.steps import Steps, drain
+from . import pipeline, registration, rooms, storage
+from .cli import EXPORT_FLAGS
+from .flags import apply_flags, find_object
+from .read import places
+from .read.evaluated import read_figure, unit_scale
+from .studies import enclosure_of
+
+
+def run(options: argparse.Namespace) -> bool:
+    """Do what the flags ask, and return whether every room meets its targets."""
+    outputs = [path for name in ("json", "save", *EXPORT_FLAGS) if (path := getattr(options, name, None))]
+    for path in outputs:
+        if not path.parent.is_dir() or path.is_dir():
+            raise FileError(str(path), "it cannot be written", "Name a file in a folder that exists")
+    was_registered = registration.is_registered()
+    registration.register()
+    try:
+        return _run(options)
+    finally:
+        if not was_registered:  # Blender 4 crashes or hangs on exit otherwise
+            registration.unregister()
+
+
+def _run(options: argparse.Namespace) -> bool:
+    files, refusals = open_luminaires(options.luminaire) if getattr(options, "luminaire", None) else ([], [])
+    files = [[lamp_set(sets, options.lamp_set)] for sets in files]
+    rows = read_layout(options.layout) if getattr(options, "layout", None) else []
+    scene = _open(options.scene)
+    room_ids = _pick_rooms(scene, options, rows)
+    chosen = [storage.room_by_id(scene, room_id) for room_id in room_ids]
+    failures: dict[str, str] = {}
+    if options.command == "export":
+        results = rooms.current_results(scene, chosen)
+    else:
+        for room in chosen:
+            if files:
+                rooms.use_luminaires(scene, room, files)
+                room.compare &= options.command == "optimize"
+            apply_flags(scene, room, options)
+        job = (
+            partial(_evaluate, rows, [sets[0] for sets in files], options)
+            if options.command == "evaluate"
+            else pipeline.optimize_room
+        )
+        batch = drain(pipeline.for_rooms(job, scene.session_uid, room_ids))
+        results = [pipeline.commit(scene, each) if options.save else each.result for each in batch.outcomes]
+        failures = batch.failures
+    for message in [*refusals, *(f"{name}: {reason}" for name, reason in failures.items())]:
+        print(f"lumplace: {message}", file=sys.stderr)
+    if not results:
+        raise LumPlaceError("None of the rooms could be computed.")
+    meets = not failures and all(result.assessment.meets and not result.stale for result in results)
+    print("\n".join(map(result_text, results)))
+    _write(options, results, {"meets": meets, "rooms": [], "failures": failures}, refusals)
+    return meets
+
+
+def _write(options: argparse.Namespace, results: list[Result], whole: dict[str, Any], refusals: list[str]) -> None:
+    if options.json:
+        whole["rooms"] = [data | {"warnings": data["warnings"] + refusals} for data in map(result_data, results)]
+        write_whole(options.json, json_bytes(whole if options.all or len(options.room) > 1 else whole["rooms"][0]))
+    for flag, kind in EXPORT_FLAGS.items():
+        if path := getattr(options, flag):
+            export(results, kind, path)
+    if path := getattr(options, "save", None):
+        try:
+            bpy.ops.wm.save_as_mainfile(filepath=str(path.resolve()), compress=True)
+        except RuntimeError as error:
+            raise FileError(
+                path.name, f"it cannot be saved ({str(error).strip()})", "Choose a writable folder"
+            ) from error
+
+
+def _open(path: Path) -> Any:
+    if not path.is_file():
+        raise FileError(path.name, f"there is no file at {path}", "Check the path")
+    try:
+        bpy.ops.wm.open_mainfile(filepath=str(path.resolve()), use_scripts=False)
+    except RuntimeError as error:
+        remedy = f"Check that it is a whole .blend file that Blender {bpy.app.version_string} can read"
+        raise FileError(path.name, f"it cannot be opened ({str(error).strip()})", remedy) from error
+    scene = bpy.context.scene
+    storage.require_known_format(scene)
+    if bpy.context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    return scene
+
+
+def _pick_rooms(scene: Any, options: argparse.Namespace, rows: list[LayoutRow]) -> list[str]:
+    """Return the ids of the rooms to work on, adding those that the scene has not saved."""
+    saved = scene.lumplace.rooms
+    grid = find_object(scene, options.grid) if getattr(options, "grid", None) else None
+    if options.all:
+        if not saved and not rooms.ifc_spaces(scene):
+            raise LumPlaceError("The scene has no saved rooms and no IfcSpace objects. Name a room with --room.")
+        ids = [room.uid for room in saved] or [
+            rooms.add_room(scene, obj).uid for obj in sorted(rooms.ifc_spaces(scene), key=lambda obj: obj.name)
+        ]
+    elif options.room:
+        ids = [_named(scene, name).uid for name in dict.fromkeys(options.room)]
+    elif options.at:
+        room = _holding(scene, np.array([options.at])) or rooms.add_room(
+            scene, point=[v / unit_scale(scene) for v in options.at]
+        )
+        ids = [room.uid]
+    elif grid or rows:
+        points = read_figure(scene, grid).vertices if grid else centres_of(tuple(row.placement for row in rows))
+        room = next((each for each in saved if grid and each.grid == grid), None) or _holding(scene, points)
+        ids = [(room or rooms.add_room(scene)).uid]
+    else:
+        ids = [(storage.active_room(scene) or rooms.add_only_room(scene)).uid]
+    for room_id in ids if grid else ():
+        storage.room_by_id(scene, room_id).grid = grid
+    return ids
+
+
+def _named(scene: Any, name: str) -> Any:
+    saved = (room for room in scene.lumplace.rooms if name in (room.name, room.space and room.space.name))
+    return next(saved, None) or rooms.add_room(scene, find_object(scene, name))
+
+
+def _holding(scene: Any, points: Floats) -> Any:
+    """Return the saved room that holds most of some world points, or None."""
+    for room in scene.lumplace.rooms:
+        try:
+            if len(points) and enclosure_of(scene, room).holds(points):
+                return room
+        except LumPlaceError:
+            continue
+    return None
+
+
+def _evaluate(
+    rows: list[LayoutRow], given: list[Luminaire], options: argparse.Namespace, scene: Any, room: Any
+) -> Steps[pipeline.Outcome]:
+    if not rows:
+        return pipeline.evaluate_room(
+            scene, room, _retyped(places.read_layout(scene, room), given[0]) if given else None
+        )
+    if len(names := {row.room for row in rows}) > 1:
+        rows = [row for row in rows if row.room == room.name and (options.all or options.room)]
+        if not rows:
+            raise FileError(
+                options.layout.name, f"it holds {len(names)} rooms", "Choose one of them with --room, or use --all"
+            )
+    known = {entry.name: entry.key for entry in scene.lumplace.luminaires} | {each.name: each.key for each in given}
+    one_type = len({row.placement.luminaire for row in rows}) == 1
+    layout = []
+    for row in rows:
+        name = row.placement.luminaire
+        if name and name not in known and not (one_type and len(given) == 1):
+            raise FileError(
+                options.layout.name, f"the luminaire '{name}' is unknown", "Give its file with --luminaire", row.line
+            )
+        layout.append(
+            replace(
+                row.placement, luminaire=room.luminaire if not name or (one_type and len(given) == 1) else known[name]
+            )
+        )
+    return pipeline.evaluate_room(scene, room, tuple(layout))
+
+
+def _retyped(layout: Layout, luminaire: Luminaire) -> Layout:
+    return tuple(replace(placement, luminaire=luminaire.key) for placement in layout)

@@ -1,0 +1,219 @@
+"""Watching the scene. A handler notes what changed, and a timer does the work in short steps and then stops.
+
+With nothing changing, no timer is registered and nothing runs.
+"""
+
+import contextlib
+import time
+import traceback
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+
+from ..engine.errors import LumPlaceError
+from ..engine.steps import Steps
+from . import freshness, pipeline, storage, studies, tags
+from .build import views
+from .read.evaluated import SHAPES
+
+STEP_SECONDS = 0.03
+# Reading the whole scene on every mouse move would slow modelling, so that waits for a pause.
+_PAUSE_SECONDS = 0.3
+_LOOKS = (bpy.types.Material, bpy.types.Image, bpy.types.NodeTree, bpy.types.Collection)
+
+
+class _Pending:
+    """The work that is waiting, by scene id."""
+
+    def __init__(self) -> None:
+        self.rooms: dict[tuple[int, str], None] = {}
+        self.checks: dict[int, float] = {}
+        self.work: Steps[None] | None = None
+        self.subject: tuple[int, str] = (0, "")
+        self.signatures: dict[int, tuple[object, ...]] = {}
+        self.errors: dict[tuple[int, str], str] = {}
+        self.quiet = False
+
+
+_pending = _Pending()
+
+
+def is_updating(scene: Any, room: Any) -> bool:
+    """Return whether a room's figures may be about to change."""
+    key = scene.session_uid, room.uid
+    busy = _pending.work is not None and _pending.subject in (key, (key[0], ""))
+    return busy or key in _pending.rooms or key[0] in _pending.checks
+
+
+def error_of(scene: Any, room: Any) -> str:
+    """Return why a room's luminaires could not be followed, or ''."""
+    return _pending.errors.get((scene.session_uid, room.uid), "")
+
+
+def follow_soon(scene: Any, room_id: str) -> None:
+    """Evaluate a room's luminaires at the next chance."""
+    _pending.rooms[scene.session_uid, room_id] = None
+    _wake()
+
+
+def check_soon(scene: Any) -> None:
+    """Look for out-of-date results once the scene has stood still for a moment."""
+    if any(room.revision for room in scene.lumplace.rooms) and not storage.newer_format(scene):
+        _pending.checks[scene.session_uid] = time.monotonic() + _PAUSE_SECONDS
+        _wake()
+
+
+def targets_changed(scene: Any, room: Any) -> None:
+    """Update the verdict at once, or as soon as new zones have been measured."""
+    if _pending.quiet or storage.newer_format(scene):
+        return
+    try:
+        done = freshness.rejudge(scene, room)
+    except LumPlaceError:
+        done = False
+    if not done or is_updating(scene, room):
+        follow_soon(scene, room.uid)
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """Keep settings from rejudging results one by one while several are being set."""
+    before, _pending.quiet = _pending.quiet, True
+    try:
+        yield
+    finally:
+        _pending.quiet = before
+
+
+def step() -> float | None:
+    """Work for a moment. Return the seconds until there is more to do, or None."""
+    deadline = time.monotonic() + STEP_SECONDS
+    while time.monotonic() < deadline:
+        if _pending.work is None and not _start_next():
+            break
+        try:
+            next(_pending.work)  # type: ignore[arg-type]
+        except StopIteration:
+            _pending.work = None
+        except Exception as error:
+            _pending.work = None
+            _give_up(error)
+    views.redraw_sidebars()
+    if _pending.work or _pending.rooms:
+        return 0.001
+    return max(min(_pending.checks.values()) - time.monotonic(), 0.001) if _pending.checks else None
+
+
+def _start_next() -> bool:
+    due = [scene_id for scene_id, when in _pending.checks.items() if when <= time.monotonic()]
+    if _pending.rooms:
+        _pending.subject = next(iter(_pending.rooms))
+        del _pending.rooms[_pending.subject]
+        _pending.errors.pop(_pending.subject, None)
+        _pending.work = freshness.follow(*_pending.subject)
+    elif due:
+        del _pending.checks[due[0]]
+        _pending.subject, _pending.work = (due[0], ""), _check_and_follow(due[0])
+    return _pending.work is not None
+
+
+def _check_and_follow(scene_id: int) -> Steps[None]:
+    yield from freshness.check(scene_id)
+    if scene := pipeline.scene_by_id(scene_id):
+        _pending.rooms.update({(scene_id, room.uid): None for room in scene.lumplace.rooms if room.revision})
+
+
+def _give_up(error: Exception) -> None:
+    """Figures that could not be updated must not pass for current ones."""
+    scene_id, room_id = _pending.subject
+    scene = pipeline.scene_by_id(scene_id)
+    for room in scene.lumplace.rooms if scene else ():
+        if room_id in ("", room.uid):
+            _pending.errors[scene_id, room.uid] = message = describe(error)
+            if room.revision:
+                with contextlib.suppress(LumPlaceError):
+                    freshness.mark(scene, room, message)
+
+
+def describe(error: Exception) -> str:
+    """Return an error in words for the user. One that is LumPlace's own fault also goes to the console in full."""
+    if isinstance(error, LumPlaceError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Memory ran out. Use draft quality, a coarser grid, or a smaller part of the building."
+    traceback.print_exception(error)
+    return f"LumPlace failed ({type(error).__name__}: {error}). Please report this with the console's output."
+
+
+def _wake() -> None:
+    if not bpy.app.background and not bpy.app.timers.is_registered(step):
+        bpy.app.timers.register(step, first_interval=0)
+
+
+def _signature(scene: Any) -> tuple[object, ...]:
+    """What can change with no update of any object, as on deleting one or excluding a collection."""
+    layers, excluded = [layer.layer_collection for layer in scene.view_layers], []
+    while layers:
+        layer = layers.pop()
+        layers += layer.children
+        excluded.append(layer.exclude or layer.collection.hide_render)
+    return len(scene.objects), scene.unit_settings.scale_length, scene.frame_current, excluded
+
+
+@persistent  # type: ignore[untyped-decorator]
+def on_update(scene: Any, depsgraph: Any) -> None:
+    """Note what an update touched."""
+    if not scene.lumplace.rooms or storage.newer_format(scene):
+        return
+    check = False
+    for update in depsgraph.updates:
+        block = update.id.original
+        role = block.get(tags.ROLE)
+        if role == tags.LUMINAIRE:
+            follow_soon(scene, block.get(tags.ROOM, ""))
+        elif isinstance(block, bpy.types.Object):
+            shaped = block.type in SHAPES or block.is_instancer or _is_marker(scene, block)
+            check |= shaped and role in (None, tags.GRID)
+        elif isinstance(block, _LOOKS) and role is None and not getattr(block, "is_embedded_data", False):
+            check = True
+    signature = _signature(scene)
+    if _pending.signatures.get(scene.session_uid) != signature:
+        _pending.signatures[scene.session_uid], check = signature, True
+        for room in scene.lumplace.rooms:
+            follow_soon(scene, room.uid)
+    if check:
+        check_soon(scene)
+
+
+def _is_marker(scene: Any, obj: Any) -> bool:
+    return any(each.object == obj for room in scene.lumplace.rooms for each in (*room.seats, *room.keep_outs))
+
+
+@persistent  # type: ignore[untyped-decorator]
+def on_replaced(*_: Any) -> None:
+    """After undo, redo or loading, nothing that was under way still applies, and anything may have changed."""
+    _drop_work()
+    for scene in bpy.data.scenes:
+        if not scene.library:
+            check_soon(scene)
+
+
+@persistent  # type: ignore[untyped-decorator]
+def on_unload(*_: Any) -> None:
+    """Forget the file that is being closed."""
+    _drop_work()
+    _pending.signatures.clear()
+    studies.forget()
+    storage.forget()
+    if bpy.app.timers.is_registered(step):
+        bpy.app.timers.unregister(step)
+
+
+def _drop_work() -> None:
+    if _pending.work:
+        _pending.work.close()
+    _pending.work = None
+    for each in (_pending.rooms, _pending.checks, _pending.errors):
+        each.clear()

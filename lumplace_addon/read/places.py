@@ -1,0 +1,126 @@
+"""Where things are: a room's bounds, its grid, and its luminaires."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...engine import limits
+from ...engine.arrays import Floats, at_height, centres, digest, norm, pairs, transform
+from ...engine.errors import RoomError
+from ...engine.geometry.ceiling import Grid
+from ...engine.geometry.outline import main_angle
+from ...engine.layout import Layout, Placement, centres_of
+from .. import tags
+from .evaluated import Figure, depsgraph_of, read_figure, unit_scale
+from .geometry import is_geometry
+from .settings import degrees, present
+
+
+@dataclass(frozen=True, eq=False)
+class Whereabouts:
+    """What a room is found from: a `figure` that bounds it, or else world points (n, 3) inside it."""
+
+    key: str
+    figure: Figure | None
+    seeds: Floats
+
+
+def is_space(obj: Any) -> bool:
+    """Return whether an object only marks a room out, as an IfcSpace does, and is not built."""
+    hidden = bool(obj.users_collection) and all(collection.hide_render for collection in obj.users_collection)
+    return hidden or not is_geometry(obj) or obj.display_type in ("WIRE", "BOUNDS")
+
+
+def helpers(scene: Any) -> set[Any]:
+    """Return the objects that only mark something out for some room, and so block no light."""
+    found = set()
+    for room in scene.lumplace.rooms:
+        found |= {room.grid, *(each.object for each in room.keep_outs if each.object and is_space(each.object))}
+        found |= {room.space} if room.space and is_space(room.space) else set()
+    return found - {None}
+
+
+def read_whereabouts(scene: Any, room: Any, layout: Layout = ()) -> Whereabouts:
+    """Return what a room is found from: its object, its point, its grid or its luminaires, whichever it has first."""
+    if room.space and not present(scene, room.space):
+        raise RoomError(
+            f"The object '{room.space.name}' that marked this room out was deleted. Choose another, or undo."
+        )
+    if room.space:
+        figure = read_figure(scene, room.space)
+        if not len(figure.vertices):
+            raise RoomError(f"'{room.space.name}' has no shape. Choose a volume, an outline or the room's own mesh.")
+        if is_space(room.space) or np.ptp(figure.vertices[:, 2]) < 1e-3:
+            return Whereabouts(digest(np.round(figure.vertices, 4) + 0.0), figure, np.empty((0, 3)))
+        return Whereabouts("", None, _inside(figure))
+    if room.use_point:
+        return Whereabouts(digest(np.round(room.point, 4) + 0.0), None, np.array([room.point]))
+    grid = read_grid(scene, room)
+    seeds = centres_of(layout) if layout else grid.positions if grid else centres_of(read_layout(scene, room))
+    if not len(seeds):
+        raise RoomError("Nothing says where this room is. Choose its object, or add the room at the 3D cursor.")
+    return Whereabouts("", None, seeds)
+
+
+def _inside(figure: Figure) -> Floats:
+    """Return points in the room that a built object encloses, or that lies on it or under it if it is a slab."""
+    own = transform(figure.vertices, np.linalg.pinv(figure.matrix))
+    low, high = own.min(axis=0), own.max(axis=0)
+    upright = int(np.abs(figure.matrix[2, :3] / np.maximum(norm(figure.matrix[:3, :3].T), 1e-12)).argmax())
+    flat = np.delete(np.arange(3), upright)
+    across = np.insert(pairs(*(centres(low[k], high[k], 5) for k in flat)), upright, low[upright], axis=1)
+    xy, z = transform(across, figure.matrix)[:, :2], figure.vertices[:, 2]
+    if np.ptp(z) < 0.1 * np.ptp(xy, axis=0).min() and np.ptp(z) < 1:
+        return np.vstack([at_height(xy, z.max()), at_height(xy[::2], z.min())])
+    return at_height(xy, z.min() + 0.4 * np.ptp(z))
+
+
+def read_grid(scene: Any, room: Any) -> Grid | None:
+    """Return a room's allowed positions: the centres of its grid's faces, and its loose vertices."""
+    if not present(scene, room.grid):
+        return None
+    figure = read_figure(scene, room.grid)
+    positions = np.vstack([figure.centres, figure.loose])
+    limits.require_at_most(len(positions), 10 * limits.POSITIONS, "positions in the grid", "Choose a coarser mesh")
+    if not len(positions):
+        raise RoomError(
+            f"The grid '{room.grid.name}' has no faces or vertices. Press Make Grid, or choose another mesh."
+        )
+    edges = figure.edges[:, 1, :2] - figure.edges[:, 0, :2]
+    return Grid(positions, main_angle(edges, norm(edges)) if len(figure.centres) else None)
+
+
+def grid_key(grid: Grid | None) -> str:
+    """Return a hash of a grid's positions."""
+    return digest(grid and np.round(grid.positions, 3) + 0.0)
+
+
+def read_keep_outs(scene: Any, room: Any) -> tuple[Floats, ...]:
+    """Return the world points of each keep-out volume. An empty stands for the box that it is drawn as."""
+    found = []
+    for obj in (each.object for each in room.keep_outs if present(scene, each.object)):
+        figure = read_figure(scene, obj)
+        box = (np.array(list(np.ndindex(2, 2, 2))) * 2.0 - 1) * obj.empty_display_size
+        found.append(figure.vertices if len(figure.vertices) else transform(box, figure.matrix))
+    return tuple(found)
+
+
+def placement_of(obj: Any, scale: float) -> Placement:
+    """Return where a luminaire object stands. Its scale does not matter."""
+    matrix = obj.matrix_world if obj.parent or obj.constraints else obj.matrix_basis
+    roll, tilt, rotation = (degrees(angle) for angle in matrix.to_euler("XYZ"))
+    x, y, z = (round(value * scale, 4) + 0.0 for value in matrix.translation)
+    if not all(map(math.isfinite, (x, y, z, roll, tilt, rotation))):
+        raise RoomError(f"The luminaire '{obj.name}' has no valid position. Reset its transform, or delete it.")
+    own = obj.lumplace
+    return Placement(x, y, z, rotation % 360, obj.get(tags.TYPE, ""), round(own.level / 100, 4), tilt, roll, own.locked)
+
+
+def read_layout(scene: Any, room: Any) -> Layout:
+    """Return a room's luminaires as they now stand."""
+    objects = tags.objects_of(scene, room.uid, tags.LUMINAIRE)
+    if any(obj.parent or obj.constraints for obj in objects):
+        depsgraph_of(scene)
+    return tuple(placement_of(obj, unit_scale(scene)) for obj in objects)

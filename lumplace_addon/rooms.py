@@ -1,0 +1,145 @@
+"""Changes to a scene's rooms that the operators, the command line and the API have in common."""
+
+from dataclasses import replace
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..engine.arrays import norm
+from ..engine.errors import LumPlaceError, RoomError
+from ..engine.geometry.ceiling import Grid, make_tiles, row_angle
+from ..engine.layout import Placement
+from ..engine.photometry.luminaire import Luminaire
+from ..engine.result import Result
+from ..engine.steps import drain
+from . import freshness, pipeline, storage, tags
+from .build import blocks
+from .build.grid import is_automatic, place_grid
+from .build.luminaires import add_luminaire, fit_out
+from .read.evaluated import SHAPES, unit_scale
+from .read.materials import read_material
+from .read.places import is_space, read_grid, read_layout
+from .read.settings import degrees, read_grid_spec
+from .studies import study_of
+
+
+def add_room(scene: Any, space: Any = None, point: Any = None) -> Any:
+    """Add a room that an object bounds or encloses, or that lies around a point in Blender's units."""
+    room = storage.new_room(scene, space.name.removeprefix("IfcSpace/") if space else "Room")
+    room.space = space
+    if point is not None:
+        room.use_point, room.point = True, [value * unit_scale(scene) for value in point]
+    return room
+
+
+def add_selected(scene: Any, objects: list[Any]) -> list[Any]:
+    """Add each of some spaces that is not yet a room; or, if none is a space, the room that the largest object makes."""
+    shapes = [obj for obj in objects if obj.type in SHAPES and not tags.is_ours(obj)]
+    spaces = [obj for obj in shapes if obj.name.startswith("IfcSpace/")] or [obj for obj in shapes if is_space(obj)]
+    spaces = (
+        sorted(spaces, key=lambda obj: obj.name)
+        or sorted(shapes, key=lambda obj: obj.dimensions.x * obj.dimensions.y)[-1:]
+    )
+    if not spaces:
+        raise RoomError("No room is selected. Select its mesh or its IfcSpace, or add the room at the 3D cursor.")
+    known = {room.space for room in scene.lumplace.rooms}
+    if known.issuperset(spaces):
+        raise RoomError("What is selected is already in the list of rooms. Select another room.")
+    return [add_room(scene, obj) for obj in spaces if obj not in known]
+
+
+def add_only_room(scene: Any) -> Any:
+    """Add the room of a scene that says nothing of its rooms: the one that its largest object makes."""
+    if ifc_spaces(scene):
+        raise RoomError("The scene holds several spaces. Name one with --room, or use --all.")
+    return add_selected(scene, [obj for obj in scene.objects if not is_space(obj)])[0]
+
+
+def ifc_spaces(scene: Any) -> list[Any]:
+    """Return the scene's IfcSpace volumes, as Bonsai names them."""
+    return [obj for obj in scene.objects if obj.name.startswith("IfcSpace/") and obj.type == "MESH"]
+
+
+def copy_settings(source: Any, target: Any) -> None:
+    """Copy one room's settings to another, but for those that say where things are."""
+    for name in ("luminaire", "rotation", "compare", "rank_by"):
+        setattr(target, name, getattr(source, name))
+    for group in ("targets", "calculation", "tiles", "search"):
+        own, theirs = getattr(source, group), getattr(target, group)
+        for name in (each.identifier for each in own.bl_rna.properties if not each.is_readonly and not each.is_hidden):
+            setattr(theirs, name, getattr(own, name))
+
+
+def remove_room(scene: Any, room: Any) -> None:
+    """Remove a room with its results, and with its grid unless the user made or edited that."""
+    pipeline.clear(scene, room, with_grid=True)
+    rooms = scene.lumplace.rooms
+    rooms.remove(rooms[:].index(room))
+    scene.lumplace.active_index = max(0, min(scene.lumplace.active_index, len(rooms) - 1))
+
+
+def use_luminaires(scene: Any, room: Any, files: list[list[Luminaire]]) -> None:
+    """Embed some files' lamp sets, and give the room the first. Several files are set up to be compared."""
+    storage.require_known_format(scene)
+    for luminaire in (each for sets in files for each in sets):
+        storage.embed(scene, luminaire)
+    room.luminaire, room.compare = files[0][0].key, len(files) > 1
+    for entry in scene.lumplace.luminaires if room.compare else ():
+        entry.compare = entry.key in {sets[0].key for sets in files}
+
+
+def toggle_override(scene: Any, name: str) -> None:
+    """Override a material, starting from its own figures, or drop its override."""
+    material = next((each for each in bpy.data.materials if each.name_full == name), None)
+    if material is None:
+        raise LumPlaceError(f"There is no material named '{name}'. Refresh the results to list the present ones.")
+    overrides, own = scene.lumplace.materials, read_material(material)
+    if material in (known := [each.material for each in overrides]):
+        overrides.remove(known.index(material))
+    else:
+        added = overrides.add()
+        added.material, added.reflectance, added.transmittance = material, own.reflectance, own.transmittance
+
+
+def make_grid(scene: Any, room: Any) -> int:
+    """Make a room's grid anew, and return its number of tiles."""
+    luminaire, spec = storage.luminaire_of(scene, room.luminaire), read_grid_spec(room)
+    tiles = drain(make_tiles(drain(study_of(scene, room)).study.room, spec, luminaire))
+    place_grid(scene, room, tiles)
+    blocks.purge()
+    return len(tiles)
+
+
+def add_by_hand(scene: Any, room: Any, point: Any) -> Any:
+    """Add the room's luminaire at the free grid position nearest a point in Blender's units, and return its object."""
+    luminaire, spec = storage.luminaire_of(scene, room.luminaire), read_grid_spec(room)
+    found = drain(study_of(scene, room)).study.room
+    grid = None if is_automatic(scene, room) else read_grid(scene, room)
+    grid = grid or Grid(drain(make_tiles(found, spec, luminaire)).mean(axis=1), found.frame.angle + spec.angle)
+    gaps = norm((grid.positions - np.array(point) * unit_scale(scene))[:, :2])
+    for p in read_layout(scene, room):
+        gaps[norm(grid.positions[:, :2] - [p.x, p.y]) < max(luminaire.body.x, luminaire.body.y, 0.1) - 0.001] += 1e6
+    x, y, z = grid.positions[gaps.argmin()]
+    placement = Placement(x, y, z, found.frame.angle + row_angle(grid, found) + degrees(room.rotation), luminaire.key)
+    obj = add_luminaire(scene, blocks.results_collection(scene, room), room.uid, placement, "Luminaire")
+    fit_out(scene, room)
+    return obj
+
+
+def choose(scene: Any, room: Any, index: int) -> Result:
+    """Put one of a room's alternatives in the scene."""
+    result = storage.result_of(room)
+    if result is None or not 0 <= index < len(result.options):
+        raise LumPlaceError("There is no such alternative. Optimize the room again.")
+    pipeline.show(scene, room, result := replace(result, chosen=index), places=True)
+    return result
+
+
+def current_results(scene: Any, rooms: list[Any]) -> list[Result]:
+    """Return the results of those rooms that have one, brought up to date or else marked as stale."""
+    freshness.settle(scene, rooms)
+    results = [result for room in rooms if (result := storage.result_of(room))]
+    if not results:
+        raise LumPlaceError("There are no results yet. Optimize a room first.")
+    return results

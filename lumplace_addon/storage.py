@@ -1,0 +1,134 @@
+"""What a .blend keeps beside the settings: the format version, the rooms' results, and the luminaires' photometry."""
+
+import uuid
+from dataclasses import replace
+from typing import Any
+
+from ..engine import codec
+from ..engine.errors import LumPlaceError
+from ..engine.photometry.generic import generic_luminaire
+from ..engine.photometry.luminaire import Luminaire
+from ..engine.result import Result
+
+FORMAT_VERSION = 1
+_MOST_DECODED = 300
+# Panels redraw often, so decoded values are kept by the hash or revision that names their content.
+_luminaires: dict[tuple[str, float, float], Luminaire] = {}
+_results: dict[str, Result] = {}
+
+
+def newer_format(scene: Any) -> str:
+    """Return why a scene's data cannot be used, or ''."""
+    version = scene.lumplace.format_version
+    if version <= FORMAT_VERSION:
+        return ""
+    return f"This file was saved by a newer LumPlace (format {version}), so it is left untouched. Update the add-on."
+
+
+def require_known_format(scene: Any) -> None:
+    """Refuse a scene from a newer release."""
+    if reason := newer_format(scene):
+        raise LumPlaceError(reason)
+
+
+def new_room(scene: Any, name: str) -> Any:
+    """Add a room with the default settings, and make it the active one."""
+    require_known_format(scene)
+    settings = scene.lumplace
+    previous = active_room(scene)
+    key = previous.luminaire if previous else embed(scene, generic_luminaire("panel")).key
+    taken = {room.name for room in settings.rooms}
+    settings.format_version = FORMAT_VERSION
+    room = settings.rooms.add()
+    room.uid, room.luminaire = uuid.uuid4().hex, key
+    room.name = next(each for n in range(1, len(taken) + 2) if (each := f"{name} {n}" if n > 1 else name) not in taken)
+    settings.active_index = len(settings.rooms) - 1
+    return room
+
+
+def active_room(scene: Any) -> Any:
+    """Return the room that the sidebar shows, or None."""
+    rooms = scene.lumplace.rooms
+    return rooms[min(scene.lumplace.active_index, len(rooms) - 1)] if rooms else None
+
+
+def room_by_id(scene: Any, room_id: str) -> Any:
+    """Return a room, or None if it is gone."""
+    return next((room for room in scene.lumplace.rooms if room.uid == room_id), None)
+
+
+def embed(scene: Any, luminaire: Luminaire) -> Any:
+    """Keep a luminaire in the scene, so that its file is no longer needed. Return its entry."""
+    entry = entry_of(scene, luminaire.key)
+    if entry is None:
+        scene.lumplace.format_version = FORMAT_VERSION
+        entry = scene.lumplace.luminaires.add()
+        entry.key, entry.name = luminaire.key, luminaire.name
+    if entry.data != (data := codec.dumps(luminaire)):
+        entry.data = data
+        for key in [key for key in _luminaires if key[0] == entry.key]:
+            del _luminaires[key]
+    return entry
+
+
+def entry_of(scene: Any, key: str) -> Any:
+    """Return the scene's entry for a luminaire, or None."""
+    return next((entry for entry in scene.lumplace.luminaires if entry.key == key), None)
+
+
+def luminaire_of(scene: Any, key: str) -> Luminaire:
+    """Return an embedded luminaire, with the ratings that the user entered."""
+    entry = entry_of(scene, key)
+    if entry is None:
+        raise LumPlaceError(
+            "A luminaire's photometry is not in this scene. Open its file again in the Luminaire panel."
+        )
+    known = key, round(entry.watts, 3), round(entry.ra, 3)
+    if known not in _luminaires:
+        luminaire = _decoded(Luminaire, entry.data, "Open the luminaire's file again")
+        warnings = tuple(text for text in luminaire.warnings if not (entry.watts and "wattage" in text))
+        _keep(
+            _luminaires,
+            known,
+            replace(luminaire, watts=known[1] or luminaire.watts, ra=known[2] or luminaire.ra, warnings=warnings),
+        )
+    return _luminaires[known]
+
+
+def result_of(room: Any) -> Result | None:
+    """Return a room's result under its present name, or None."""
+    if not room.revision:
+        return None
+    if room.revision not in _results:
+        _keep(_results, room.revision, _decoded(Result, room.result, "Clear the results and optimise again"))
+    result = _results[room.revision]
+    if (result.name, result.stale) != (room.name, bool(room.stale)):
+        result = _results[room.revision] = replace(result, name=room.name, stale=bool(room.stale))
+    return result
+
+
+def store(room: Any, result: Result | None) -> None:
+    """Save a room's result in the scene."""
+    _results.pop(room.revision, None)
+    room.result, room.revision = ("", "") if result is None else (codec.dumps(result), uuid.uuid4().hex)
+    if result:
+        _keep(_results, room.revision, result)
+
+
+def forget() -> None:
+    """Drop what was decoded, as when another file is loaded."""
+    _luminaires.clear()
+    _results.clear()
+
+
+def _decoded(kind: type[codec.T], text: str, remedy: str) -> codec.T:
+    try:
+        return codec.loads(kind, text)
+    except (ValueError, TypeError, KeyError) as error:
+        raise LumPlaceError(f"The saved {kind.__name__.lower()} is damaged. {remedy}.") from error
+
+
+def _keep(cache: dict[Any, Any], key: object, value: object) -> None:
+    cache[key] = value
+    if len(cache) > _MOST_DECODED:
+        del cache[next(iter(cache))]

@@ -1,0 +1,286 @@
+# mypy: disable-error-code="valid-type"
+"""The operators that set a room up and adjust its luminaires."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import CollectionProperty, EnumProperty, IntProperty, StringProperty
+
+from ...engine.errors import LumPlaceError
+from ...engine.photometry.files import open_luminaires
+from ...engine.photometry.generic import GENERIC_NAMES, GENERIC_PREFIX
+from .. import live, pipeline, rooms, storage, tags
+from ..read.evaluated import SHAPES
+from .base import Operator
+
+_LISTS = [
+    ("tasks", "Task Areas", "Make the top of each selected object, such as a desk, a task area"),
+    ("seats", "Seats", "Report glare at each selected empty or camera, which marks an eye"),
+    ("keep_outs", "Keep-Outs", "Keep luminaires clear of each selected object, such as a sprinkler or vent"),
+]
+
+
+def chosen_objects(context: Any) -> list[Any]:
+    """Return the selected objects, with those that are hidden but picked in the Outliner, as IfcSpaces usually are."""
+    found = list(context.selected_objects)
+    for area in context.screen.areas if context.screen and not bpy.app.background else ():
+        if area.type == "OUTLINER":
+            with context.temp_override(area=area, region=next(r for r in area.regions if r.type == "WINDOW")):
+                picked = getattr(context, "selected_ids", [])
+            found += [each for each in picked if isinstance(each, bpy.types.Object) and not each.visible_get()]
+    return found
+
+
+def selected_luminaires(context: Any) -> list[Any]:
+    """Return the selected objects that are luminaires."""
+    return [obj for obj in context.selected_objects if obj.get(tags.ROLE) == tags.LUMINAIRE]
+
+
+class AddRoom(Operator):
+    """Add a room to the list"""
+
+    bl_idname, bl_label = "lumplace.add_room", "Add Room"
+    needs = ("object_mode",)
+    source: EnumProperty(
+        name="From",
+        items=[
+            ("selected", "Selected", "Add the room whose mesh is selected, or every selected space, volume or outline"),
+            (
+                "cursor",
+                "3D Cursor",
+                "Add the room that the 3D cursor is in. Shift+right-click its floor to put it there",
+            ),
+            ("spaces", "All IfcSpaces", "Add every IfcSpace in the scene, hidden or not"),
+        ],
+        options={"SKIP_SAVE"},
+    )
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return str(properties.bl_rna.properties["source"].enum_items[properties.source].description)
+
+    def act(self, context: Any, room: Any) -> str:
+        scene = context.scene
+        if self.source == "cursor":
+            added = [rooms.add_room(scene, point=scene.cursor.location)]
+        else:
+            added = rooms.add_selected(
+                scene, rooms.ifc_spaces(scene) if self.source == "spaces" else chosen_objects(context)
+            )
+        return f"Added {added[0].name if len(added) == 1 else f'{len(added)} rooms'}. Press Optimize"
+
+
+class RemoveRoom(Operator):
+    """Remove this room from the list, with its luminaires and false colours. Your own objects stay"""
+
+    bl_idname, bl_label = "lumplace.remove_room", "Remove Room"
+    needs = ("room", "object_mode")
+
+    def act(self, context: Any, room: Any) -> None:
+        rooms.remove_room(context.scene, room)
+
+
+class MakeGrid(Operator):
+    """Lay tiles on the ceiling, skipping obstacles. Delete tiles in Edit Mode to rule them out"""
+
+    bl_idname, bl_label = "lumplace.make_grid", "Make Grid"
+    needs = ("room", "object_mode", "idle")
+
+    def act(self, context: Any, room: Any) -> str:
+        count = rooms.make_grid(context.scene, room)
+        _select(context, room.grid)
+        return f"Made {count} tiles"
+
+
+class OverrideMaterial(Operator):
+    """Give this material's reflectance yourself, or go back to its own. The material and renders do not change"""
+
+    bl_idname, bl_label = "lumplace.override_material", "Override Material"
+    bl_options = {"UNDO", "INTERNAL"}
+    material: StringProperty(description="The material's full name")
+
+    def act(self, context: Any, room: Any) -> None:
+        rooms.toggle_override(context.scene, self.material)
+        live.check_soon(context.scene)
+
+
+class OpenLuminaire(Operator):
+    """Use a maker's LDT, IES or GLDF file. Select several files, or none to take the whole folder, to compare them"""
+
+    bl_idname, bl_label = "lumplace.open_luminaire", "Open Luminaire"
+    bl_options = {"UNDO"}
+    filepath: StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE"})
+    files: CollectionProperty(type=bpy.types.OperatorFileListElement, options={"HIDDEN", "SKIP_SAVE"})
+    filter_glob: StringProperty(default="*.ldt;*.ies;*.gldf", options={"HIDDEN"})
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def act(self, context: Any, room: Any) -> str:
+        path = Path(bpy.path.abspath(self.filepath))
+        folder = path if path.is_dir() else path.parent
+        files, refusals = open_luminaires([str(folder / each.name) for each in self.files if each.name] or [str(path)])
+        rooms.use_luminaires(context.scene, room, files)
+        for refusal in refusals:
+            self.report({"WARNING"}, refusal)
+        if len(files) > 1:
+            return f"Optimize will compare {len(files)} luminaires" + f"; {len(refusals)} could not be read" * bool(
+                refusals
+            )
+        return f"Opened {files[0][0].name}" + f". Its {len(files[0])} lamp sets are in the menu" * (len(files[0]) > 1)
+
+
+class UseLuminaire(Operator):
+    """Light this room with this luminaire"""
+
+    bl_idname, bl_label = "lumplace.use_luminaire", "Use Luminaire"
+    bl_options = {"UNDO", "INTERNAL"}
+    key: StringProperty(description="The key of a luminaire in the scene, or generic:NAME")
+
+    def act(self, context: Any, room: Any) -> None:
+        if self.key.removeprefix(GENERIC_PREFIX) in GENERIC_NAMES:
+            rooms.use_luminaires(context.scene, room, open_luminaires([self.key])[0])
+        else:
+            storage.luminaire_of(context.scene, self.key)
+            room.luminaire, room.compare = self.key, False
+
+
+class TurnBody(Operator):
+    """Exchange the body's length and width, for makers who measure them along the other plane. The light stays as it is"""
+
+    bl_idname, bl_label = "lumplace.turn_body", "Swap Length and Width"
+
+    def act(self, context: Any, room: Any) -> None:
+        rooms.use_luminaires(
+            context.scene, room, [[storage.luminaire_of(context.scene, room.luminaire).with_body_turned()]]
+        )
+
+
+class CopySettings(Operator):
+    """Give every other room this room's luminaire, targets, tile and search settings"""
+
+    bl_idname, bl_label = "lumplace.copy_settings", "Copy Settings to All Rooms"
+
+    def act(self, context: Any, room: Any) -> None:
+        for other in context.scene.lumplace.rooms:
+            if other != room:
+                with live.quietly():
+                    rooms.copy_settings(room, other)
+                live.targets_changed(context.scene, other)
+
+
+class AddMarkers(Operator):
+    """Add the selected objects to one of the room's lists"""
+
+    bl_idname, bl_label = "lumplace.add_markers", "Add Selected"
+    kind: EnumProperty(name="List", items=_LISTS)
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return next(description for kind, _, description in _LISTS if kind == properties.kind)
+
+    def act(self, context: Any, room: Any) -> None:
+        markers = getattr(room, self.kind)
+        known = {each.object for each in markers}
+        objects = [obj for obj in chosen_objects(context) if not tags.is_ours(obj) and obj not in known]
+        objects = [obj for obj in objects if self.kind != "tasks" or obj.type in SHAPES or obj.is_instancer]
+        if not objects:
+            raise LumPlaceError("Nothing suitable and new is selected. Select the objects in the viewport first.")
+        with live.quietly():
+            for obj in sorted(objects, key=lambda obj: obj.name):
+                markers.add().object = obj
+        live.targets_changed(context.scene, room)
+
+
+class RemoveMarker(Operator):
+    """Take this object off the list. The object itself stays"""
+
+    bl_idname, bl_label = "lumplace.remove_marker", "Remove"
+    bl_options = {"UNDO", "INTERNAL"}
+    kind: EnumProperty(name="List", items=_LISTS)
+    index: IntProperty(min=0)
+
+    def act(self, context: Any, room: Any) -> None:
+        getattr(room, self.kind).remove(self.index)
+        live.targets_changed(context.scene, room)
+        live.check_soon(context.scene)
+
+
+class AddLuminaire(Operator):
+    """Add one luminaire by hand, at the free ceiling position nearest the 3D cursor"""
+
+    bl_idname, bl_label = "lumplace.add_luminaire", "Add Luminaire"
+    needs = ("room", "object_mode", "idle")
+
+    def act(self, context: Any, room: Any) -> None:
+        _select(context, rooms.add_by_hand(context.scene, room, context.scene.cursor.location))
+        live.follow_soon(context.scene, room.uid)
+
+
+class AssignLuminaire(Operator):
+    """Change the selected luminaires to the type shown in the Luminaire panel"""
+
+    bl_idname, bl_label = "lumplace.assign_luminaire", "Change Type"
+
+    @classmethod
+    def obstacle(cls, context: Any) -> str:
+        return super().obstacle(context) or ("" if selected_luminaires(context) else "Select some luminaires first")
+
+    def act(self, context: Any, room: Any) -> None:
+        for obj in selected_luminaires(context):
+            obj[tags.TYPE] = room.luminaire
+            live.follow_soon(context.scene, obj[tags.ROOM])
+
+
+class LockLuminaires(Operator):
+    """Lock the selected luminaires, or unlock them if all are locked. The search fills in around locked ones"""
+
+    bl_idname, bl_label = "lumplace.lock_luminaires", "Lock or Unlock"
+
+    @classmethod
+    def obstacle(cls, context: Any) -> str:
+        return AssignLuminaire.obstacle(context)
+
+    def act(self, context: Any, room: Any) -> None:
+        objects = selected_luminaires(context)
+        lock = not all(obj.lumplace.locked for obj in objects)
+        for obj in objects:
+            obj.lumplace.locked = lock
+
+
+class Clear(Operator):
+    """Remove this room's luminaires and false colours. Your own objects and the grid stay"""
+
+    bl_idname, bl_label = "lumplace.clear", "Clear"
+    needs = ("room", "object_mode", "idle")
+
+    def act(self, context: Any, room: Any) -> None:
+        pipeline.clear(context.scene, room)
+
+
+def _select(context: Any, obj: Any) -> None:
+    if obj.name in context.view_layer.objects:
+        for other in context.selected_objects:
+            other.select_set(False)
+        obj.select_set(True)
+        context.view_layer.objects.active = obj
+
+
+CLASSES = (
+    AddRoom,
+    RemoveRoom,
+    MakeGrid,
+    OverrideMaterial,
+    OpenLuminaire,
+    UseLuminaire,
+    TurnBody,
+    CopySettings,
+    AddMarkers,
+    RemoveMarker,
+    AddLuminaire,
+    AssignLuminaire,
+    LockLuminaires,
+    Clear,
+)

@@ -1,0 +1,109 @@
+# mypy: disable-error-code="valid-type"
+"""The operators that show results and hand them over."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
+
+from ...engine.errors import LumPlaceError
+from ...engine.report.exports import FORMATS, export
+from ...engine.report.summary import headline
+from ...engine.result import Result
+from .. import live, rooms, storage
+from ..build import views
+from .base import Operator
+
+
+def _result(room: Any) -> Result:
+    if result := storage.result_of(room):
+        return result
+    raise LumPlaceError("There are no results yet. Optimize the room first.")
+
+
+class Choose(Operator):
+    """Put this alternative in the scene"""
+
+    bl_idname, bl_label = "lumplace.choose", "Choose Alternative"
+    bl_options = {"UNDO", "INTERNAL"}
+    needs = ("result", "object_mode", "idle")
+    index: IntProperty(min=0)
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        result = _result(storage.active_room(context.scene))
+        option = result.options[min(properties.index, len(result.options) - 1)]
+        return f"{option.label}: {headline(result.assess(option))}. Click to put it in the scene"
+
+    def act(self, context: Any, room: Any) -> None:
+        rooms.choose(context.scene, room, self.index)
+        live.follow_soon(context.scene, room.uid)
+
+
+class PlanView(Operator):
+    """Look straight down at this room, square to its walls"""
+
+    bl_idname, bl_label = "lumplace.plan_view", "Plan View"
+    bl_options = {"REGISTER"}
+    needs = ("result",)
+
+    def act(self, context: Any, room: Any) -> None:
+        for area in [context.area] if context.area and context.area.type == "VIEW_3D" else views.viewports()[:1]:
+            views.look_down(context.scene, area, _result(room))
+
+
+class SetExposure(Operator):
+    """Set the scene's exposure and white balance to suit this room's light. Cycles renders it true to the photometry"""
+
+    bl_idname, bl_label = "lumplace.set_exposure", "Set Exposure"
+    needs = ("result",)
+
+    def act(self, context: Any, room: Any) -> str:
+        engine = "" if context.scene.render.engine == "CYCLES" else ". Render with Cycles for true light"
+        return f"Exposure set to {views.expose(context.scene, _result(room)):+.1f}{engine}"
+
+
+class Export(Operator):
+    """Write a document to hand over"""
+
+    bl_idname, bl_label = "lumplace.export", "Export"
+    bl_options = {"REGISTER"}
+    needs = ("result",)
+    kind: EnumProperty(items=[(key, each.title, each.description) for key, each in FORMATS.items()], options={"HIDDEN"})
+    all_rooms: BoolProperty(name="All Rooms", description="Include every room that has results", options={"SKIP_SAVE"})
+    filepath: StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return f"Write the {FORMATS[properties.kind].description}"
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        kind, name = FORMATS[self.kind], "All rooms" if self.all_rooms else storage.active_room(context.scene).name
+        name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name)
+        self.filepath = str(
+            (Path(bpy.data.filepath).parent if bpy.data.filepath else Path.home())
+            / f"{name} {kind.title.lower()}{kind.suffix}"
+        )
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: Any) -> bool:
+        """Add the suffix as the user types, so that the file browser can warn of overwriting."""
+        before = self.filepath
+        if bpy.path.basename(before):
+            self.filepath = bpy.path.ensure_ext(before, FORMATS[self.kind].suffix)
+        return bool(self.filepath != before)
+
+    def act(self, context: Any, room: Any) -> str:
+        if not bpy.path.basename(self.filepath):
+            raise LumPlaceError("No file name was given. Type one in the file browser.")
+        path = Path(bpy.path.ensure_ext(bpy.path.abspath(self.filepath), FORMATS[self.kind].suffix))
+        results = rooms.current_results(context.scene, list(context.scene.lumplace.rooms) if self.all_rooms else [room])
+        export(results, self.kind, path)
+        return f"Wrote {path}" + ", marked as out of date" * any(result.stale for result in results)
+
+
+CLASSES = (Choose, PlanView, SetExposure, Export)

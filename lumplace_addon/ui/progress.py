@@ -1,0 +1,55 @@
+"""The run that is under way, if any. It lives here and not on its operator, so that anything can stop it."""
+
+import time
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+
+from ...engine.steps import Progress, Steps
+from ..build import views
+from ..live import STEP_SECONDS
+from ..pipeline import Batch
+
+
+class Run:
+    """A job being stepped by a window's timer."""
+
+    def __init__(self, context: Any, steps: Steps[Batch], room_ids: list[str]) -> None:
+        self.steps, self.room_ids, self.scene_id = steps, room_ids, context.scene.session_uid
+        self.progress = Progress(0, "Starting")
+        self.batch: Batch | None = None
+        self.timer = context.window_manager.event_timer_add(0.002, window=context.window)
+
+    def advance(self) -> None:
+        """Work for about one frame. When the job ends, `batch` is set."""
+        deadline = time.monotonic() + STEP_SECONDS * 2 / 3
+        try:
+            while self.batch is None and time.monotonic() < deadline:
+                now = next(self.steps)
+                self.progress = Progress(now.share, now.stage or self.progress.stage, now.best or self.progress.best)
+        except StopIteration as stop:
+            self.batch = stop.value
+
+
+current: Run | None = None
+
+
+def start(context: Any, steps: Steps[Batch], room_ids: list[str]) -> Run:
+    """Begin a run."""
+    global current
+    current = Run(context, steps, room_ids)
+    return current
+
+
+@persistent  # type: ignore[untyped-decorator]
+def stop(*_: Any) -> None:
+    """End the run, if there is one, and remove its timer. Its operator then cancels itself at its next event."""
+    global current
+    run, current = current, None
+    if run:
+        run.steps.close()
+        bpy.context.window_manager.event_timer_remove(run.timer)
+        for workspace in {window.workspace for window in bpy.context.window_manager.windows}:
+            workspace.status_text_set(None)
+        views.redraw_sidebars()

@@ -1,0 +1,190 @@
+"""The sidebar's panels for results. They draw stored values, and compute no light."""
+
+from typing import Any
+
+from ...engine.arrays import digest
+from ...engine.report.bitmap import progress_icon
+from ...engine.report.exports import FORMATS
+from ...engine.result import Result
+from ...engine.standard.criteria import Criterion
+from .. import live, storage
+from .editing import selected_luminaires
+from .widgets import Expert, Panel, fields, pair, paragraph, picture
+
+_ICONS = {True: "CHECKMARK", False: "CANCEL", None: "DOT"}
+
+
+class LUMPLACE_PT_results(Panel):
+    bl_label = "Results"
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        result, updating = storage.result_of(room), live.is_updating(context.scene, room)
+        if result is None:
+            waiting = "Evaluating…" if updating else "Press Optimize, or add luminaires by hand."
+            paragraph(layout, context, live.error_of(context.scene, room) or waiting)
+            return
+        figures, box = result.assessment, layout.box()
+        if room.stale:
+            box.alert = True
+            box.label(text="Out of date", icon="TIME")
+            paragraph(box, context, room.stale)
+            box.operator("lumplace.refresh", icon="FILE_REFRESH")
+        else:
+            box.alert = not figures.meets and not updating
+            box.label(
+                text="Updating…" if updating else figures.verdict, icon="TIME" if updating else _ICONS[figures.meets]
+            )
+        column = layout.column(align=True)
+        column.active, column.scale_y = not (room.stale or updating), 0.85
+        pair(column, "Luminaires", str(figures.count))
+        for label, value in (("Em", figures.em), ("Emin", figures.emin), ("Emax", figures.emax)):
+            pair(column, label, f"{value:.0f} lx")
+        pair(column, "U0", f"{figures.u0:.2f}")
+        pair(
+            column,
+            "Power",
+            "unknown" if figures.watts is None else f"{figures.watts:.0f} W, {figures.power_density:.1f} W/m²",
+        )
+        row = layout.row(align=True)
+        row.operator("lumplace.plan_view", text="Plan", icon="VIEW_ORTHO")
+        row.operator("lumplace.export", text="Report", icon="FILE_TEXT").kind = "report"
+        for text in () if room.stale else result.advice[:6]:
+            paragraph(layout, context, text, "INFO")
+        for text in result.warnings:
+            paragraph(layout, context, text, "ERROR")
+
+
+class _Detail(Expert):
+    """A sub-panel that needs a result, and is greyed while that is out of date. A subclass gives `detail`."""
+
+    bl_parent_id = "LUMPLACE_PT_results"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return super().poll(context) and bool(storage.active_room(context.scene).revision)
+
+    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
+        raise NotImplementedError
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        if result := storage.result_of(room):
+            layout.active = not room.stale
+            self.detail(layout, context, room, result)
+
+
+class LUMPLACE_PT_alternatives(_Detail):
+    bl_label, bl_options = "Alternatives", set()
+
+    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
+        for index in result.ranking(room.rank_by) if room.compare else range(len(result.options)):
+            option, column = result.options[index], layout.column(align=True)
+            figures, price = result.assess(option), result.price(option)
+            label = f"{figures.count}: {option.label}"
+            column.operator(
+                "lumplace.choose",
+                text=label,
+                translate=False,
+                icon=_ICONS[figures.meets],
+                depress=index == result.chosen,
+            ).index = index
+            power = "" if figures.watts is None else f", {figures.watts:.0f} W"
+            paragraph(
+                column,
+                context,
+                f"{figures.em:.0f} lx, U0 {figures.u0:.2f}{power}" + (f", price {price:.0f}" if price else ""),
+            )
+        if result.bound_text:
+            paragraph(layout, context, f"{result.bound_text}.")
+
+
+class LUMPLACE_PT_verdicts(_Detail):
+    bl_label = "Criteria"
+
+    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
+        column = layout.column(align=True)
+        column.scale_y = 0.85
+        for each in result.assessment.criteria:
+            _criterion(column, context, each)
+        if (energy := result.assessment.yearly_kwh) is not None:
+            pair(column, "Energy", f"{energy:.0f} kWh/year")
+        paragraph(layout, context, f"{result.site.grid}.")
+
+
+class LUMPLACE_PT_history(_Detail):
+    bl_label = "Search Progress"
+
+    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
+        if result.search is None or not (history := result.search.history):
+            paragraph(layout, context, "This layout was made or changed by hand.")
+            return
+        picture(layout, digest(history), lambda size: progress_icon(history, size), 5)
+        what = "Best fitness" if result.search.method == "paper" else "Fewest luminaires"
+        paragraph(
+            layout, context, f"{what} over {len(history)} generations: from {history[0]:.4g} to {history[-1]:.4g}."
+        )
+
+
+class LUMPLACE_PT_by_hand(Expert):
+    bl_label, bl_parent_id = "Edit by Hand", "LUMPLACE_PT_results"
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        layout.operator("lumplace.add_luminaire", icon="ADD")
+        selected = selected_luminaires(context)
+        if context.object in selected:
+            fields(layout, context.object.lumplace, "level", "show_solid")
+        else:
+            paragraph(layout, context, "Move, turn, copy or delete luminaires like any object. Select one to dim it.")
+        locked = bool(selected) and all(obj.lumplace.locked for obj in selected)
+        column = layout.column(align=True)
+        column.operator(
+            "lumplace.lock_luminaires", text="Unlock" if locked else "Lock", icon="LOCKED" if locked else "UNLOCKED"
+        )
+        column.operator("lumplace.assign_luminaire", icon="LIGHT_AREA")
+        row = layout.row(align=True)
+        row.operator("lumplace.evaluate")
+        row.operator("lumplace.clear")
+
+
+class LUMPLACE_PT_display(_Detail):
+    bl_label = "Display and Render"
+
+    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
+        display, layout.active = context.scene.lumplace.display, True
+        layout.row().prop(display, "mode", expand=True)
+        fields(layout, display, "show", "in_front", "isolux", "values", "extremes", "surfaces", "scale")
+        layout.operator("lumplace.set_exposure", icon="RENDER_STILL")
+
+
+class LUMPLACE_PT_export(_Detail):
+    bl_label = "Export"
+
+    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
+        column, layout.active = layout.column(align=True), True
+        for kind, each in FORMATS.items():
+            row = column.row(align=True)
+            row.operator("lumplace.export", text=f"{each.title} ({each.suffix[1:].upper()})").kind = kind
+            if len(context.scene.lumplace.rooms) > 1 and kind != "picture":
+                every = row.row(align=True)
+                every.ui_units_x = 1.5
+                button = every.operator("lumplace.export", text="All")
+                button.kind, button.all_rooms = kind, True
+
+
+def _criterion(layout: Any, context: Any, criterion: Criterion) -> None:
+    figures, icon = f"{criterion.value_text} {criterion.limit_text}".strip(), _ICONS[criterion.meets]
+    if 6 * len(criterion.label + figures) < context.region.width / context.preferences.system.ui_scale - 100:
+        pair(layout, criterion.label, figures, icon)
+    else:
+        paragraph(layout, context, criterion.label, icon)
+        pair(layout, "", figures)
+
+
+CLASSES = (
+    LUMPLACE_PT_results,
+    LUMPLACE_PT_alternatives,
+    LUMPLACE_PT_verdicts,
+    LUMPLACE_PT_history,
+    LUMPLACE_PT_by_hand,
+    LUMPLACE_PT_display,
+    LUMPLACE_PT_export,
+)

@@ -1,0 +1,270 @@
+"""The sidebar's panels up to the search, in the order of the work."""
+
+import contextlib
+from typing import Any
+
+import bpy
+
+from ...engine.errors import LumPlaceError
+from ...engine.photometry.generic import GENERIC_NAMES, GENERIC_PREFIX
+from ...engine.report.bitmap import polar_icon
+from .. import rooms, storage
+from ..read.settings import read_maintenance
+from . import progress
+from .widgets import Expert, Panel, fields, optional, pair, paragraph, picture
+
+_MOST_MATERIALS = 25
+
+
+class LUMPLACE_UL_rooms(bpy.types.UIList):  # type: ignore[misc]
+    def draw_item(self, context: Any, layout: Any, data: Any, room: Any, icon: Any, active: Any, field: str) -> None:
+        icon = "TIME" if room.stale else "DOT"
+        with contextlib.suppress(LumPlaceError):
+            if not room.stale and (result := storage.result_of(room)):
+                icon = "CHECKMARK" if result.assessment.meets else "CANCEL"
+        layout.prop(room, "name", text="", emboss=False, icon=icon)
+
+
+class LUMPLACE_MT_luminaires(bpy.types.Menu):  # type: ignore[misc]
+    """Choose a generic luminaire, or one that has been opened in this scene"""
+
+    bl_label = "Luminaire"
+
+    def draw(self, context: Any) -> None:
+        for name, title in GENERIC_NAMES.items():
+            self.layout.operator("lumplace.use_luminaire", text=title).key = GENERIC_PREFIX + name
+        self.layout.separator()
+        for entry in context.scene.lumplace.luminaires:
+            if entry.name not in GENERIC_NAMES.values():
+                self.layout.operator("lumplace.use_luminaire", text=entry.name, translate=False).key = entry.key
+
+
+class LUMPLACE_PT_room(Panel):
+    bl_label = "Room"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return True
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        settings = context.scene.lumplace
+        storage.require_known_format(context.scene)
+        if room is None:
+            paragraph(layout, context, "Select the room, or put the 3D cursor in it.")
+        else:
+            layout.template_list(
+                "LUMPLACE_UL_rooms", "", settings, "rooms", settings, "active_index", rows=min(len(settings.rooms), 5)
+            )
+        row = layout.row(align=True) if room else layout.column(align=True)
+        row.operator(
+            "lumplace.add_room", text="Selected" if room else "Add Selected Room", icon="ADD"
+        ).source = "selected"
+        row.operator("lumplace.add_room", text="" if room else "Add Room at Cursor", icon="CURSOR").source = "cursor"
+        if room:
+            row.operator("lumplace.remove_room", text="", icon="REMOVE")
+        if len(rooms.ifc_spaces(context.scene)) > len(settings.rooms):
+            layout.operator("lumplace.add_room", text="Add All IfcSpaces", icon="MOD_BUILD").source = "spaces"
+
+
+class LUMPLACE_PT_grid(Expert):
+    bl_label, bl_parent_id = "Bounds and Grid", "LUMPLACE_PT_room"
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        column = layout.column(align=True)
+        column.label(text="Room's object")
+        column.prop(room, "space", text="")
+        if room.use_point and not room.space:
+            column.prop(room, "point")
+        column.label(text="Ceiling grid")
+        column.prop(room, "grid", text="")
+        layout.prop(room.tiles, "use_counts")
+        for name in ("counts" if room.tiles.use_counts else "size", "wall_distance"):
+            column = layout.column(align=True)
+            column.label(text=room.tiles.bl_rna.properties[name].name)
+            column.row(align=True).prop(room.tiles, name, text="")
+        fields(layout, room.tiles, "angle", "suspension")
+        layout.operator("lumplace.make_grid", icon="MESH_GRID")
+        _markers(layout, room, "keep_outs", "Add Keep-Outs")
+
+
+class LUMPLACE_PT_reflectances(Expert):
+    bl_label, bl_parent_id = "Reflectances", "LUMPLACE_PT_room"
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        fields(layout, room.calculation, "ceiling", "walls", "floor")
+        result = storage.result_of(room)
+        if result is None:
+            paragraph(layout, context, "Unticked surfaces use their materials, which are listed here after a run.")
+            return
+        column = layout.column(align=True)
+        column.label(text="Used (out of date)" if room.stale else "Used")
+        for each in result.site.surfaces:
+            pair(column, each.name.capitalize(), f"{each.reflectance:.2f}")
+        overrides = {each.material.name_full: each for each in context.scene.lumplace.materials if each.material}
+        known = {material.name_full for material in bpy.data.materials}
+        for each in result.site.materials[:_MOST_MATERIALS]:
+            override, column = overrides.get(each.name), layout.column(align=True)
+            row = column.row(align=True)
+            if each.name in known:
+                icon = "CHECKBOX_HLT" if override else "CHECKBOX_DEHLT"
+                row.operator("lumplace.override_material", text="", icon=icon, emboss=False).material = each.name
+            pair(row, each.name, f"{'≈' * each.estimated}{each.reflectance:.2f}")
+            if override:
+                fields(column, override, "reflectance", "transmittance")
+            elif each.transmittance > 0.005:
+                pair(column, "passes", f"{each.transmittance:.2f}", "BLANK1")
+
+
+class LUMPLACE_PT_luminaire(Panel):
+    bl_label = "Luminaire"
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        row = layout.row(align=True)
+        row.operator("lumplace.open_luminaire", text="Open File", icon="FILEBROWSER")
+        row.menu("LUMPLACE_MT_luminaires", text="", icon="LIGHT_AREA")
+        luminaire = storage.luminaire_of(context.scene, room.luminaire)
+        paragraph(layout, context, luminaire.name)
+        row = layout.row()
+        picture(row, luminaire.key, lambda size: polar_icon(luminaire, size), 3.3)
+        column = row.column(align=True)
+        column.scale_y = 0.8
+        column.label(text=f"{luminaire.flux:.0f} lm")
+        column.label(text=f"{luminaire.watts:g} W" if luminaire.watts else "? W")
+        column.label(text=f"Ra {luminaire.ra:g}" if luminaire.ra else "Ra ?")
+        column.label(text=f"{luminaire.kelvin:g} K" if luminaire.kelvin else "? K")
+        layout.prop(room, "rotation")
+        for warning in luminaire.warnings:
+            paragraph(layout, context, warning, "ERROR")
+
+
+class LUMPLACE_PT_ratings(Expert):
+    bl_label, bl_parent_id = "Ratings and Prices", "LUMPLACE_PT_luminaire"
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        body = storage.luminaire_of(context.scene, room.luminaire).body
+        fields(layout, storage.entry_of(context.scene, room.luminaire), "watts", "ra", "price")
+        pair(layout, "Body", f"{body.x * 1000:.0f} × {body.y * 1000:.0f} mm")
+        layout.operator("lumplace.turn_body", text="Swap Sides")
+        layout.prop(room, "compare", text="Compare Several")
+        if room.compare:
+            layout.prop(room, "rank_by", text="")
+            for entry in context.scene.lumplace.luminaires:
+                column = layout.column(align=True)
+                column.prop(entry, "compare", text=entry.name, translate=False)
+                if entry.compare:
+                    column.prop(entry, "price")
+
+
+class LUMPLACE_PT_targets(Panel):
+    bl_label = "Targets"
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        layout.prop(room.targets, "preset", text="")
+        column = layout.column(align=True)
+        for name in ("lux", "u0"):
+            optional(column, room.targets, name)
+        optional(column, room.calculation, "border")
+        column.prop(room.calculation, "plane_height")
+        if room.targets.use_parts:
+            pair(column, "Maintenance", f"{read_maintenance(room):.2f}")
+        else:
+            column.prop(room.targets, "maintenance_factor")
+
+
+class LUMPLACE_PT_criteria(Expert):
+    bl_label, bl_parent_id = "More Criteria", "LUMPLACE_PT_targets"
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        fields(layout, room.targets, "ugr", "ra", "cylindrical", "walls", "ceiling", "power_density", "observed_ugr")
+        fields(layout, room.calculation, "eye_height")
+        fields(layout, room.targets, "hours", "use_parts")
+        if room.targets.use_parts:
+            fields(layout, room.targets, "lamp_lumens", "lamp_survival", "luminaire_dirt", "room_dirt")
+
+
+class LUMPLACE_PT_tasks(Expert):
+    bl_label, bl_parent_id = "Tasks and Seats", "LUMPLACE_PT_targets"
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        _markers(layout, room, "tasks", "Add Task Areas")
+        _markers(layout, room, "seats", "Add Seats")
+
+
+class LUMPLACE_PT_optimize(Panel):
+    bl_label = "Optimize"
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        if run := progress.current:
+            layout.progress(factor=run.progress.share, text=run.progress.stage)
+            best = f"Best so far: {run.progress.best}. " if run.progress.best else ""
+            paragraph(
+                layout,
+                context,
+                "Return to Object Mode to place the luminaires." if run.batch else f"{best}Esc cancels.",
+            )
+            return
+        row = layout.row()
+        row.scale_y = 1.5
+        row.operator("lumplace.optimize", text="Compare" if room.compare else "Optimize", icon="PLAY")
+        if len(context.scene.lumplace.rooms) > 1:
+            layout.operator("lumplace.optimize", text="Optimize All Rooms").all_rooms = True
+        if context.mode != "OBJECT":
+            paragraph(layout, context, "Return to Object Mode first.", "INFO")
+
+
+class LUMPLACE_PT_search(Expert):
+    bl_label, bl_parent_id = "Search and Quality", "LUMPLACE_PT_optimize"
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        column = layout.column(align=True)
+        for name in ("method", "symmetry"):
+            column.prop(room.search, name, text="")
+        if room.search.method == "paper":
+            fields(
+                layout,
+                room.search,
+                "seed",
+                "population",
+                "generations",
+                "tournament",
+                "crossover",
+                "mutation",
+                "density",
+                "elitism",
+            )
+        else:
+            fields(layout, room.search, "seed", "effort", "turn", "dim")
+        layout.row().prop(room.calculation, "quality", expand=True)
+        fields(layout, room.calculation, "reflections", "spacing")
+        if room.calculation.points:
+            paragraph(layout, context, "The calculation points came from the command line.", "INFO")
+        if len(context.scene.lumplace.rooms) > 1:
+            layout.operator("lumplace.copy_settings", text="Copy to All Rooms")
+
+
+def _markers(layout: Any, room: Any, kind: str, label: str) -> None:
+    layout.operator("lumplace.add_markers", text=label, icon="ADD").kind = kind
+    for index, marker in enumerate(getattr(room, kind)):
+        column = layout.column(align=True)
+        row = column.row(align=True)
+        row.prop(marker, "object", text="")
+        remove = row.operator("lumplace.remove_marker", text="", icon="REMOVE")
+        remove.kind, remove.index = kind, index
+        if kind == "tasks":
+            fields(column, marker, "lux", "u0", "surround", "background")
+
+
+CLASSES = (
+    LUMPLACE_UL_rooms,
+    LUMPLACE_MT_luminaires,
+    LUMPLACE_PT_room,
+    LUMPLACE_PT_grid,
+    LUMPLACE_PT_reflectances,
+    LUMPLACE_PT_luminaire,
+    LUMPLACE_PT_ratings,
+    LUMPLACE_PT_targets,
+    LUMPLACE_PT_criteria,
+    LUMPLACE_PT_tasks,
+    LUMPLACE_PT_optimize,
+    LUMPLACE_PT_search,
+)

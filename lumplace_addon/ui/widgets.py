@@ -1,0 +1,100 @@
+"""Pieces that the panels are drawn from."""
+
+import textwrap
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+import bpy.utils.previews
+
+from ...engine.arrays import Floats
+from ...engine.errors import LumPlaceError
+from .. import storage
+
+ICON_SIZE = 256
+_MOST_ICONS = 16
+_icons: list[Any] = []
+
+
+class Panel(bpy.types.Panel):  # type: ignore[misc]
+    """A panel of our sidebar tab, which shows the active room. A subclass gives `fill`."""
+
+    bl_space_type, bl_region_type, bl_category = "VIEW_3D", "UI", "LumPlace"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return bool(context.scene.lumplace.rooms) and not storage.newer_format(context.scene)
+
+    def fill(self, layout: Any, context: Any, room: Any) -> None:
+        """Draw the panel for a room."""
+        raise NotImplementedError
+
+    def draw(self, context: Any) -> None:
+        try:
+            self.fill(self.layout, context, storage.active_room(context.scene))
+        except LumPlaceError as error:
+            paragraph(self.layout, context, str(error), "ERROR")
+
+
+class Expert(Panel):
+    """A sub-panel that starts closed."""
+
+    bl_options = {"DEFAULT_CLOSED"}
+
+
+def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
+    """Draw text wrapped to the sidebar's width, since labels are cut off and do not wrap."""
+    pixels = context.region.width / context.preferences.system.ui_scale - (62 if icon == "NONE" else 84)
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    for index, line in enumerate(textwrap.wrap(text, max(int(pixels / 6.0), 12))):
+        column.label(text=line, icon=icon if index == 0 or icon == "NONE" else "BLANK1", translate=False)
+
+
+def pair(layout: Any, left: str, right: str, icon: str = "NONE") -> None:
+    """Draw a name with its value on the right."""
+    row = layout.row(align=True)
+    row.label(text=left, icon=icon, translate=False)
+    value = row.row()
+    value.alignment = "RIGHT"
+    value.label(text=right, translate=False)
+
+
+def optional(layout: Any, settings: Any, name: str) -> None:
+    """Draw a value with the switch `use_NAME` that turns it on."""
+    row = layout.row(align=True)
+    row.prop(settings, f"use_{name}", text="")
+    value = row.row(align=True)
+    value.active = getattr(settings, f"use_{name}")
+    value.prop(settings, name)
+
+
+def fields(layout: Any, settings: Any, *names: str) -> None:
+    """Draw values in one column, each with its switch if it has one."""
+    column = layout.column(align=True)
+    for name in names:
+        if hasattr(settings, f"use_{name}"):
+            optional(column, settings, name)
+        else:
+            column.prop(settings, name)
+
+
+def picture(layout: Any, key: str, draw: Callable[[int], Floats], scale: float) -> None:
+    """Draw an RGBA picture, which is made only the first time that its key is seen."""
+    if not _icons:
+        _icons.append(bpy.utils.previews.new())
+    if key not in (icons := _icons[0]):
+        if len(icons) > _MOST_ICONS:
+            del icons[next(iter(icons))]
+        icon = icons.new(key)
+        icon.image_size = ICON_SIZE, ICON_SIZE
+        pixels = draw(ICON_SIZE)
+        pixels[..., :3] *= pixels[..., 3:]
+        icon.image_pixels_float.foreach_set(pixels.ravel())
+    layout.template_icon(icons[key].icon_id, scale=scale)
+
+
+def free_icons() -> None:
+    """Release the pictures."""
+    while _icons:
+        bpy.utils.previews.remove(_icons.pop())
