@@ -1,0 +1,82 @@
+"""The public Python API. It does what the operators do, with no window. docs/reference.md has an example.
+
+A `room` is an item of `scene.lumplace.rooms`, whose properties are its settings. Bad input raises `LumPlaceError`.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..engine.errors import LumPlaceError
+from ..engine.layout import Placement
+from ..engine.photometry import files
+from ..engine.photometry.files import read_luminaires
+from ..engine.photometry.luminaire import Luminaire
+from ..engine.report import exports
+from ..engine.result import Result
+from ..engine.steps import drain
+from . import freshness, pipeline, rooms, storage
+
+__all__ = [
+    "LumPlaceError",
+    "Luminaire",
+    "Placement",
+    "Result",
+    "add_room",
+    "choose",
+    "clear",
+    "evaluate",
+    "export",
+    "optimize",
+    "read_luminaires",
+    "result",
+    "set_luminaire",
+]
+
+
+def add_room(scene: Any, space: Any = None, point: Sequence[float] | None = None) -> Any:
+    """Add a room, found from an object that makes or bounds it, or from a point inside it in Blender's units."""
+    return rooms.add_room(scene, space, point)
+
+
+def set_luminaire(room: Any, source: str | Path, lamp_set: int = 1) -> Luminaire:
+    """Light a room with a file's luminaire or a 'generic:NAME', or compare those of a folder. Return the first."""
+    found = [[files.lamp_set(sets, lamp_set)] for sets in files.open_luminaires([str(source)])[0]]
+    rooms.use_luminaires(room.id_data, room, found)
+    return found[0][0]
+
+
+def optimize(room: Any) -> Result:
+    """Search for a room's layout, and put it in the scene."""
+    return pipeline.commit(room.id_data, drain(pipeline.optimize_room(room.id_data, room)))
+
+
+def evaluate(room: Any, layout: Iterable[Placement] | None = None) -> Result:
+    """Judge a room's luminaires as they stand, or put a layout in their place. Its type defaults to the room's."""
+    typed = None if layout is None else tuple(replace(p, luminaire=p.luminaire or room.luminaire) for p in layout)
+    return pipeline.commit(room.id_data, drain(pipeline.evaluate_room(room.id_data, room, typed)))
+
+
+def result(room: Any) -> Result | None:
+    """Return a room's result, following any edits to its luminaires, and marked `stale` if more has changed."""
+    freshness.settle(room.id_data, [room])
+    return storage.result_of(room)
+
+
+def choose(room: Any, index: int) -> Result:
+    """Put one of a result's `options` in the scene."""
+    return rooms.choose(room.id_data, room, index)
+
+
+def export(some_rooms: Sequence[Any], kind: str, path: str | Path) -> None:
+    """Write a 'report', 'schedule', 'layout', 'points', 'dxf' or 'picture' for some rooms of one scene."""
+    if kind not in exports.FORMATS or not len(some_rooms):
+        raise LumPlaceError(f"Give at least one room, and one of these kinds: {', '.join(exports.FORMATS)}.")
+    exports.export(rooms.current_results(some_rooms[0].id_data, list(some_rooms)), kind, path)
+
+
+def clear(room: Any) -> None:
+    """Remove a room's luminaires, false colours and result."""
+    storage.require_known_format(room.id_data)
+    pipeline.clear(room.id_data, room)
