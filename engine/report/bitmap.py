@@ -60,10 +60,13 @@ def polar_icon(luminaire: Luminaire, size: int) -> Floats:
     """Return the polar curves as RGBA (size, size, 4), whose first row is at the bottom."""
     image, turn = np.zeros((size, size, 4), "f4"), np.linspace(0, 2 * np.pi, 73)
     circle = np.column_stack([np.cos(turn), np.sin(turn)])
+    curves = polar_curves(luminaire)[0]
+    shown = np.vstack([*curves, [0, 0]])
+    middle, zoom = (shown.min(axis=0) + shown.max(axis=0)) / 2, 0.94 / np.ptp(shown, axis=0).max()
     for guide in (circle, circle / 2, *(np.array([way, -way]) for way in circle[:36:6])):
-        _stroke(image, 0.5 + 0.48 * guide, (0.5, 0.5, 0.5, 0.5), 1)
-    for curve, colour in reversed(list(zip(polar_curves(luminaire)[0], CURVE_COLOURS, strict=True))):
-        _stroke(image, 0.5 + 0.48 * curve, (*colour, 1), 3)
+        _stroke(image, 0.5 + zoom * (guide - middle), (0.55, 0.55, 0.55, 0.6), 2)
+    for curve, colour, width in reversed(list(zip(curves, CURVE_COLOURS, (4, 7), strict=True))):
+        _stroke(image, 0.5 + zoom * (curve - middle), (*colour, 1), width)
     return image
 
 
@@ -84,5 +87,6 @@ def _stroke(image: Floats, points: Floats, colour: tuple[float, ...], width: int
     steps = norm(np.diff(points, axis=0)).astype(int) + 2
     along = np.repeat(np.arange(len(steps)), steps) + ranks(steps) / np.repeat(steps, steps)
     x, y = (np.interp(along, np.arange(len(points)), column).round().astype(int) for column in points.T)
+    inside = (np.minimum(x, y) >= 0) & (np.maximum(x, y) <= len(image) - width)
     for dx, dy in np.ndindex(width, width):
-        image[y + dy, x + dx] = colour
+        image[y[inside] + dy, x[inside] + dx] = colour

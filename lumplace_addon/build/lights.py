@@ -51,6 +51,7 @@ def light_data(luminaire: Luminaire, up: bool, level: float, scale: float) -> An
         light.size, light.size_y = (max(side, _SMALLEST) / scale for side in (opening.x, opening.y))
         watts = luminaire.flux * (luminaire.upward_share if up else 1 - luminaire.upward_share) / LUMENS_A_WATT
         light.color, light.energy = light_colour(luminaire), level * watts / scale**2
+        light.cutoff_distance = 0.2 / scale  # unused for light, but sets the length of the line in the viewport
         tree = fresh_nodes(light)
         text = shared(bpy.data.texts, f"{luminaire.key} {up}", lambda: _ies_text(luminaire, up))
         # An area light of energy 1 gives 4 cos γ times what the IES node says.

@@ -50,7 +50,7 @@ def add_luminaire(scene: Any, collection: Any, room_id: str, placement: Placemen
     obj[tags.TYPE] = placement.luminaire
     obj.location = [value / scale for value in (placement.x, placement.y, placement.z)]
     obj.rotation_euler = [math.radians(angle) for angle in (placement.roll, placement.tilt, placement.rotation)]
-    obj.lock_scale = True, True, True
+    obj.lock_scale, obj.color = (True, True, True), (1, 0.72, 0.25, 1)
     # The face glows for the camera and in mirrors only: the lights do the lighting, and bodies block none of it.
     obj.visible_shadow = obj.visible_diffuse = obj.visible_volume_scatter = False
     if placement.level < 1 or placement.locked:

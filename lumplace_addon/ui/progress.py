@@ -11,15 +11,24 @@ from ..build import views
 from ..live import STEP_SECONDS
 from ..pipeline import Batch
 
+_SHOW_SECONDS = 0.25
+
 
 class Run:
     """A job being stepped by a window's timer."""
 
-    def __init__(self, context: Any, steps: Steps[Batch], room_ids: list[str]) -> None:
-        self.steps, self.room_ids, self.scene_id = steps, room_ids, context.scene.session_uid
+    def __init__(self, steps: Steps[Batch], scene: Any, room_ids: list[str]) -> None:
+        self.steps, self.room_ids, self.scene_id = steps, room_ids, scene.session_uid
         self.progress = Progress(0, "Starting")
         self.batch: Batch | None = None
-        self.timer = context.window_manager.event_timer_add(0.002, window=context.window)
+        self.timer: Any = None
+        self._shown = 0.0
+
+    def is_due_to_show(self) -> bool:
+        """Return True a few times a second. Redrawing after every step would take longer than the work."""
+        if due := time.monotonic() - self._shown > _SHOW_SECONDS:
+            self._shown = time.monotonic()
+        return due
 
     def advance(self) -> None:
         """Work for about one frame. When the job ends, `batch` is set."""
@@ -38,7 +47,8 @@ current: Run | None = None
 def start(context: Any, steps: Steps[Batch], room_ids: list[str]) -> Run:
     """Begin a run."""
     global current
-    current = Run(context, steps, room_ids)
+    current = Run(steps, context.scene, room_ids)
+    current.timer = context.window_manager.event_timer_add(0.001, window=context.window)
     return current
 
 

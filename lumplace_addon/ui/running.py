@@ -57,13 +57,11 @@ class _Running(Operator):
                 return {"FINISHED"}
         except Exception as error:
             return self._end("ERROR", live.describe(error))
-        doing = (
-            "Return to Object Mode to place the luminaires"
-            if finished
-            else f"{run.progress.stage}, {run.progress.share:.0%}"
-        )
-        context.workspace.status_text_set(f"LumPlace: {doing}. Esc cancels")
-        views.redraw_sidebars()
+        if run.is_due_to_show():
+            doing = f"{run.progress.stage}, {run.progress.share:.0%}"
+            doing = "Return to Object Mode to place the luminaires" if finished else doing
+            context.workspace.status_text_set(f"LumPlace: {doing}. Esc cancels")
+            views.redraw_sidebars()
         return {"PASS_THROUGH"}
 
     def cancel(self, context: Any) -> None:

@@ -125,7 +125,7 @@ class LUMPLACE_PT_luminaire(Panel):
         luminaire = storage.luminaire_of(context.scene, room.luminaire)
         paragraph(layout, context, luminaire.name)
         row = layout.row()
-        picture(row, luminaire.key, lambda size: polar_icon(luminaire, size), 3.3)
+        picture(row, luminaire.key, lambda size: polar_icon(luminaire, size), 4)
         column = row.column(align=True)
         column.scale_y = 0.8
         column.label(text=f"{luminaire.flux:.0f} lm")
