@@ -4,15 +4,17 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, dot
 from ..geometry import sampling
+from ..geometry.outline import distance_to
 from .lattice import Lattice
 from .symmetry import FLIPS, images
 
 _FLOOR_SAMPLES = 400
 _CLUMP = 0.6
+_WALL_SHARE = 0.25
 
 
 class Disorder:
-    """Scores layouts on one lattice, as the sum of broken pattern, uneven cover, clumps and lost symmetry."""
+    """Scores layouts on one lattice, as the sum of broken pattern, uneven cover, crowding and lost symmetry."""
 
     def __init__(self, lattice: Lattice) -> None:
         self.lattice, outline = lattice, lattice.outline
@@ -24,6 +26,7 @@ class Disorder:
         floor = floor[outline.contains(floor)].astype("f4")
         self._squared = (self._xy[:, :1] - floor[:, 0]) ** 2 + (self._xy[:, 1:] - floor[:, 1]) ** 2
         self._area, self._open = outline.area, lattice.exact >= 0
+        self._to_wall = distance_to(outline.walls, self._xy)
         centre = (lattice.xy.min(axis=0) + lattice.xy.max(axis=0)) / 2
         self.mirrors: list[Ints] = [
             images(lattice.xy, centre, flip)
@@ -42,7 +45,10 @@ class Disorder:
         xy = self._xy[members]
         gaps = dot(xy[:, None] - xy, xy[:, None] - xy) + np.eye(count, dtype="f4") * 1e6
         clumps = float(np.maximum(1 - np.sqrt(gaps.min(axis=0)) / (_CLUMP * pitch), 0).mean())
-        return self._pattern(self._cells[members]) + 0.5 * max(cover, 0) + 1.5 * clumps + self._asymmetry(chosen)
+        # Along a corridor the pitch is long, and no luminaire can be far from a wall.
+        near = min(_WALL_SHARE * pitch, 0.6 * self._to_wall.max() + 1e-6)
+        crowding = float(np.maximum(1 - self._to_wall[members] / near, 0).mean())
+        return self._pattern(self._cells[members]) + 0.7 * max(cover, 0) + 1.5 * (clumps + crowding) + self._asymmetry(chosen)
 
     def _pattern(self, cells: Ints) -> float:
         """Read the layout as a full array, and as evenly filled rows either way, and take the kindest reading."""
@@ -77,7 +83,7 @@ def _unevenness(gaps: Floats) -> float:
     if len(gaps) < 2:
         return 0.0
     usual = np.sort(gaps)[len(gaps) // 2]
-    return 0.8 * float(np.minimum(np.abs(gaps / usual - 1), 1).mean())
+    return 1.2 * float(np.minimum(np.abs(gaps / usual - 1), 1).sum()) / len(gaps)
 
 
 def _as_rows(rows: Bools, vacant: Bools, places: Floats, count: int) -> float:

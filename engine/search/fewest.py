@@ -60,8 +60,12 @@ def fewest(
     history, step = [problem.count(passed[-1])], int(np.gcd.reduce(problem.sizes))
     population: list[tuple[float, Ints]] = []
     began = renewed = repairer.work
-    while history[-1] > bound.count and repairer.work < min(renewed + effort, began + 3 * effort):
+    while history[-1] > bound.count:
         most = history[-1] - step
+        # A count only just above the fractional bound is found at once or not at all.
+        patience = effort * float(np.clip((most - bound.value) / 0.6, 0.4, 1))
+        if repairer.work > min(renewed + patience, began + 3 * effort):
+            break
         repairer.allowed = bound.premium <= most - bound.value + 1e-6
         if not population:
             child = passed[-1]

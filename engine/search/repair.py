@@ -103,7 +103,8 @@ class Repairer:
         """Return the weighted shortfall (m, items) after adding each item to each of m states with deficits (m, rows)."""
         gains, weights = self.problem.by_row.take(rows, axis=0).take(items, axis=1), self.weights[rows]
         self.work += 20 + (len(deficits) + 3) * gains.size / 3000 + len(rows) * len(self.problem) / 8000
-        return np.asarray(np.einsum("r,mrn->mn", weights, np.maximum(deficits[:, :, None] - gains, 0)))
+        capped = np.einsum("r,mrn->mn", weights, np.minimum(deficits[:, :, None], gains))
+        return np.asarray(np.einsum("r,mr->m", weights, deficits)[:, None] - capped)
 
     def _best_swap(self, chosen: Ints, most: int, deficits: Floats, movable: Bools) -> tuple[int, int, bool] | None:
         """Return the slot to empty, the item to put there, and whether that lowers the weighted shortfall."""

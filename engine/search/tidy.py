@@ -20,7 +20,7 @@ from .problem import Problem
 _POPULATION = 14
 _GENERATIONS = 30
 _CHILDREN = 60
-_GOOD_ENOUGH = 0.3
+_ROUGH = 0.6
 _COST_OF_COUNT = 0.5
 
 
@@ -53,7 +53,7 @@ def tidy(
         breeder.consider(layout)
         if index % 8 == 0:
             yield Progress(min(index / 4000, 0.3))
-    generations = round(effort * _GENERATIONS * (0.2 if breeder.best.score < _GOOD_ENOUGH else 1))
+    generations = round(effort * _GENERATIONS * np.clip(breeder.best.score / _ROUGH, 0.2, 1))
     for generation in range(generations):
         # Shortfall is cheap at first, so that neat layouts that nearly pass have time to be mended.
         parents = breeder.select(2 * 12 ** (generation / generations))
@@ -97,11 +97,11 @@ class _Breeder:
         self._seen.add(key)
         unmet = np.maximum(self.problem.needs - self.problem.gains.take(chosen, axis=0).sum(axis=0), 0)
         shortfall = float((unmet * self.problem.weights).max() + 0.1 * unmet.sum()) + 0.05 * (len(chosen) > self.most)
-        if (shortfall > 0.6 and self.members) or not self.problem.is_buildable(chosen):
+        price = _COST_OF_COUNT * (len(chosen) / max(self.least, 1) - 1)
+        hopeless = shortfall > 0.6 or price + 2 * shortfall > self.best.score + 0.1
+        if (hopeless and self.members) or not self.problem.is_buildable(chosen):
             return
-        member = _Member(
-            chosen, self.disorder(chosen) + _COST_OF_COUNT * (len(chosen) / max(self.least, 1) - 1), shortfall
-        )
+        member = _Member(chosen, self.disorder(chosen) + price, shortfall)
         self.members.append(member)
         if not shortfall and self.admits(chosen):
             self.passed.append(member)
