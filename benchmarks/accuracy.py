@@ -22,7 +22,12 @@ def error(name: str, quality: str) -> tuple[str, float]:
 
 if __name__ == "__main__":
     with add_on():
-        found = {path.stem: [error(path.stem, q) for q in QUALITIES] for path in sorted((DATA / "cases").glob("*.json"))}
+        found = {
+            path.stem: [error(path.stem, q) for q in QUALITIES] for path in sorted((DATA / "cases").glob("*.json"))
+        }
     seconds = np.array([[each[1] for each in row] for row in found.values()]).sum(axis=0)
     rows: list[list[object]] = [[name, *(each[0] for each in row)] for name, row in found.items()]
-    table(["Case (mean / RMS)", *QUALITIES], [*rows, ["Time, against normal", *(f"{s / seconds[1]:.1f}×" for s in seconds)]])
+    table(
+        ["Case (mean / RMS)", *QUALITIES],
+        [*rows, ["Time, against normal", *(f"{s / seconds[1]:.1f}×" for s in seconds)]],
+    )

@@ -40,7 +40,9 @@ class Radiance:
         shape = f"7 corr light.dat source.cal src_phi src_theta -rz {rotation} 0 1 {1 / (np.pi * _RADIUS**2)}"
         lines.append(f"void brightdata shape {shape}")
         for index, (x, y, z) in enumerate(points.tolist()):
-            lines.append(f"shape light l{index} 0 0 3 1 1 1\nl{index} sphere s 0 0 4 {x} {y} {z - 1.5 * _RADIUS} {_RADIUS}")
+            lines.append(
+                f"shape light l{index} 0 0 3 1 1 1\nl{index} sphere s 0 0 4 {x} {y} {z - 1.5 * _RADIUS} {_RADIUS}"
+            )
         (folder / "scene.rad").write_text("\n".join(lines) + "\n")
         (folder / "modifiers").write_text("\n".join(f"l{index}" for index in range(len(points))) + "\n")
         (folder / "scene.oct").write_bytes(self._run("oconv -w scene.rad", b""))
@@ -59,12 +61,16 @@ class Radiance:
     def _lux(self, command: str, points: Floats, normals: Floats) -> Floats:
         rays = np.hstack([points + 1e-3 * normals, np.broadcast_to(normals, points.shape)])
         text = "\n".join(" ".join(map(str, ray)) for ray in rays.tolist()) + "\n"
-        return np.frombuffer(self._run(command, text.encode()), "f4").reshape(len(points), -1, 3)[..., 1] * LUMENS_A_WATT
+        return (
+            np.frombuffer(self._run(command, text.encode()), "f4").reshape(len(points), -1, 3)[..., 1] * LUMENS_A_WATT
+        )
 
     def _run(self, command: str, given: bytes) -> bytes:
         program, *words = command.split()
         environment = os.environ | {"RAYPATH": f".{os.pathsep}{_HOME / 'lib'}"}
-        done = subprocess.run([_HOME / "bin" / program, *words], input=given, cwd=self.folder, env=environment, capture_output=True)
+        done = subprocess.run(
+            [_HOME / "bin" / program, *words], input=given, cwd=self.folder, env=environment, capture_output=True
+        )
         if done.returncode:
             raise RuntimeError(f"{program}: {done.stderr.decode()}")
         return done.stdout

@@ -52,4 +52,7 @@ def open_room(scene: str, luminaire: str, space: str = "", points: Floats | None
 
 def table(header: list[str], rows: list[list[object]]) -> None:
     """Print a Markdown table."""
-    print("\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, ["---"] * len(header), *rows]) + "\n", flush=True)
+    print(
+        "\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, ["---"] * len(header), *rows]) + "\n",
+        flush=True,
+    )

@@ -44,7 +44,9 @@ def prepared(name: str, variant: str) -> Any:
     if variant == "alone":  # keep only what touches the space
         corners = {obj: np.array(obj.bound_box) for obj in bpy.data.objects}
         low, high = corners[room.space].min(axis=0) - 0.3, corners[room.space].max(axis=0) + 0.3
-        bpy.data.batch_remove([o for o, c in corners.items() if (c.max(axis=0) < low).any() or (c.min(axis=0) > high).any()])
+        bpy.data.batch_remove(
+            [o for o, c in corners.items() if (c.max(axis=0) < low).any() or (c.min(axis=0) > high).any()]
+        )
     bpy.context.evaluated_depsgraph_get()
     return room
 
@@ -68,7 +70,13 @@ def measure(name: str, variant: str) -> dict[str, float]:
         moves.append(time.perf_counter() - start)
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     quick = float(np.mean(np.array(steps) < 0.05))
-    return {"seconds": sum(steps), "quick": quick, "longest": max(steps), "move": float(np.median(moves)), "memory": memory}
+    return {
+        "seconds": sum(steps),
+        "quick": quick,
+        "longest": max(steps),
+        "move": float(np.median(moves)),
+        "memory": memory,
+    }
 
 
 def in_new_process(name: str, variant: str, environment: dict[str, str], repeats: int = REPEATS) -> dict[str, float]:
@@ -99,7 +107,13 @@ def report(no_blas: str | None) -> None:
     setups = {"With BLAS": {}} | ({"Without BLAS": {"PYTHONPATH": no_blas}} if no_blas else {})
     setups["BVHTree"] = {"LUMPLACE_RAYS": "bvh"} | setups.get("Without BLAS", {})
     baseline = {name: radiance_seconds(name) for name in ("paper", "l_office")}
-    cases = [*((name, "") for name in ROOMS), ("building", "alone"), ("paper", "full"), ("l_office", "full"), ("open_plan", "full")]
+    cases = [
+        *((name, "") for name in ROOMS),
+        ("building", "alone"),
+        ("paper", "full"),
+        ("l_office", "full"),
+        ("open_plan", "full"),
+    ]
     columns = []
     for title, environment in setups.items():
         runs = {key: in_new_process(*key, environment, 1 if title == "BVHTree" else REPEATS) for key in cases}

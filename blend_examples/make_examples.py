@@ -56,7 +56,9 @@ def paper_room(scene: Any) -> None:
 def l_office(scene: Any) -> None:
     """A furnished L-shaped office with a column, a cupboard and a meeting table."""
     plan = [(0, 0), (10.8, 0), (10.8, 4.8), (5.4, 4.8), (5.4, 9), (0, 9)]
-    walls = prism("Office", plan, 0, 2.9, paint((0.27, 0.26, 0.25), "Carpet"), paint(0.8, "Ceiling"), paint(0.65, "Walls"))
+    walls = prism(
+        "Office", plan, 0, 2.9, paint((0.27, 0.26, 0.25), "Carpet"), paint(0.8, "Ceiling"), paint(0.65, "Walls")
+    )
     walls.data.materials.append(paint((0.55, 0.22, 0.12), "Terracotta"))
     walls.data.polygons[6].material_index = 3
     box("Column", (5.25, 2.25, 0), (5.55, 2.55, 2.9), paint(0.45, "Concrete"))

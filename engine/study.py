@@ -97,7 +97,7 @@ class Study:
             boost = np.clip(_FULL_RAYS_SENSORS / len(self.plane.points), 1, 3)
             on_plane = np.isin(np.arange(len(survey.sensors) + len(survey.eyes)), survey.zones["plane"])
             rays = (self.quality.gather_rays * np.where(on_plane, boost, 0.5)).astype(int)
-            self._instruments[key] = yield from self._prepared(survey, rays)
+            self._instruments[key] = yield from self.prepare(survey, rays)
             _forget_oldest(self._instruments, _KEPT)
         return self._instruments[key]
 
@@ -105,17 +105,17 @@ class Study:
         """Return the sensors of the false-colour raster."""
         if self._picture is None:
             nodes = self.raster.nodes[self.raster.measured.ravel()]
-            self._picture = yield from self._prepared(facing_up(np.insert(nodes, 2, self.raster.z, axis=1)))
+            self._picture = yield from self.prepare(facing_up(np.insert(nodes, 2, self.raster.z, axis=1)))
         return self._picture
 
     def surfaces(self) -> Steps[tuple[Instrument, Ints]]:
         """Return the sensors for false colours on floor, walls and ceiling, and the quadrilaterals between them."""
         if self._surfaces is None:
             sensors, quads = yield from surface_mesh(self.room)
-            self._surfaces = (yield from self._prepared(of_sensors(sensors))), quads
+            self._surfaces = (yield from self.prepare(of_sensors(sensors))), quads
         return self._surfaces
 
-    def _prepared(self, survey: Survey, rays: Floats | None = None) -> Steps[Instrument]:
+    def prepare(self, survey: Survey, rays: Floats | None = None) -> Steps[Instrument]:
         """Return any survey ready to read. Without `rays` (sensors and eyes,), it is only fine enough to look at."""
         sensors = Sensors.joined([survey.sensors, survey.eyes])
         rays = np.full(len(sensors), self.quality.gather_rays // 4) if rays is None else rays

@@ -32,7 +32,16 @@ from .studies import enclosure_of
 def run(options: argparse.Namespace) -> bool:
     """Do what the flags ask, and return whether every room meets its targets."""
     outputs = [path for name in ("json", "save", *EXPORT_FLAGS) if (path := getattr(options, name, None))]
+    inputs = [
+        options.scene,
+        *(getattr(options, name, None) for name in ("layout", "points")),
+        *getattr(options, "luminaire", []),
+    ]
     for path in outputs:
+        if path is not getattr(options, "save", None) and path.resolve() in {
+            Path(each).resolve() for each in inputs if each
+        }:
+            raise FileError(str(path), "writing it would overwrite an input", "Choose another name")
         if not path.parent.is_dir() or path.is_dir():
             raise FileError(str(path), "it cannot be written", "Name a file in a folder that exists")
     was_registered = registration.is_registered()

@@ -67,9 +67,7 @@ def study_of(scene: Any, room: Any, layout: Layout = ()) -> Steps[Studied]:
     if where.figure:
         bounds = enclosure.from_bounds(where.figure.triangles, where.figure.edges)
         bounds = _visited(bounds, calculation, layout)
-    model = read_model(
-        scene, ignored, (bounds.frame, bounds.reach - np.array([[0, 0, 30], [0, 0, 0]])) if bounds else None
-    )
+    model = read_model(scene, ignored, (bounds.frame, bounds.reach) if bounds else None)
     return _study(room.uid, model, where, bounds, calculation, layout)
 
 

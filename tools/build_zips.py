@@ -39,7 +39,9 @@ def wheels_for(platform: str) -> list[Path]:
     for python in PYTHONS:
         if not list(folder.glob(f"*-cp{python.replace('.', '')}-*.whl")):
             wanted = ["--only-binary=:all:", "--platform", PLATFORMS[platform], "--python-version", python, EMBREEX]
-            subprocess.run([sys.executable, "-m", "pip", "download", "-q", "--no-deps", "-d", folder, *wanted], check=True)
+            subprocess.run(
+                [sys.executable, "-m", "pip", "download", "-q", "--no-deps", "-d", folder, *wanted], check=True
+            )
     return sorted(folder.glob("*.whl"))
 
 

@@ -42,7 +42,12 @@ class Enclosure:
     @property
     def reach(self) -> Floats:
         """The bounds (2, 3) of the geometry to read. A volume may stop far below the real ceiling."""
-        return self.box(self.height + PLAUSIBLE_HEIGHTS[1])
+        return self.box(self.height + PLAUSIBLE_HEIGHTS[1]) - np.outer([self.is_flat, 0], UP) * PLAUSIBLE_HEIGHTS[1]
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether this is only an outline, which may be drawn at any height above its floor."""
+        return bool(self.height < min(0.02 * self.outline.size.min(), PLAUSIBLE_HEIGHTS[0]))
 
     def holds(self, points: Floats) -> bool:
         """Return whether most of some world points (n, 3) are in this room, and not beside it or on another storey."""
@@ -100,11 +105,12 @@ def around(model: Model, seeds: Floats, caster: CasterFactory) -> Steps[Enclosur
             yield from layers.survey()
             whole = bool(np.allclose(window[:, :2], extent[:, :2])) or reach > 100 * scale
             flooded = yield from _enclosed(layers, inside, last_try=whole)
-            outline = outline_of([] if flooded is None else (yield from layers.loops(layers.with_inner_gaps(flooded))))
+            outline = outline_of([] if flooded is None else (yield from layers.loops(flooded)))
             if outline.loops:
                 return _squared(square, outline, 0.0, height)
         if whole:
-            raise RoomError(_NOT_A_ROOM)
+            tiny = f"The whole model is {span:.3g} m across, so the units are probably wrong: check Unit Scale."
+            raise RoomError(tiny if span < 1 else _NOT_A_ROOM)
         reach *= 3
 
 
@@ -127,9 +133,10 @@ def _pose(tracer: Tracer, frame: Frame, seeds: Floats) -> tuple[Frame, float, Fl
     if len(points) == 1:  # a cursor is usually on a surface, or in a corner
         points = points + at_height(np.vstack([[0, 0], pairs(*[np.array([-0.35, 0.35])] * 2)]), 0)
     points = _off_surfaces(tracer, points)
-    count = 1024 // len(points) + 64
-    directions = sampling.sphere(*sampling.lattice(np.full(len(points), count), np.random.default_rng(0)))
-    hits = tracer.trace(np.repeat(points, count, axis=0), directions, layers=1)
+    rng, eyes = np.random.default_rng(0), _wandered(tracer, points)
+    count = 2048 // len(eyes) + 16
+    directions = sampling.sphere(*sampling.lattice(np.full(len(eyes), count), rng))
+    hits = tracer.trace(np.repeat(eyes, count, axis=0), directions, layers=1)
     heights, rise = hits.points[:, 2], hits.normals[:, 2]
     walls = np.abs(rise) < 0.3
     if not walls.any() and not (rise < -0.3).any():
@@ -147,6 +154,18 @@ def _pose(tracer: Tracer, frame: Frame, seeds: Floats) -> tuple[Frame, float, Fl
     return square, float(ceiling - floor), square.to_local(frame.to_world(points))
 
 
+def _wandered(tracer: Tracer, points: Floats) -> Floats:
+    """Return places to look round from: half way up the room, and spread out so that no table hides the floor."""
+    up, down = tracer.distance(points, UP), tracer.distance(points, -UP)
+    rise = np.where(np.isfinite(up + down), np.nan_to_num(up, posinf=0) - np.nan_to_num(down, posinf=0), 0) / 2
+    eyes = points + UP * np.where(np.isfinite(down) & np.isinf(up) & (down < 1), 1, rise)[:, None]
+    ways = sampling.around_z(np.zeros(8), np.arange(8) / 8 + 0.03)
+    starts, ways = np.repeat(eyes, 8, axis=0), np.tile(ways, (len(eyes), 1))
+    return np.vstack(
+        [eyes, starts + ways * np.minimum(np.nan_to_num(tracer.distance(starts, ways), posinf=0) / 2, 2)[:, None]]
+    )
+
+
 def _off_surfaces(tracer: Tracer, points: Floats) -> Floats:
     """Move points that may lie on a floor or ceiling to whichever side of it is a space of a room's height."""
     sides = [points - UP * 0.02, points + UP * 0.02]
@@ -154,7 +173,8 @@ def _off_surfaces(tracer: Tracer, points: Floats) -> Floats:
     for side in sides:
         up, down = tracer.distance(side, UP), tracer.distance(side, -UP)
         walled = np.isfinite([tracer.distance(side, way) for way in np.vstack([np.eye(3)[:2], -np.eye(3)[:2]])])
-        room.append(np.minimum(up + down, 2) / 2 + walled.sum(axis=0) + 0.25 * np.isfinite(down))
+        gap = np.where(np.isinf(down), 0.3, np.where(np.isinf(up), 1.2, np.minimum(up + down, 2)))
+        room.append(3 * gap + walled.sum(axis=0))
     return np.where((room[1] > room[0])[:, None], sides[1], sides[0])
 
 

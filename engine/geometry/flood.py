@@ -16,6 +16,7 @@ from .rays import Tracer
 DOOR_WIDTHS = (1.0, 1.35)
 DOOR_WIDTHS_UNDER_LINTEL = (1.9, 2.6)
 THICKEST_WALL = 0.7
+_HIGHEST_SCREEN = 2.45  # anything taller parts two rooms, even if it stops short of the ceiling
 _CELL = 0.05
 _MOST_CELLS = 60_000
 _MOST_CROSSINGS = 200
@@ -35,6 +36,7 @@ class Layers:
         self.zs = np.array([*below, height - 0.063 * scale])
         self.free: Bools = np.ones((len(self.zs), ny, nx), bool)
         self.sealed: Bools = np.zeros((len(self.zs) + 1, ny, nx), bool)  # a surface lies just below each layer
+        self.lintels: Bools = np.zeros((ny, nx), bool)  # something lies overhead, below the ceiling
         self.doors: Bools = np.zeros_like(self.free)
 
     def survey(self) -> Steps[None]:
@@ -54,10 +56,11 @@ class Layers:
         )
         below = yield from self.tracer.trace_all(columns, -UP, np.full(len(columns), 1.5 * self.scale), layers=1)
         self.sealed[0].ravel()[below.rays] = True
-        lintels = self.sealed[1:-1].any(axis=0) | ~self.free[-1]
+        self.lintels = self.sealed[1:-1].any(axis=0) | ~self.free[-1]
+        self.free[self.zs > _HIGHEST_SCREEN * self.scale] = False
         for layer, free in enumerate(self.free):
             for flip in (np.asarray, np.transpose):
-                flip(self.doors[layer])[:] |= self._doorways(flip(free), flip(lintels))
+                flip(self.doors[layer])[:] |= self._doorways(flip(free), flip(self.lintels))
                 yield TICK
 
     def _doorways(self, free: Bools, lintels: Bools) -> Bools:
@@ -109,7 +112,7 @@ class Layers:
         flooded.ravel()[cells[reached]] = True
         return flooded
 
-    def with_inner_gaps(self, flooded: Bools) -> Bools:
+    def _with_inner_gaps(self, flooded: Bools) -> Bools:
         """Give back the necks that turned out to have the room on both sides, such as between a column and a wall."""
         floor = flooded.any(axis=0)
         for flip in (np.asarray, np.transpose):
@@ -120,17 +123,27 @@ class Layers:
             flooded = flooded | (self.doors & flip(doors & (sides == 2)[runs]))
         return flooded
 
+    def _without_reveals(self, flooded: Bools) -> Bools:
+        """Return the plan of flooded cells, less the recesses in walls that reach neither floor nor ceiling."""
+        floor, between = flooded.any(axis=0), ~flooded[0] & self.lintels
+        for _ in range(int(THICKEST_WALL * self.scale / self.cell)):
+            padded = np.pad(floor, 1)
+            floor = floor & ~(between & ~(padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]))
+        return np.asarray(floor)
+
     def loops(self, flooded: Bools) -> Steps[list[Floats]]:
         """Return the outline of flooded cells, moved out onto the real walls."""
-        loops = []
-        for cells, outward in _boundaries(flooded.any(axis=0)):
+        loops, flooded = [], self._with_inner_gaps(flooded)
+        for cells, outward in _boundaries(self._without_reveals(flooded)):
             xy = np.column_stack([self.xs[cells[:, 1]], self.ys[cells[:, 0]]])
             heading = at_height(outward[:, ::-1], 0)
             runs = np.array([self.tracer.distance(at_height(xy, z), heading) for z in self.zs])
             runs = np.where(flooded[:, cells[:, 0], cells[:, 1]] & (runs < 1.6 * self.cell), runs, -1).max(axis=0)
-            met = runs >= 0  # across a doorway there is no wall to meet, and the outline runs straight on
-            if met.mean() < 0.5:
-                met[:], runs = True, np.where(met, runs, self.cell / 2)
+            # Across a doorway there is no wall to meet, and the outline runs straight on. A wider gap keeps its cells.
+            gaps = _run_labels(runs < 0)
+            wide = (np.bincount(gaps, runs < 0) * self.cell > 1.1 * DOOR_WIDTHS_UNDER_LINTEL[-1] * self.scale)[gaps]
+            met = (runs >= 0) | wide | ((runs < 0).mean() > 0.5)
+            runs = np.where(runs < 0, self.cell / 2, runs)
             if met.sum() > 2:
                 loops.append(fitted((xy + heading[:, :2] * runs[:, None])[met], 0.012 * self.scale))
             yield TICK

@@ -65,9 +65,9 @@ def furnish(enclosure: Enclosure, model: Model, caster: CasterFactory) -> Steps[
     wanted = np.clip(outline.area, 60, 600) * outline.size.prod() / outline.area
     xy = outline.box[0] + sampling.square(int(min(wanted, 20_000))) * outline.size
     xy = xy[outline.contains(xy)]
-    guess = enclosure.height if enclosure.height > 0.02 * outline.size.min() or enclosure.height > 1.8 else 0.0
+    guess = 0.0 if enclosure.is_flat else enclosure.height
     low = at_height(xy, min(1.413, guess / 2 or 1.413))
-    if not guess:  # a flat outline may be drawn at any height
+    if enclosure.is_flat:
         frame, low, tracer = yield from _on_the_floor(enclosure, model, caster, tracer, xy)
     headroom = tracer.distance(low, UP)
     covered = np.isfinite(headroom)

@@ -128,7 +128,12 @@ def choose(ground: Ground, demands: list[Demand], search: Search) -> Steps[Choic
         found = yield from stage(fewest(problem, bound, search.seed, effort / 2, start), 0, share)
     least, plain = folder.positions(found.chosen), folder.plain(demands)
     tidying = tidy(
-        plain, ground.lattice, least, folder.admits, search.seed, search.effort * (1 if search.method == "tidy" else 0.3)
+        plain,
+        ground.lattice,
+        least,
+        folder.admits,
+        search.seed,
+        search.effort * (1 if search.method == "tidy" else 0.3),
     )
     neat = yield from stage(tidying, share, 0.95)
     pool = [neat.chosen, least, *neat.passed, *(folder.positions(each) for each in found.passed)]

@@ -48,7 +48,12 @@ class Disorder:
         # Along a corridor the pitch is long, and no luminaire can be far from a wall.
         near = min(_WALL_SHARE * pitch, 0.6 * self._to_wall.max() + 1e-6)
         crowding = float(np.maximum(1 - self._to_wall[members] / near, 0).mean())
-        return self._pattern(self._cells[members]) + 0.7 * max(cover, 0) + 1.5 * (clumps + crowding) + self._asymmetry(chosen)
+        return (
+            self._pattern(self._cells[members])
+            + 0.7 * max(cover, 0)
+            + 1.5 * (clumps + crowding)
+            + self._asymmetry(chosen)
+        )
 
     def _pattern(self, cells: Ints) -> float:
         """Read the layout as a full array, and as evenly filled rows either way, and take the kindest reading."""

@@ -261,6 +261,7 @@ class Clear(Operator):
 
 
 def _select(context: Any, obj: Any) -> None:
+    context.view_layer.update()
     if obj.name in context.view_layer.objects:
         for other in context.selected_objects:
             other.select_set(False)

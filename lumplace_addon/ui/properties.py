@@ -124,9 +124,7 @@ class TargetSettings(Group):
     maintenance_factor: _target(
         "Maintenance", "Maintenance factor: typically 0.80 clean, 0.67 normal, 0.57 dirty", 0.8, 0.05, 1, 2
     )
-    use_parts: _switch(
-        "From CIE 97 Parts", "Multiply the maintenance factor from its four parts", False, _TARGET
-    )
+    use_parts: _switch("From CIE 97 Parts", "Multiply the maintenance factor from its four parts", False, _TARGET)
     lamp_lumens: _target("LLMF", "Lamp lumen maintenance factor", 0.9, 0.1, 1, 2)
     lamp_survival: _target("LSF", "Lamp survival factor", 1, 0.1, 1, 2)
     luminaire_dirt: _target("LMF", "Luminaire maintenance factor", 0.93, 0.1, 1, 2)
@@ -155,12 +153,8 @@ _QUALITIES = [
 
 class CalculationSettings(Group):
     quality: _choice("Quality", "How finely light is computed", _QUALITIES, "normal", _GIVEN)
-    use_reflections: _switch(
-        "Limit Reflections", "Stop after so many reflections instead of converging", False, _GIVEN
-    )
-    reflections: _count(
-        "Reflections", "How many reflections to follow; 0 is direct light only", 4, 0, 200, _GIVEN
-    )
+    use_reflections: _switch("Limit Reflections", "Stop after so many reflections instead of converging", False, _GIVEN)
+    reflections: _count("Reflections", "How many reflections to follow; 0 is direct light only", 4, 0, 200, _GIVEN)
     plane_height: _number("Plane (m)", "Height of the working plane above the floor", 0.75, 0, 50, 2, _GIVEN)
     use_border: _switch(
         "Own Border",
@@ -168,9 +162,7 @@ class CalculationSettings(Group):
         False,
         _GIVEN,
     )
-    border: _number(
-        "Border (m)", "Width of the band along the walls that is not assessed", 0.5, 0, 10, 2, _GIVEN
-    )
+    border: _number("Border (m)", "Width of the band along the walls that is not assessed", 0.5, 0, 10, 2, _GIVEN)
     use_spacing: _switch("Own Spacing", "Set the spacing of the calculation points yourself", False, _GIVEN)
     spacing: _number(
         "Spacing (m)",
@@ -207,9 +199,7 @@ class TileSettings(Group):
         step=5,
         **_options("Tile (m)", "Size of a tile along the room's axes", (0.6, 0.6), _GIVEN),
     )
-    use_counts: _switch(
-        "By Counts", "Give the number of positions each way instead of a tile size", False, _GIVEN
-    )
+    use_counts: _switch("By Counts", "Give the number of positions each way instead of a tile size", False, _GIVEN)
     counts: IntVectorProperty(
         size=2, min=1, max=400, **_options("Counts", "Positions along the room's axes", (16, 8), _GIVEN)
     )
@@ -227,9 +217,7 @@ class TileSettings(Group):
         False,
         _GIVEN,
     )
-    suspension: _number(
-        "Drop (m)", "Distance from the ceiling down to the luminous opening", 0.5, 0, 30, 2, _GIVEN
-    )
+    suspension: _number("Drop (m)", "Distance from the ceiling down to the luminous opening", 0.5, 0, 30, 2, _GIVEN)
 
 
 _METHODS = [
@@ -326,7 +314,9 @@ class LuminaireEntry(Group):
     key: _text("A hash of the photometry")
     data: _text("The photometry, as JSON")
     compare: _switch("Compare", "Include this luminaire in comparisons", False, _GIVEN)
-    price: _number("Price", "Price of one luminaire, in any one currency; 0 if unknown", 0, 0, 1e6, 2, relay.to("rating"))
+    price: _number(
+        "Price", "Price of one luminaire, in any one currency; 0 if unknown", 0, 0, 1e6, 2, relay.to("rating")
+    )
     watts: _number("Power (W)", "Power of one luminaire; 0 takes the file's", 0, 0, 10_000, 1, relay.to("rating"))
     ra: _number("Ra", "Colour rendering index; 0 takes the file's", 0, 0, 100, 0, relay.to("rating"))
 
@@ -344,18 +334,14 @@ _MODES = [
 class DisplaySettings(Group):
     show: _switch("Working Plane", "Show the false-colour working plane", True, _DISPLAY)
     mode: _choice("Colours", "What the colours show", _MODES, "lux", _DISPLAY)
-    in_front: _switch(
-        "Through Ceiling", "Draw the plane and luminaires in front of ceilings and walls", True, _DISPLAY
-    )
+    in_front: _switch("Through Ceiling", "Draw the plane and luminaires in front of ceilings and walls", True, _DISPLAY)
     isolux: _switch("Isolux Lines", "Draw a line at each value of the legend", True, _DISPLAY)
     values: _switch("Values", "Write the lux at the calculation points", False, _DISPLAY)
     extremes: _switch("Min and Max", "Mark the darkest and the brightest calculation point", True, _DISPLAY)
     surfaces: _switch(
         "Room Surfaces", "Colour walls, floor and ceiling too, to be seen from inside the room", False, _DISPLAY
     )
-    use_scale: _switch(
-        "Own Scale", "Set the top of the colour scale yourself, the same for all rooms", False, _DISPLAY
-    )
+    use_scale: _switch("Own Scale", "Set the top of the colour scale yourself, the same for all rooms", False, _DISPLAY)
     scale: _number("Scale (lx)", "Illuminance at the top of the colour scale", 800, 1, 100_000, 0, _DISPLAY)
 
 
@@ -363,7 +349,9 @@ class MaterialOverride(Group):
     """Kept in the scene and not on the material, which may be linked and is the user's own."""
 
     material: PointerProperty(type=bpy.types.Material, name="Material", update=_GIVEN)
-    reflectance: _number("Reflects", "Share of the light that this material stops which it reflects", 0.5, 0, 0.98, 2, _GIVEN)
+    reflectance: _number(
+        "Reflects", "Share of the light that this material stops which it reflects", 0.5, 0, 0.98, 2, _GIVEN
+    )
     transmittance: _number("Passes", "Share of the light that goes straight through", 0, 0, 1, 2, _GIVEN)
 
 

@@ -3,7 +3,6 @@
 import contextlib
 from typing import Any
 
-
 from ...engine.errors import LumPlaceError
 from ...engine.standard.targets import PRESETS
 from .. import live, storage, tags

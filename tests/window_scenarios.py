@@ -1,0 +1,279 @@
+"""Runs inside a windowed Blender, for test_window.py. Each scenario prints PASS or FAIL with its name."""
+
+import sys
+import traceback
+
+import addon_utils
+import bpy
+from modelling import box, paint, rectangle, shell
+from window import PACKAGE, play, press, show_sidebar, until, view_area, viewport
+
+
+def module(name):
+    return sys.modules[f"{PACKAGE}.lumplace_addon.{name}"]
+
+
+def room():
+    return bpy.context.scene.lumplace.rooms[0]
+
+
+def result():
+    return module("storage").result_of(room())
+
+
+def state():
+    kinds = ("objects", "meshes", "lights", "materials", "texts", "collections", "scenes")
+    return [sorted(getattr(bpy.data, kind).keys()) for kind in kinds], [
+        each.result for each in bpy.context.scene.lumplace.rooms
+    ]
+
+
+def luminaires():
+    return [obj for obj in bpy.context.scene.objects if obj.get("lumplace_role") == "luminaire"]
+
+
+def call(operator, *arguments, **settings):
+    with viewport():
+        return operator(*arguments, **settings)
+
+
+def is_modal():
+    return any("LUMPLACE" in each.bl_idname for each in bpy.context.window_manager.windows[0].modal_operators)
+
+
+def is_idle():
+    return (
+        not is_modal() and not module("ui.progress").current and not bpy.app.timers.is_registered(module("live").step)
+    )
+
+
+def start(slow=True):
+    """Begin a run, and let it get going."""
+    room().calculation.quality = "fine" if slow else "draft"
+    call(bpy.ops.ed.undo_push, message="Ready")
+    before = state()
+    assert call(bpy.ops.lumplace.optimize, "INVOKE_DEFAULT", True) == {"RUNNING_MODAL"}
+    yield from until(lambda: module("ui.progress").current.progress.share > 0.05)
+    return before
+
+
+def finish():
+    press("F19")  # an operator whose run was stopped ends at its next event
+    yield from until(is_idle)
+
+
+def optimised():
+    before = yield from start(slow=False)
+    yield from finish()
+    assert result().assessment.meets and len(luminaires()) == len(result().layout) and not room().stale
+    return before
+
+
+def a_run_is_one_undo_step(scratch):
+    before = yield from optimised()
+    after = state()
+    assert view_area().spaces.active.shading.color_type == "VERTEX"
+    press("Z", ctrl=True)
+    yield from until(lambda: state() == before, 10)
+    press("Z", ctrl=True, shift=True)
+    yield from until(lambda: state() == after, 10)
+    yield from finish()
+    assert not room().stale
+
+
+def escape_leaves_the_scene_untouched(scratch):
+    before = yield from start()
+    press("ESC")
+    yield from finish()
+    assert state() == before
+
+
+def the_viewport_stays_usable(scratch):
+    yield from start()
+    view = view_area().spaces.active.region_3d
+    before = view.view_distance
+    press("WHEELUPMOUSE")
+    yield from until(lambda: view.view_distance != before, 10)
+    assert is_modal()
+    press("ESC")
+
+
+def undo_cancels_the_run(scratch):
+    yield from start()
+    press("Z", ctrl=True)
+    yield from finish()
+    assert not luminaires()
+
+
+def removing_the_room_cancels_the_run(scratch):
+    before = yield from start()
+    call(bpy.ops.lumplace.remove_room)
+    yield from finish()
+    assert state() == (before[0], [])
+
+
+def deleting_the_rooms_mesh_gives_a_stale_result(scratch):
+    yield from start(slow=False)
+    bpy.data.objects.remove(room().space)
+    yield from finish()
+    assert room().stale and len(luminaires()) == len(result().layout)
+
+
+def deleting_the_grid_leaves_a_whole_result(scratch):
+    call(bpy.ops.lumplace.make_grid)
+    room().grid.location.z -= 0.1
+    yield from start()
+    bpy.data.objects.remove(room().grid)
+    yield from finish()
+    assert room().stale == "The grid has changed." and len(luminaires()) == len(result().layout)
+
+
+def edit_mode_makes_the_run_wait(scratch):
+    before = yield from start(slow=False)
+    press("TAB")
+    yield from until(lambda: module("ui.progress").current.batch)
+    yield 0.5
+    assert bpy.context.mode == "EDIT_MESH" and state() == before
+    press("TAB")
+    yield from finish()
+    assert result().assessment.meets and not room().stale
+
+
+def loading_a_file_cancels_the_run(scratch):
+    call(bpy.ops.wm.save_as_mainfile, filepath=str(scratch / "other.blend"), copy=True)
+    before = yield from start()
+    bpy.ops.wm.open_mainfile(filepath=str(scratch / "other.blend"))
+    yield 0.5
+    yield from finish()
+    assert state() == before
+
+
+def saving_during_a_run_saves_the_scene_as_it_was(scratch):
+    before = yield from start(slow=False)
+    call(bpy.ops.wm.save_as_mainfile, filepath=str(scratch / "during.blend"), copy=True)
+    yield from finish()
+    assert luminaires()
+    bpy.ops.wm.open_mainfile(filepath=str(scratch / "during.blend"))
+    yield 0.5
+    assert state() == before
+
+
+def a_second_press_is_refused(scratch):
+    yield from start(slow=False)
+    try:
+        call(bpy.ops.lumplace.optimize, "INVOKE_DEFAULT")
+        raise AssertionError("a second run began")
+    except RuntimeError as error:
+        assert "under way" in str(error)
+    yield from finish()
+    assert len(luminaires()) == len(result().layout)
+
+
+def disabling_the_add_on_stops_everything(scratch):
+    before = yield from start()
+    progress, live = module("ui.progress"), module("live")
+    live.follow_soon(bpy.context.scene, room().uid)
+    addon_utils.disable(PACKAGE)
+    press("F19")
+    yield 1
+    handlers = [each for name in dir(bpy.app.handlers) if isinstance(each := getattr(bpy.app.handlers, name), list)]
+    left = [handler for each in handlers for handler in each if PACKAGE in handler.__module__]
+    stopped = not (left or progress.current or bpy.app.timers.is_registered(live.step))
+    addon_utils.enable(PACKAGE, default_set=True)
+    assert stopped and not is_modal() and state() == before
+
+
+def an_error_in_the_engine_changes_nothing(scratch):
+    engine = sys.modules[f"{PACKAGE}.engine.optimization"]
+    original, engine.choose = engine.choose, lambda *_: 1 / 0
+    try:
+        before = yield from start(slow=False)
+        yield from finish()
+    finally:
+        engine.choose = original
+    assert state() == before
+    press("ESC")  # closes the error's pop-up
+
+
+def dragging_a_luminaire_updates_before_it_is_dropped(scratch):
+    yield from optimised()
+    before, window, area = result().lux, bpy.context.window_manager.windows[0], view_area()
+    for obj in bpy.context.scene.objects:
+        obj.select_set(obj == luminaires()[0])
+    press("G")
+    press("Z", shift=True)
+    for step in range(1, 4):
+        yield 0.3
+        window.event_simulate(
+            "MOUSEMOVE", "NOTHING", x=area.x + area.width // 3 + 8 * step, y=area.y + area.height // 2
+        )
+    yield from until(lambda: abs(result().lux - before).max() > 5, 20)
+    assert any("TRANSFORM" in each.bl_idname for each in window.modal_operators)
+    press("ESC")
+    yield from until(lambda: result().search, 20)
+
+
+def a_change_is_noticed_and_then_nothing_runs(scratch):
+    room().space.hide_set(True)
+    yield from optimised()
+    box("Cupboard", (0, 0, 0), (1, 1, 2), paint(0.3))
+    yield from until(lambda: room().stale, 20)
+    call(bpy.ops.lumplace.refresh, "INVOKE_DEFAULT", True)
+    yield from finish()
+    updates = []
+    bpy.app.handlers.depsgraph_update_post.append(watch := lambda *_: updates.append(1))
+    yield 2
+    bpy.app.handlers.depsgraph_update_post.remove(watch)
+    assert not room().stale and is_idle() and not updates
+
+
+def every_panel_draws(scratch):
+    room().tasks.add().object = box("Desk", (1, 1, 0.7), (2.6, 1.8, 0.74), paint(0.4))
+    room().targets.use_parts = True
+    call(bpy.ops.lumplace.override_material, material="Walls")
+    panels = [cls for cls in module("registration")._CLASSES if issubclass(cls, bpy.types.Panel)]
+    drawn = set()
+
+    def draw_all(self, context):
+        for cls in (cls for cls in panels if cls.poll(context)):
+            panel = type(
+                "Shown", (), {"layout": self.layout, "detail": getattr(cls, "detail", None), "fill": cls.fill}
+            )()
+            cls.draw(panel, context)
+            drawn.add(cls)
+
+    bpy.types.LUMPLACE_PT_room.append(draw_all)
+    yield from optimised()
+    room().compare, room().search.method = True, "paper"
+    call(bpy.ops.lumplace.plan_view)
+    yield from until(lambda: drawn == set(panels), 20)
+    bpy.types.LUMPLACE_PT_room.remove(draw_all)
+    assert view_area().spaces.active.region_3d.view_perspective == "ORTHO"
+
+
+SCENARIOS = [
+    each
+    for each in list(globals().values())
+    if getattr(getattr(each, "__code__", None), "co_varnames", ())[:1] == ("scratch",)
+]
+
+
+def all_scenarios(scratch):
+    for scenario in SCENARIOS:
+        try:
+            bpy.ops.wm.read_homefile(use_empty=True)
+            yield 0.3
+            yield from show_sidebar()
+            with viewport():
+                bpy.context.view_layer.objects.active = walls = shell(rectangle(0, 0, 6, 4.2), 2.8)
+                walls.select_set(True)
+                bpy.ops.lumplace.add_room()
+                bpy.ops.ed.undo_push(message="Modelled")
+            yield from scenario(scratch)
+            yield from finish()
+            print("PASS", scenario.__name__)
+        except Exception:
+            print("FAIL", scenario.__name__, traceback.format_exc())
+
+
+play(all_scenarios)
