@@ -43,7 +43,7 @@ class Site:
 class Record:
     """How a search went. `bound` is a count that no layout on its grid can go below, or None if a target was given up.
 
-    `history` holds the best count, or for the paper's method the best fitness, generation by generation.
+    `history` holds the best of the method's `measure`, generation by generation.
     """
 
     method: str
@@ -54,6 +54,11 @@ class Record:
     history: tuple[float, ...]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    @property
+    def measure(self) -> str:
+        """What the method judges layouts by."""
+        return {"tidy": "disorder", "fewest": "count", "paper": "fitness"}[self.method]
 
 
 @dataclass(frozen=True, eq=False)

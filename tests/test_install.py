@@ -89,7 +89,11 @@ def test_each_zip_is_valid_and_holds_its_own_wheels_and_nothing_else(zips, name,
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_pip_installs_it_outside_the_checkout(tmp_path, source):
     copy = shutil.copytree(
-        ROOT, tmp_path / "copy", ignore=shutil.ignore_patterns(".*", "build", "dist", "demo", "*.egg-info")
+        ROOT,
+        tmp_path / "copy",
+        ignore=lambda folder, names: [
+            n for n in names if Path(folder) == ROOT and n.startswith((".", "build", "dist", "demo", "lumplace.egg"))
+        ],
     )
     if source == "wheel":
         run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, copy)

@@ -60,6 +60,7 @@ def test_the_cursor_may_be_on_any_surface_of_a_furnished_room(scene, each_caster
     box("Beam", (3.7, 0, 2.2), (4, 4, 3), paint(GREY))
     box("Screen", (6, 0, 0), (6.05, 4, 2), paint(GREY))
     box("Desk", (1, 1, 0.7), (2.6, 1.8, 0.75), paint(GREY))
+    box("Cupboard", (8.55, 1, 0), (9, 3, 2), paint(GREY))
     box("Step", (0, 6, 2.4), (4, 8, 3), paint(GREY))
     box("Column", (0.6, 4.5, 0), (1, 4.9, 3), paint(GREY))
     found = enclosure_of(scene, api.add_room(scene, point=cursor))
@@ -80,6 +81,13 @@ def test_round_oblique_and_low_eaved_rooms(scene):
     shell([(10, 0), (18, 0), (16, 5), (10, 5)], 3)
     gabled(8, 7, 0.9, 4, *[paint(GREY)] * 3).location.y = 10
     assert [area_at(scene, p) for p in ((0, 0, 1), (12, 2, 1), (4, 13, 1))] == pytest.approx([50.12, 35, 56], rel=0.005)
+
+
+def test_a_window_reveal_is_not_floor(scene):
+    shell(rectangle(0, -0.3, 6, 4), 3)
+    for x0, z0, x1, z1 in ((0, 0, 1, 3), (4, 0, 6, 3), (1, 0, 4, 0.9), (1, 2.6, 4, 3)):
+        box("Wall", (x0, -0.3, z0), (x1, 0, z1), paint(GREY))
+    assert area_at(scene, (3, 2, 1)) == pytest.approx(24, rel=0.002)
 
 
 def test_an_unglazed_window_does_not_let_the_room_out(scene):

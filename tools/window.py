@@ -8,6 +8,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -42,6 +43,7 @@ def launch(script: Path, extension: Path, scratch: Path, size: tuple[int, int] =
     ) as process:
         for line in process.stdout or ():
             lines.append(line)
+            print(line, end="", flush=True)
             if line.startswith("SHOT "):
                 _, display, path = line.rstrip("\n").split(" ", 2)
                 subprocess.run(["import", "-display", display, "-window", "root", path], env=environment, check=True)
@@ -52,6 +54,7 @@ def play(script: Callable[[Path], Script]) -> None:
     """Inside Blender: install the zip, step a script that is given the scratch folder, and quit."""
     import bpy
 
+    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
     bpy.context.preferences.view.show_splash = False
     bpy.ops.extensions.package_install_files(filepath=sys.argv[-2], repo="user_default", enable_on_install=True)
     steps = script(Path(sys.argv[-1]))
@@ -97,13 +100,13 @@ def press(key: str, **modifiers: bool) -> None:
         window.event_simulate(key, value, **where, **modifiers)
 
 
-def until(condition: Callable[[], object], seconds: float = 120) -> Script:
+def until(condition: Callable[[], object], seconds: float = 60) -> Script:
     """Wait for something."""
-    for _ in range(int(seconds / 0.05)):
-        if condition():
-            return
+    end = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > end:
+            raise TimeoutError("what was waited for did not happen")
         yield 0.05
-    raise TimeoutError("what was waited for did not happen")
 
 
 def show_sidebar() -> Script:

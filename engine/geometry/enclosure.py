@@ -123,7 +123,7 @@ def _squared(frame: Frame, outline: Outline, angle: float, height: float) -> Enc
     world = [frame.to_world(at_height(loop, 0)) for loop in outline.loops]
     turned = Frame(frame.origin, frame.angle + angle)
     corner = turned.to_world(np.round(turned.to_local(np.concatenate(world)).min(axis=0), 5))
-    final = Frame(tuple(np.round(corner, 4).tolist()), turned.angle)
+    final = Frame(tuple((np.round(corner, 4) + 0.0).tolist()), turned.angle)
     return Enclosure(final, Outline(tuple(np.round(final.to_local(loop)[:, :2], 4) for loop in world)), height)
 
 

@@ -36,7 +36,6 @@ class Layers:
         self.zs = np.array([*below, height - 0.063 * scale])
         self.free: Bools = np.ones((len(self.zs), ny, nx), bool)
         self.sealed: Bools = np.zeros((len(self.zs) + 1, ny, nx), bool)  # a surface lies just below each layer
-        self.lintels: Bools = np.zeros((ny, nx), bool)  # something lies overhead, below the ceiling
         self.doors: Bools = np.zeros_like(self.free)
 
     def survey(self) -> Steps[None]:
@@ -56,11 +55,12 @@ class Layers:
         )
         below = yield from self.tracer.trace_all(columns, -UP, np.full(len(columns), 1.5 * self.scale), layers=1)
         self.sealed[0].ravel()[below.rays] = True
-        self.lintels = self.sealed[1:-1].any(axis=0) | ~self.free[-1]
+        self.sealed[-2] |= ~self.free[-1]
+        lintels = self.sealed[1:-1].any(axis=0)
         self.free[self.zs > _HIGHEST_SCREEN * self.scale] = False
         for layer, free in enumerate(self.free):
             for flip in (np.asarray, np.transpose):
-                flip(self.doors[layer])[:] |= self._doorways(flip(free), flip(self.lintels))
+                flip(self.doors[layer])[:] |= self._doorways(flip(free), flip(lintels))
                 yield TICK
 
     def _doorways(self, free: Bools, lintels: Bools) -> Bools:
@@ -125,7 +125,8 @@ class Layers:
 
     def _without_reveals(self, flooded: Bools) -> Bools:
         """Return the plan of flooded cells, less the recesses in walls that reach neither floor nor ceiling."""
-        floor, between = flooded.any(axis=0), ~flooded[0] & self.lintels
+        nothing_higher = ~np.logical_or.accumulate(flooded[::-1])[::-1]
+        floor, between = flooded.any(axis=0), ~flooded[0] & (self.sealed[:-1] & nothing_higher).any(axis=0)
         for _ in range(int(THICKEST_WALL * self.scale / self.cell)):
             padded = np.pad(floor, 1)
             floor = floor & ~(between & ~(padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]))

@@ -105,15 +105,16 @@ def luminaire_plan(result: Result) -> str:
     """Return the ceiling plan, with chains of dimensions in millimetres to the luminaires' centres."""
     plan, mark = _Plan(result, 135), marks(result)
     centres = result.site.frame.to_local(centres_of(result.layout))
-    parts = [plan.walls("floor"), plan.tasks(), plan.luminaires("body")]
-    for index, (placement, (x, y)) in enumerate(zip(result.layout, plan.on_page(centres), strict=True)):
-        label = str(index + 1) + (f" {mark[placement.luminaire]}" if len(mark) > 1 else "")
-        parts.append(_text(x, y + 0.7, label, "halo small"))
+    parts = [plan.walls("floor"), plan.tasks()]
     for axis in (0, 1):
         low, high = plan.outline.box[:, axis]
         lines = np.unique(np.concatenate([[low, high], centres[:, axis].clip(low, high)]).round(3))
         parts += _chain(plan, axis, lines[np.diff(lines, prepend=-np.inf) > 0.004], 5, guides=True)
         parts += _chain(plan, axis, np.array([low, high]), 11, guides=False)
+    parts.append(plan.luminaires("body"))
+    for index, (placement, (x, y)) in enumerate(zip(result.layout, plan.on_page(centres), strict=True)):
+        label = str(index + 1) + (f" {mark[placement.luminaire]}" if len(mark) > 1 else "")
+        parts.append(_text(x, y + 0.7, label, "halo small" if plan.scale < 9 else "halo"))
     return _svg(_WIDTH, plan.height + 2 * _MARGIN, "Luminaire plan", parts)
 
 
@@ -158,19 +159,19 @@ def polar_diagram(luminaire: Luminaire) -> str:
 
 
 def progress_chart(record: Record) -> str:
-    """Return the best count, or fitness, by generation."""
+    """Return the best of the method's measure by generation."""
     values = np.array(record.history * 2 if len(record.history) == 1 else record.history, float)
-    is_fitness = record.method == "paper"
-    low = values.min() if is_fitness else min(values.min(), record.bound or np.inf)
-    span = max(values.max() - low, 0.01 if is_fitness else 1)
+    bound = record.bound if record.measure == "count" else None
+    low = min(values.min(), bound or np.inf)
+    span = max(values.max() - low, 1 if record.measure == "count" else 0.01)
     curve = np.column_stack([np.linspace(16, 108, len(values)), 30 - 24 * (values - low) / span])
     parts = [_path([np.array([[16, 3], [16, 34], [108, 34]])], "rule"), _path([curve], "c0")]
-    parts += [_text(11, 30.8 - 24 * k, f"{low + span * k:.4g}") for k in (0, 1)]
+    parts += [_text(11, 30.8 - 24 * k, f"{low + span * k:.3g}") for k in (0, 1)]
     parts += [
         _text(62, 39, f"generations 1 to {len(record.history)}"),
-        _text(4, 18, "fitness" if is_fitness else "fewest", upright=True),
+        _text(4, 18, record.measure, upright=True),
     ]
-    if record.bound and not is_fitness:
-        y = 30 - 24 * (record.bound - low) / span
+    if bound:
+        y = 30 - 24 * (bound - low) / span
         parts += [_path([np.array([[16, y], [108, y]])], "task"), _text(96, y + 3, "lower bound", "small")]
     return _svg(112, 41, "The search's progress", parts)

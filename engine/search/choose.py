@@ -147,7 +147,8 @@ def choose(ground: Ground, demands: list[Demand], search: Search) -> Steps[Choic
         picks[:2] = picks[1::-1]
     if search.dim:
         picks = [replace(pick, level=dimming_level(plain, pick.chosen)) for pick in picks]
-    return Choice((*picks, Pick("least power", *thrifty)), bound.count, missed, (*found.history, len(least)))
+    history = neat.history if search.method == "tidy" else (*found.history, len(least))
+    return Choice((*picks, Pick("least power", *thrifty)), bound.count, missed, history)
 
 
 def dimming_level(problem: Problem, chosen: Ints) -> float:

@@ -22,7 +22,7 @@ _MOVES = 150
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """The best items, whether they pass, other layouts that passed on the way, and the best count by generation."""
+    """The best items, whether they pass, other layouts that passed on the way, and the best figure by generation."""
 
     chosen: Ints
     passes: bool

@@ -49,12 +49,14 @@ def tidy(
     yield Progress()
     for layout in starts:
         breeder.consider(layout)
+    history = [breeder.members[0].score]
     for index, layout in enumerate(regular_layouts(problem, lattice, most)):
         breeder.consider(layout)
         if index % 8 == 0:
             yield Progress(min(index / 4000, 0.3))
     generations = round(effort * _GENERATIONS * np.clip(breeder.best.score / _ROUGH, 0.2, 1))
     for generation in range(generations):
+        history.append(breeder.best.score)
         # Shortfall is cheap at first, so that neat layouts that nearly pass have time to be mended.
         parents = breeder.select(2 * 12 ** (generation / generations))
         for index in range(_CHILDREN):
@@ -62,7 +64,8 @@ def tidy(
             if index % 8 == 0:
                 yield Progress(0.3 + 0.7 * generation / generations, best=f"{len(breeder.best.chosen)} luminaires")
     ranked = sorted(breeder.passed, key=lambda member: member.score)
-    return Found(breeder.best.chosen, True, tuple(m.chosen for m in ranked if m.score < breeder.best.score + 0.25))
+    near_best = tuple(member.chosen for member in ranked if member.score < breeder.best.score + 0.25)
+    return Found(breeder.best.chosen, True, near_best, tuple(round(each, 4) for each in (*history, breeder.best.score)))
 
 
 class _Breeder:

@@ -118,9 +118,9 @@ class LUMPLACE_PT_history(_Detail):
             paragraph(layout, context, "This layout was made or changed by hand.")
             return
         picture(layout, digest(history), lambda size: progress_icon(history, size), 5)
-        what = "Best fitness" if result.search.method == "paper" else "Fewest luminaires"
+        what = f"Best {result.search.measure}"
         paragraph(
-            layout, context, f"{what} over {len(history)} generations: from {history[0]:.4g} to {history[-1]:.4g}."
+            layout, context, f"{what} over {len(history)} generations: from {history[0]:.3g} to {history[-1]:.3g}."
         )
 
 
