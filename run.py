@@ -64,8 +64,9 @@ def environment(blender: "str | None", extras: str) -> Path:
     tried = subprocess.run([programs / "python", "-c", "import bpy"], capture_output=True, text=True)
     if tried.returncode:
         sys.exit(
-            f"Blender's bpy module does not load: {tried.stderr.strip().splitlines()[-1:]}\nOn Debian or Ubuntu it needs: "
-            "apt-get install libx11-6 libxi6 libxxf86vm1 libxfixes3 libxrender1 libxkbcommon0 libsm6 libgl1"
+            f"Blender's bpy module does not load: {tried.stderr.strip().splitlines()[-1:]}\n"
+            "On Debian or Ubuntu it needs: apt-get install libx11-6 libxi6 libxxf86vm1 libxfixes3 libxrender1 "
+            "libxkbcommon0 libsm6 libgl1"
         )
     return programs
 

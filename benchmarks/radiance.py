@@ -61,9 +61,8 @@ class Radiance:
     def _lux(self, command: str, points: Floats, normals: Floats) -> Floats:
         rays = np.hstack([points + 1e-3 * normals, np.broadcast_to(normals, points.shape)])
         text = "\n".join(" ".join(map(str, ray)) for ray in rays.tolist()) + "\n"
-        return (
-            np.frombuffer(self._run(command, text.encode()), "f4").reshape(len(points), -1, 3)[..., 1] * LUMENS_A_WATT
-        )
+        watts = np.frombuffer(self._run(command, text.encode()), "f4").reshape(len(points), -1, 3)
+        return np.asarray(watts[..., 1] * LUMENS_A_WATT)
 
     def _run(self, command: str, given: bytes) -> bytes:
         program, *words = command.split()

@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -52,7 +52,5 @@ def open_room(scene: str, luminaire: str, space: str = "", points: Floats | None
 
 def table(header: list[str], rows: list[list[object]]) -> None:
     """Print a Markdown table."""
-    print(
-        "\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, ["---"] * len(header), *rows]) + "\n",
-        flush=True,
-    )
+    lines: list[Sequence[object]] = [header, ["---"] * len(header), *rows]
+    print("".join(f"| {' | '.join(map(str, line))} |\n" for line in lines), flush=True)

@@ -102,10 +102,32 @@ def radiance_seconds(name: str) -> float:
     return seconds
 
 
+def figures(runs: dict[tuple[str, str], dict[str, float]], baseline: dict[str, float]) -> dict[str, str]:
+    """Return one column of the table."""
+    s = {" ".join(key).strip(): run["seconds"] for key, run in runs.items()}
+    plain = [run for key, run in runs.items() if not key[1]]
+    column = {
+        f"{title}, against Radiance's {baseline[name]:.1f} s": f"{s[name]:.2f} s, {baseline[name] / s[name]:.1f}× faster"
+        for name, title in (("paper", "Paper's room"), ("l_office", "L-shaped office"))
+    }
+    in_building, full = s["building"] / s["building alone"], (f"{s[n + ' full'] / s[n]:.1f}×" for n in list(ROOMS)[:3])
+    return column | {
+        "Open plan, against the paper's room": f"{s['open_plan']:.1f} s, {s['open_plan'] / s['paper']:.1f}×",
+        "Open plan, peak memory": f"{runs['open_plan', '']['memory']:.2f} GB",
+        "Room 143 in its building, against alone": f"{s['building']:.2f} s, {in_building:.2f}×",
+        "Steps under 50 ms, in the worst room": f"{min(run['quick'] for run in plain):.1%}",
+        "Longest step, which Esc waits for": f"{max(run['longest'] for run in plain) * 1000:.0f} ms",
+        "Moving a luminaire in the paper's room": f"{runs['paper', '']['move'] * 1000:.0f} ms",
+        "All criteria, against Em and U0 (paper, L, open plan)": ", ".join(full),
+    }
+
+
 def report(no_blas: str | None) -> None:
     """Run everything and print the tables."""
-    setups = {"With BLAS": {}} | ({"Without BLAS": {"PYTHONPATH": no_blas}} if no_blas else {})
-    setups["BVHTree"] = {"LUMPLACE_RAYS": "bvh"} | setups.get("Without BLAS", {})
+    without = {"PYTHONPATH": no_blas} if no_blas else {}
+    setups = {"With BLAS": {}, "Without BLAS": without, "BVHTree": {"LUMPLACE_RAYS": "bvh"} | without}
+    if not no_blas:
+        del setups["Without BLAS"]
     baseline = {name: radiance_seconds(name) for name in ("paper", "l_office")}
     cases = [
         *((name, "") for name in ROOMS),
@@ -117,19 +139,7 @@ def report(no_blas: str | None) -> None:
     columns = []
     for title, environment in setups.items():
         runs = {key: in_new_process(*key, environment, 1 if title == "BVHTree" else REPEATS) for key in cases}
-        s = {" ".join(key).strip(): run["seconds"] for key, run in runs.items()}
-        plain = [run for key, run in runs.items() if not key[1]]
-        columns.append({
-            f"Paper's room, against Radiance's {baseline['paper']:.1f} s": f"{s['paper']:.2f} s, {baseline['paper'] / s['paper']:.1f}× faster",
-            f"L-shaped office, against Radiance's {baseline['l_office']:.1f} s": f"{s['l_office']:.2f} s, {baseline['l_office'] / s['l_office']:.1f}× faster",
-            "Open plan, against the paper's room": f"{s['open_plan']:.1f} s, {s['open_plan'] / s['paper']:.1f}×",
-            "Open plan, peak memory": f"{runs['open_plan', '']['memory']:.2f} GB",
-            "Room 143 in its building, against alone": f"{s['building']:.2f} s, {s['building'] / s['building alone']:.2f}×",
-            "Steps under 50 ms, in the worst room": f"{min(run['quick'] for run in plain):.1%}",
-            "Longest step, which Esc waits for": f"{max(run['longest'] for run in plain) * 1000:.0f} ms",
-            "Moving a luminaire in the paper's room": f"{runs['paper', '']['move'] * 1000:.0f} ms",
-            "All criteria, against Em and U0 (paper, L, open plan)": ", ".join(f"{s[n + ' full'] / s[n]:.1f}×" for n in list(ROOMS)[:3]),
-        })  # fmt: skip
+        columns.append(figures(runs, baseline))
     table(["", *setups], [[label, *(column[label] for column in columns)] for label in columns[0]])
 
 

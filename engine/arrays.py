@@ -47,7 +47,7 @@ def at_height(xy: Floats, z: float | Floats) -> Floats:
 
 def pairs(xs: Floats, ys: Floats) -> Floats:
     """Return every (x, y) as rows (len(ys) · len(xs), 2), x running fastest."""
-    return np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+    return np.asarray(np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2))
 
 
 def centres(low: float, high: float, count: int) -> Floats:

@@ -29,8 +29,8 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
             b.reflectance > MOST_REFLECTANCE for b in bright
         )
         found.append(
-            f"The reflectance of {_names(bright)} is near 1, which overstates the light: white paint reflects about 0.8. "
-            f"Darken the colour, or override it.{capped}"
+            f"The reflectance of {_names(bright)} is near 1, which overstates the light: white paint reflects "
+            f"about 0.8. Darken the colour, or override it.{capped}"
         )
     elif floor := [each for each in surfaces if each.name == "floor" and each.reflectance > 0.6]:
         found.append(

@@ -97,7 +97,7 @@ def read_points(path: Path) -> Floats:
 
 
 def read_layout(path: Path) -> list[LayoutRow]:
-    """Return the luminaires of a CSV file with x, y, z and rotation, and optionally tilt, roll, level, luminaire, room."""
+    """Return a CSV file's luminaires: x, y, z, rotation, and optionally tilt, roll, level, luminaire, room."""
     table, rows = _Table(path, limits.POSITIONS), []
     if "rotation" not in table.header:
         raise FileError(path.name, "there is no column 'rotation'", "Add it, in degrees from +X to C0", 1)

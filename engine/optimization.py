@@ -113,7 +113,7 @@ def _optimize(study: Study, brief: Brief) -> Steps[Result]:
         heading, level = round((room.frame.angle + rotation) % 360, 3), round(pick.level * ceiling, 2)
         return (
             *brief.locked,
-            *(Placement(*world[i].tolist(), heading, brief.luminaire.key, level) for i in pick.chosen),
+            *(Placement(x, y, z, heading, brief.luminaire.key, level) for x, y, z in world[pick.chosen].tolist()),
         )
 
     ceiling = 1.0
@@ -222,8 +222,8 @@ def _free_positions(study: Study, brief: Brief, rotation: float) -> Steps[tuple[
     warnings = []
     if not near.all():
         warnings.append(
-            f"{(~near).sum()} of the grid's {len(near)} positions cannot light the room: they lie outside it, in a solid "
-            "or below the working plane, and were left out."
+            f"{(~near).sum()} of the grid's {len(near)} positions cannot light the room: they lie outside it, "
+            "in a solid or below the working plane, and were left out."
         )
     positions = positions[near]
     if not len(positions):

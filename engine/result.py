@@ -23,7 +23,7 @@ RANKINGS = ("count", "power", "price")
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """The room as it was computed. `points` (n, 3) are in `frame`, and `box` (2, 3) bounds the geometry that was read."""
+    """The room as it was computed. `points` (n, 3) are in `frame`, and `box` (2, 3) bounds the geometry used."""
 
     frame: Frame
     outline: Outline

@@ -16,7 +16,7 @@ from ..engine.errors import LumPlaceError
 from ..engine.steps import Steps
 from . import freshness, pipeline, storage, studies, tags
 from .build import views
-from .read.evaluated import SHAPES
+from .read import evaluated
 
 STEP_SECONDS = 0.03
 # Reading the whole scene on every mouse move would slow modelling, so that waits for a pause.
@@ -165,7 +165,7 @@ def _signature(scene: Any) -> tuple[object, ...]:
 @persistent  # type: ignore[untyped-decorator]
 def on_update(scene: Any, depsgraph: Any) -> None:
     """Note what an update touched."""
-    if not scene.lumplace.rooms or storage.newer_format(scene):
+    if evaluated.is_revealing or not scene.lumplace.rooms or storage.newer_format(scene):
         return
     check = False
     for update in depsgraph.updates:
@@ -174,7 +174,7 @@ def on_update(scene: Any, depsgraph: Any) -> None:
         if role == tags.LUMINAIRE:
             follow_soon(scene, block.get(tags.ROOM, ""))
         elif isinstance(block, bpy.types.Object):
-            shaped = block.type in SHAPES or block.is_instancer or _is_marker(scene, block)
+            shaped = block.type in evaluated.SHAPES or block.is_instancer or _is_marker(scene, block)
             check |= shaped and role in (None, tags.GRID)
         elif isinstance(block, _LOOKS) and role is None and not getattr(block, "is_embedded_data", False):
             check = True

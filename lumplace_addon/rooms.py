@@ -9,7 +9,7 @@ import numpy as np
 from ..engine.arrays import norm
 from ..engine.errors import LumPlaceError, RoomError
 from ..engine.geometry.ceiling import Grid, make_tiles, row_angle
-from ..engine.layout import Placement
+from ..engine.layout import Placement, same_light
 from ..engine.photometry.luminaire import Luminaire
 from ..engine.result import Result
 from ..engine.steps import drain
@@ -34,7 +34,7 @@ def add_room(scene: Any, space: Any = None, point: Any = None) -> Any:
 
 
 def add_selected(scene: Any, objects: list[Any]) -> list[Any]:
-    """Add each of some spaces that is not yet a room; or, if none is a space, the room that the largest object makes."""
+    """Add each space among some objects that is not yet a room; or, with none, the room that the largest makes."""
     shapes = [obj for obj in objects if obj.type in SHAPES and not tags.is_ours(obj)]
     spaces = [obj for obj in shapes if obj.name.startswith("IfcSpace/")] or [obj for obj in shapes if is_space(obj)]
     spaces = (
@@ -132,6 +132,9 @@ def choose(scene: Any, room: Any, index: int) -> Result:
     result = storage.result_of(room)
     if result is None or not 0 <= index < len(result.options):
         raise LumPlaceError("There is no such alternative. Optimize the room again.")
+    offered = result.options[index].layout
+    if not all(any(same_light((p,), (q,)) for q in offered) for p in read_layout(scene, room) if p.locked):
+        raise LumPlaceError("This alternative lacks a luminaire that is locked. Unlock that, or optimize again.")
     pipeline.show(scene, room, result := replace(result, chosen=index), places=True)
     return result
 

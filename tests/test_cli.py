@@ -73,9 +73,7 @@ def test_a_missed_target_exits_1_with_the_closest_layout(run):
 
 
 def test_the_papers_method_and_its_settings(run):
-    found = run(
-        "optimize s.blend --grid Grid --lux 510 --method paper --symmetry axis --generations 12 --density 0.1 --off lux u0"
-    )
+    found = run("optimize s.blend --grid Grid --u0 0 --method paper --symmetry axis --generations 12 --off lux u0")
     assert len(found["search"]["history"]) == 12 and found["count"] % 2 == 0
 
 

@@ -6,7 +6,7 @@ import bmesh  # isort: skip
 import numpy as np
 import pytest
 from helpers import EXAMPLES, ldt_text, ours, small_room
-from modelling import box, paint
+from modelling import box, mesh, paint, rectangle
 
 from lumplace import api
 from lumplace.engine import study as study_module
@@ -148,6 +148,28 @@ def test_locked_luminaires_stay_and_the_search_fills_in_around_them(scene):
     for obj in ours(room):
         obj.lumplace.locked = True
     assert len(api.optimize(room).layout) == len(result.layout)
+
+
+def test_an_alternative_never_removes_a_locked_luminaire(scene):
+    room = small_room(scene)
+    api.optimize(room)
+    ours(room)[0].location, ours(room)[0].lumplace.locked = (3.03, 2.11, 2.8), True
+    with pytest.raises(api.LumPlaceError, match="locked"):
+        api.choose(room, 0)
+
+
+@pytest.mark.parametrize(("z", "materials"), [(2.8, [0.1]), (2.3, [])], ids=["ceiling", "helper"])
+def test_a_users_mesh_as_the_grid_counts_as_geometry_only_with_a_material(scene, z, materials):
+    room = small_room(scene)
+    corners = [
+        (x + i, y + 1.05 * j, z - 0.01)
+        for x in range(6)
+        for y in (0, 1.05, 2.1, 3.15)
+        for i, j in rectangle(0, 0, 1, 1)
+    ]
+    room.grid = mesh("Tiles", corners, np.arange(96).reshape(-1, 4).tolist(), [paint(each) for each in materials])
+    result = api.optimize(room)
+    assert result.search.positions == 24 and result.site.surfaces[0].reflectance == pytest.approx([*materials, 0.7][0])
 
 
 def test_keep_outs_remove_positions(scene):

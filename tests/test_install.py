@@ -127,6 +127,7 @@ def test_the_version_is_the_same_everywhere():
 
 @pytest.mark.once
 def test_a_python_without_a_bpy_wheel_is_told_which_to_use():
-    script = "import sys, runpy; sys.version_info = (3, 12); sys.argv = ['run.py', 'demo']; runpy.run_path('run.py', run_name='__main__')"
+    script = "import sys, runpy; sys.version_info = (3, 12); sys.argv = ['run.py', 'demo']; "
+    script += "runpy.run_path('run.py', run_name='__main__')"
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 1 and "Python 3.11 or 3.13" in done.stderr

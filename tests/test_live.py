@@ -1,5 +1,7 @@
 """Editing by hand, and results that follow the scene. Timers need a window: see test_window.py."""
 
+import time
+
 import bpy
 import numpy as np
 import pytest
@@ -21,8 +23,10 @@ def room(scene):
 def let_the_watcher_work():
     """Do what Blender's main loop would: update the scene, then call the timer until it ends."""
     bpy.context.view_layer.update()
+    deadline = time.monotonic() + 120
     while live.step() is not None:
         bpy.context.view_layer.update()
+        assert time.monotonic() < deadline, "the watcher never comes to rest"
 
 
 def plane_lux(room):

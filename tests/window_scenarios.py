@@ -236,10 +236,8 @@ def every_panel_draws(scratch):
 
     def draw_all(self, context):
         for cls in (cls for cls in panels if cls.poll(context)):
-            panel = type(
-                "Shown", (), {"layout": self.layout, "detail": getattr(cls, "detail", None), "fill": cls.fill}
-            )()
-            cls.draw(panel, context)
+            panel = type("Shown", (), {"detail": getattr(cls, "detail", None)})()
+            cls.fill(panel, self.layout, context, room())
             drawn.add(cls)
 
     bpy.types.LUMPLACE_PT_room.append(draw_all)

@@ -34,7 +34,8 @@ def launch(script: Path, extension: Path, scratch: Path, size: tuple[int, int] =
     settings = {"BLENDER_USER_RESOURCES": scratch / "profile", "XAUTHORITY": scratch / "authority"}
     environment = os.environ | {name: str(value) for name, value in settings.items()} | {"PYTHONUNBUFFERED": "1"}
     screen = ["xvfb-run", "-a", "-f", scratch / "authority", "-s", f"-screen 0 {size[0]}x{size[1]}x24"]
-    start = f"import sys; sys.path[:0] = {[str(ROOT / 'tools'), str(ROOT / 'blend_examples')]}; sys.dont_write_bytecode = True"
+    folders = [str(ROOT / "tools"), str(ROOT / "blend_examples")]
+    start = f"import sys; sys.path[:0] = {folders}; sys.dont_write_bytecode = True"
     blender = [program(), "-p", 0, 0, *size, "--enable-event-simulate", "--python-expr", start, "--python", script]
     command = [str(word) for word in ("timeout", 900, *screen, *blender, "--", extension, scratch)]
     lines = []
@@ -43,7 +44,6 @@ def launch(script: Path, extension: Path, scratch: Path, size: tuple[int, int] =
     ) as process:
         for line in process.stdout or ():
             lines.append(line)
-            print(line, end="", flush=True)
             if line.startswith("SHOT "):
                 _, display, path = line.rstrip("\n").split(" ", 2)
                 subprocess.run(["import", "-display", display, "-window", "root", path], env=environment, check=True)

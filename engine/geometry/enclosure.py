@@ -42,7 +42,9 @@ class Enclosure:
     @property
     def reach(self) -> Floats:
         """The bounds (2, 3) of the geometry to read. A volume may stop far below the real ceiling."""
-        return self.box(self.height + PLAUSIBLE_HEIGHTS[1]) - np.outer([self.is_flat, 0], UP) * PLAUSIBLE_HEIGHTS[1]
+        box = self.box(self.height + PLAUSIBLE_HEIGHTS[1])
+        box[0, 2] -= PLAUSIBLE_HEIGHTS[1] * self.is_flat
+        return box
 
     @property
     def is_flat(self) -> bool:

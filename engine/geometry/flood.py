@@ -58,9 +58,9 @@ class Layers:
         self.sealed[-2] |= ~self.free[-1]
         lintels = self.sealed[1:-1].any(axis=0)
         self.free[self.zs > _HIGHEST_SCREEN * self.scale] = False
-        for layer, free in enumerate(self.free):
+        for doors, free in zip(self.doors, self.free, strict=True):
             for flip in (np.asarray, np.transpose):
-                flip(self.doors[layer])[:] |= self._doorways(flip(free), flip(lintels))
+                flip(doors)[:] |= self._doorways(flip(free), flip(lintels))
                 yield TICK
 
     def _doorways(self, free: Bools, lintels: Bools) -> Bools:

@@ -46,7 +46,7 @@ _TABLE[_TABLE == 0] = np.nan
 
 
 def position_index(ahead: Floats, aside: Floats, above: Floats) -> Floats:
-    """Return p for sources at distances from the eye. It is infinite outside the table, where a source gives no glare."""
+    """Return p for sources at distances from the eye. Outside the table it is infinite: no glare."""
     row, column = (10 * np.abs(side) / np.maximum(ahead, 1e-9) for side in (aside, above))
     inside = (ahead > 0) & (above >= 0) & (row <= 30 + 1e-9) & (column <= 19 + 1e-9)
     i, j = np.minimum(row, 29).astype(int), np.minimum(column, 18).astype(int)

@@ -50,7 +50,7 @@ class Transport:
         self.form_factors = Sparse.stacked(blocks, len(patches))
 
     def gather(self, sensors: Sensors, rays: Ints) -> Steps[Sparse]:
-        """Return the lux at each sensor for one lux on each patch (sensors, patches), with `rays` (sensors,) from each."""
+        """Return the sensors' lux for one lux on each patch (sensors, patches), with `rays` (sensors,) from each."""
         rng, blocks, origins = np.random.default_rng(3), [], sensors.origins(self.room.tracer)
         for part in self._row_batches(len(sensors), rays.max(initial=1)):
             counts = rays[part]
@@ -71,7 +71,7 @@ class Transport:
         return np.asarray(np.einsum("p,pk->k", reflected, self.escapes))
 
     def shoot(self, sources: Sources, rays: int) -> Steps[tuple[Sparse, Floats]]:
-        """Return the direct lux on the patches (sources, patches), and the lumens (sources, 2) lost upward and downward."""
+        """Return the direct lux on the patches (sources, patches), and the lumens (sources, 2) lost up and down."""
         tracer, locator, blocks = self.room.tracer, self.patches.locator, []
         lumens, lost = sources.luminaire.flux / rays, np.zeros((len(sources), 2))
         # A luminaire's rays depend on its place alone, so a layout gives the same lux in any order.
@@ -112,9 +112,9 @@ class Transport:
                 before, earlier, estimate = flux, estimate, total + bounce * (ratio / (1 - ratio))
                 change = np.einsum("i,ij->", weights, np.abs(estimate - earlier))
                 if change <= TOLERANCE * np.einsum("i,ij->", weights, estimate):
-                    return estimate
+                    return np.asarray(estimate)
             yield TICK
-        return total
+        return np.asarray(total)
 
     def indirect_lux(self, shot: Sparse, gathered: Sparse) -> Steps[Floats]:
         """Return reflected lux (sources, sensors), solving from whichever side has fewer columns."""

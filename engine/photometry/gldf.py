@@ -114,7 +114,7 @@ class _Product:
             scales, watts = np.ones(len(parts)), watts or rated_watts
             if not np.allclose([*rated, rated_watts or watts], [*measured, watts], rtol=0.1):
                 warnings.append(
-                    f"The ratings in {self.name} disagree with its photometric files, which are used. Check the data sheet."
+                    f"The ratings in {self.name} disagree with its photometry, which is used. Check the data sheet."
                 )
         main = min(parts, key=lambda part: part.upward_share)
         whole = replace(main, candela=main.candela * scales[0])

@@ -43,7 +43,7 @@ def read_ldt(lines: list[str], name: str) -> list[Luminaire]:
     if tilt:
         warnings.append(f"{name} was measured at a tilt of {tilt:g}°. Its angles are used as they stand.")
     base = replace(base, manufacturer=manufacturer, warnings=tuple(warnings))
-    luminaires = []
+    luminaires: list[Luminaire] = []
     for lamp, flux, kelvin, ra, watts in [each for each in sets if each[1]] or sets:
         label = f"{base.name} ({lamp}, {flux:g} lm)" if luminaires else base.name
         rated = replace(base, name=label, candela=per_klm * scale * flux / 1000, watts=watts, ra=ra, kelvin=kelvin)

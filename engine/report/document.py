@@ -25,16 +25,19 @@ p { margin: 1.5mm 0 } ul { margin: 1mm 0; padding-left: 5mm } .quiet { color: #5
 .verdict { padding: 2.5mm 3.5mm; border-left: 1.5mm solid; margin: 3mm 0 }
 .pass { color: #14622f } .fail { color: #a3231b } td.pass, td.fail { font-weight: 600 }
 .verdict.pass { background: #e8f5ec } .verdict.fail { background: #fcebea }
-table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums } tr, svg, .pair { break-inside: avoid }
+table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
+tr, svg, .pair { break-inside: avoid }
 th, td { text-align: right; padding: 0.7mm 1.5mm; border-bottom: 0.2mm solid #d9dce1 } th { font-weight: 600 }
 td:not(:first-child), th { overflow-wrap: normal } th:first-child, td:first-child, .prose td { text-align: left }
 .prose td:first-child { width: 42mm } .prose td { overflow-wrap: anywhere }
 .dense { font-size: 7.5pt } .dense td, .dense th { padding: 0.2mm 1mm } .columns { columns: 2; column-gap: 8mm }
 .pair { display: flex; gap: 5mm; align-items: center } .pair svg { flex: none }
-svg { display: block; max-width: 100% } path, circle { fill: none; stroke-linecap: round; fill-rule: evenodd; clip-rule: evenodd }
+svg { display: block; max-width: 100% }
+path, circle { fill: none; stroke-linecap: round; fill-rule: evenodd; clip-rule: evenodd }
 text { font-size: 2.7px; text-anchor: middle; fill: #1c1f24 } text.small { font-size: 2px }
 .halo { paint-order: stroke; stroke: #fff; stroke-width: 0.7px; stroke-linejoin: round }
-.wall, .floor { stroke: #1c1f24; stroke-width: 0.6 } .floor { fill: #f6f7f9 } .rule { stroke: #1c1f24; stroke-width: 0.2 }
+.wall, .floor { stroke: #1c1f24; stroke-width: 0.6 } .floor { fill: #f6f7f9 }
+.rule { stroke: #1c1f24; stroke-width: 0.2 }
 .body { fill: #ffe9a8; stroke: #1c1f24; stroke-width: 0.2 } .ghost { fill: #fff6; stroke: #fff; stroke-width: 0.25 }
 .isolux { stroke: #000a; stroke-width: 0.15 } .spot { fill: #fff; stroke: #000; stroke-width: 0.3 }
 .guide { stroke: #9aa1ad; stroke-width: 0.1 } .task { stroke: #c2410c; stroke-width: 0.25; stroke-dasharray: 1 0.8 }
@@ -114,7 +117,8 @@ def _overview(results: list[Result]) -> str:
     for line in (line for result in results for line in schedule(result)):
         totals[line.luminaire.name] = totals.get(line.luminaire.name, 0) + line.count
     rooms = _table(["Room", "Area, m²", "Luminaires", "Em, lx", "U0", "Power, W", "Verdict"], rows)
-    return f"<h1>Lighting report</h1><h2>Rooms</h2>{rooms}<h2>All luminaires</h2>{_table(['Luminaire', 'Count'], totals.items())}"
+    counts = _table(["Luminaire", "Count"], totals.items())
+    return f"<h1>Lighting report</h1><h2>Rooms</h2>{rooms}<h2>All luminaires</h2>{counts}"
 
 
 def _verdict(result: Result, identifier: str) -> str:
@@ -124,7 +128,8 @@ def _verdict(result: Result, identifier: str) -> str:
     extra = '<p class="quiet">Rows marked (extra) are information: the standard limits UGR by the tabular method.</p>'
     return (
         _heading(result, f"Lighting report · {result.targets.title or 'Own targets'}")
-        + f'<p class="verdict {_word(figures.meets and not result.stale)}"><b>{_t(figures.verdict)}.</b> {_t(headline(figures) + energy)}.</p>'
+        + f'<p class="verdict {_word(figures.meets and not result.stale)}"><b>{_t(figures.verdict)}.</b> '
+        + f"{_t(headline(figures) + energy)}.</p>"
         + f"<h2>Maintained illuminance on the working plane: {figures.emin:.0f} to {figures.emax:.0f} lx</h2>"
         + drawings.false_colour_plan(result, identifier)
         + f"<h2>Criteria</h2>{_table(['Criterion', 'Value', 'Limit', 'Verdict'], rows)}"
@@ -165,20 +170,24 @@ def _layout(result: Result) -> str:
     return (
         _heading(result, "Luminaire plan")
         + drawings.luminaire_plan(result)
-        + '<p class="quiet">Seen from above. Dimensions are millimetres to the centres. Positions are metres from the lower '
-        + f"left corner of the plan at floor level, which is at ({x:.3f}, {y:.3f}, {z:.3f}) in the model, "
+        + '<p class="quiet">Seen from above. Dimensions are millimetres to the centres. Positions are metres '
+        + f"from the lower left corner of the plan at floor level, at ({x:.3f}, {y:.3f}, {z:.3f}) in the model, "
         + f"with the plan turned {frame.angle:g}°.{tilted}</p>"
-        + f"<h2>Schedule</h2>{_table(['Luminaire', 'Count', 'lm each', 'W each', 'W in all', 'Ra', 'Price in all'], lines)}"
-        + f'<h2>Positions</h2><div class="columns">{_table(["No.", "x", "y", "z", "C0", "Level"], places, "dense")}</div>'
+        + "<h2>Schedule</h2>"
+        + _table(["Luminaire", "Count", "lm each", "W each", "W in all", "Ra", "Price in all"], lines)
+        + '<h2>Positions</h2><div class="columns">'
+        + _table(["No.", "x", "y", "z", "C0", "Level"], places, "dense")
+        + "</div>"
     )
 
 
 def _assumptions(result: Result) -> str:
     site, targets, search = result.site, result.targets, result.search
+    length, width = site.outline.size
     rows = [
         (
             "Room",
-            f"{site.outline.area:.1f} m² within {site.outline.size[0]:.2f} × {site.outline.size[1]:.2f} m, {site.height:.2f} m high",
+            f"{site.outline.area:.1f} m² within {length:.2f} × {width:.2f} m, {site.height:.2f} m high",
         ),
         ("Calculation grid", site.grid),
         ("Maintenance factor", f"{targets.maintenance_factor:.2f}"),
@@ -241,10 +250,11 @@ def _data_sheet(luminaire: Luminaire) -> str:
         values = np.where((table := ugr_table(luminaire)) < 10, "<10", np.char.mod("%.1f", table))
         rows = [[f"{x}H × {y}H", *row] for (x, y), row in zip(TABLE_ROOMS, values, strict=True)]
         glare = (
-            '<p class="quiet">Tabular method (CIE 190) at full output, spacing 0.25 H. Columns give the reflectances of '
-            "ceiling, walls and reference plane: five viewed crosswise, then five endwise.</p>"
+            '<p class="quiet">Tabular method (CIE 190) at full output, spacing 0.25 H. Columns give the '
+            "reflectances of ceiling, walls and reference plane: five viewed crosswise, then five endwise.</p>"
         ) + _table(["Room", *finishes, *finishes], rows, "dense")
     return (
         f'<p class="quiet">Luminaire</p><h1>{_t(luminaire.name)}</h1>'
-        f'<div class="pair">{drawings.polar_diagram(luminaire)}{_table([], facts, "prose")}</div><h2>UGR table</h2>{glare}'
+        f'<div class="pair">{drawings.polar_diagram(luminaire)}{_table([], facts, "prose")}</div>'
+        f"<h2>UGR table</h2>{glare}"
     )

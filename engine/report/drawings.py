@@ -134,8 +134,8 @@ def _chain(plan: _Plan, axis: int, lines: Floats, offset: float, guides: bool) -
     for (a, b), length in zip(itertools.pairwise(places), np.diff(lines), strict=True):
         if abs(b - a) > 2:
             narrow = bool(abs(b - a) < 6)
-            spot = ((a + b) / 2 + 0.6 * narrow, line - (2.6 if narrow else 0.8))[::order]
-            parts.append(_text(*spot, f"{length * 1000:.0f}", "small" * narrow, upright=bool(axis) != narrow))
+            x, y = ((a + b) / 2 + 0.6 * narrow, line - (2.6 if narrow else 0.8))[::order]
+            parts.append(_text(x, y, f"{length * 1000:.0f}", "small" * narrow, upright=bool(axis) != narrow))
     return parts
 
 

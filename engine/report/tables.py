@@ -13,20 +13,20 @@ Cell = str | float | None
 
 def schedule_csv(results: list[Result]) -> bytes:
     """Return one row for each type in each room."""
-    header = "room mark luminaire manufacturer file generic count lumens watts total_watts ra kelvin price total_price status"
-    rows = []
+    header = "room mark luminaire manufacturer file generic count lumens watts total_watts ra kelvin"
+    rows: list[list[Cell]] = []
     for result in results:
         for line in schedule(result):
             each, price = line.luminaire, line.price
             names = [result.name, line.mark, each.name, each.manufacturer, each.source, "yes" if each.generic else "no"]
             figures = [line.count, round(each.flux), each.watts, line.watts, each.ra, each.kelvin]
             rows.append([*names, *figures, price, price and price * line.count, _status(result)])
-    return _csv(header, rows)
+    return _csv(f"{header} price total_price status", rows)
 
 
 def layout_csv(results: list[Result]) -> bytes:
     """Return one row for each luminaire, in world metres and degrees."""
-    rows = (
+    rows: Iterable[list[Cell]] = (
         [
             p.x,
             p.y,

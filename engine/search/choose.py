@@ -37,7 +37,7 @@ class Search:
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """One criterion, as rows for any limit. One that `bends` is approached when it is out of reach; others are dropped."""
+    """One criterion, as rows for any limit. Out of reach, one that `bends` is approached, and others dropped."""
 
     key: str
     limit: float

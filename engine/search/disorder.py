@@ -81,7 +81,7 @@ class Disorder:
 
 def _missing(holes: int, count: int) -> float:
     """The first hole in a pattern is the one that catches the eye."""
-    return 0.8 * holes / count + 0.12 * min(holes, 3) ** 0.5
+    return 0.8 * holes / count + 0.12 * float(np.sqrt(min(holes, 3)))
 
 
 def _unevenness(gaps: Floats) -> float:

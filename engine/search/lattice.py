@@ -42,7 +42,7 @@ class Lattice:
         """Return the positions at crossings (n, 2), leaving out those that have none."""
         cells = cells[((cells >= 0) & (cells < self.exact.shape)).all(axis=1)]
         found = (self.near if shifted else self.exact)[cells[:, 0], cells[:, 1]]
-        return np.unique(found[found >= 0])
+        return np.asarray(np.unique(found[found >= 0]))
 
     def spread(self, axis: int, low: float, high: float, count: int, wall_share: float = 0.5) -> tuple[int, ...]:
         """Return the lines nearest an even spread whose ends are `wall_share` of its spacing from two walls."""

@@ -100,7 +100,7 @@ class Repairer:
         return rows
 
     def _penalties(self, deficits: Floats, rows: Ints, items: Ints) -> Floats:
-        """Return the weighted shortfall (m, items) after adding each item to each of m states with deficits (m, rows)."""
+        """Return the weighted shortfall (m, items) after adding each item to m states' deficits (m, rows)."""
         gains, weights = self.problem.by_row.take(rows, axis=0).take(items, axis=1), self.weights[rows]
         self.work += 20 + (len(deficits) + 3) * gains.size / 3000 + len(rows) * len(self.problem) / 8000
         capped = np.einsum("r,mrn->mn", weights, np.minimum(deficits[:, :, None], gains))

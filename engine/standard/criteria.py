@@ -1,4 +1,4 @@
-"""Each criterion's value, limit and verdict. This is arithmetic on stored readings, so a new limit needs no new light."""
+"""Each criterion's value, limit and verdict, from stored readings, so that a new limit needs no new light."""
 
 from dataclasses import dataclass
 

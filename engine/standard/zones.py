@@ -50,7 +50,7 @@ def largest_spacing(size: Floats) -> float:
 
 
 def working_plane(room: Room, spec: PlaneSpec) -> Steps[Plane]:
-    """Return the centres of a grid's cells along the room's axes, without the border, solids or what furniture covers."""
+    """Return the centres of a grid's cells along the room's axes, but for the border and what is not `usable`."""
     outline = room.outline
     samples = outline.box[0] + sampling.square(2000) * outline.size
     widest = 2 * distance_to(outline.walls, samples[outline.contains(samples)]).max(initial=0)
@@ -107,7 +107,7 @@ def ceiling(room: Room, plane: Plane) -> Steps[Sensors]:
 
 
 def wall_at(room: Room, points: Floats, normals: Floats) -> Steps[tuple[Sensors, Bools]]:
-    """Return sensors on the wall at points (n, 3) of the outline, and which points have wall that no furniture hides."""
+    """Return sensors on the wall at points (n, 3) of the outline, and which points have one that is in sight."""
     return (yield from _cast(room, points + 0.12 * normals, -normals, 0.45))
 
 

@@ -115,9 +115,9 @@ def add_node(tree: Any, kind: str, inputs: dict[int | str, Any] | None = None, *
     node.location = 200 * len(tree.nodes), 0
     for name, value in settings.items():
         setattr(node, name, value)
-    for name, value in (inputs or {}).items():
+    for socket, value in (inputs or {}).items():
         if isinstance(value, bpy.types.NodeSocket):
-            tree.links.new(value, node.inputs[name])
+            tree.links.new(value, node.inputs[socket])
         else:
-            node.inputs[name].default_value = value
+            node.inputs[socket].default_value = value
     return node

@@ -153,7 +153,7 @@ def _overlay(result: Result, display: Any, top: float, legend: bool) -> Sketch:
     if display.values:
         for index in range(0, len(lux), len(lux) // _MOST_VALUES + 1):
             sketch.text(points[index], f"{lux[index]:.0f}", _DARK if lux[index] > 0.55 * top else _WHITE, 0.8)
-    for name, index in (("min", lux.argmin()), ("max", lux.argmax())) if display.extremes else ():
+    for name, index in (("min", int(lux.argmin())), ("max", int(lux.argmax()))) if display.extremes else ():
         sketch.quads(points[index] + np.array([[[-1, 0], [0, -1], [1, 0], [0, 1]]]) * 0.35 * sketch.size, _WHITE, 2)
         sketch.text(points[index] + [0, sketch.size], f"{name} {lux[index]:.0f}", _WHITE, 0.9, _DARK)
     if legend:

@@ -33,7 +33,7 @@ def halves(luminaire: Luminaire) -> list[bool]:
 
 
 def light_colour(luminaire: Luminaire) -> Floats:
-    """Return the linear RGB, of luminance 1, of the luminaire's colour temperature (Krystek's fit of the Planckian locus)."""
+    """Return the linear RGB, of luminance 1, of the colour temperature (Krystek's fit of the Planckian locus)."""
     t = min(max(luminaire.kelvin or DEFAULT_KELVIN, 2000), 15000)
     u = (0.860117757 + 1.54118254e-4 * t + 1.28641212e-7 * t * t) / (1 + 8.42420235e-4 * t + 7.08145163e-7 * t * t)
     v = (0.317398726 + 4.22806245e-5 * t + 4.20481691e-8 * t * t) / (1 - 2.89741816e-5 * t + 1.61456053e-7 * t * t)
@@ -67,7 +67,7 @@ def light_data(luminaire: Luminaire, up: bool, level: float, scale: float) -> An
 
 
 def _ies_text(luminaire: Luminaire, up: bool) -> Any:
-    """Write the distribution as Cycles reads it: plane h holds C = 270° − h. The upward light is turned over about X."""
+    """Write the distribution as Cycles reads it: plane h holds C = 270° − h. An upward light is turned about X."""
     horizontal = np.arange(-5, 366, 5.0)
     own = 180 - luminaire.gamma_angles if up else luminaire.gamma_angles
     vertical = np.unique(np.concatenate([np.arange(0, 91, 5.0), own[own < 90].round(2), [180]]))

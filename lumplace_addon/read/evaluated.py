@@ -15,6 +15,8 @@ from ...engine.arrays import Floats, Ints, transform
 from .. import tags
 
 SHAPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
+# Adding and removing the copies makes Blender report updates, which must not be taken for the user's changes.
+is_revealing = False
 
 
 def unit_scale(scene: Any) -> float:
@@ -43,6 +45,9 @@ def shown_as_rendered(obj: Any, view_layer: Any) -> bool:
 @contextmanager
 def revealed(scene: Any, objects: list[Any]) -> Iterator[tuple[Any, list[Any]]]:
     """Give a dependency graph of visible copies of some objects, and the copies."""
+    global is_revealing
+    depsgraph_of(scene)
+    is_revealing = True
     scratch = tags.mark(bpy.data.scenes.new("LumPlace scratch"), tags.SHARED)
     copies = []
     try:
@@ -56,6 +61,8 @@ def revealed(scene: Any, objects: list[Any]) -> Iterator[tuple[Any, list[Any]]]:
         yield depsgraph_of(scratch), copies
     finally:
         bpy.data.batch_remove([*copies, scratch])
+        depsgraph_of(scene)
+        is_revealing = False
 
 
 def matrix_of(matrix: Any, scale: float) -> Floats:

@@ -25,7 +25,7 @@ def is_geometry(obj: Any) -> bool:
 
 
 def read_model(scene: Any, ignored: set[Any], window: Window | None = None) -> Model:
-    """Return the scene's geometry but for some objects. With a window, only what reaches into that box of that frame."""
+    """Return the scene's geometry but for some objects. With a window, only what reaches into its box."""
     view_layer, reader = view_layer_of(scene), _Reader(scene, ignored, window)
     objects = {obj for obj in _rendered(view_layer.layer_collection) if reader.counts(obj)}
     shown = {obj for obj in objects if shown_as_rendered(obj, view_layer)}

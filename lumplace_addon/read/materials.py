@@ -4,6 +4,7 @@ Reflectance is the luminance of the base colour, and a surface lets 1 − alpha 
 Textures are averaged. Whatever cannot be averaged exactly marks the material as estimated, which the user is shown.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import bpy
@@ -16,7 +17,7 @@ from ...engine.report.palette import to_linear
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 _CLEAR_GLASS = 0.92
 _DEEPEST = 40
-_BLENDS = {
+_BLENDS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "MIX": lambda a, b: b,
     "MULTIPLY": np.multiply,
     "ADD": np.add,

@@ -37,9 +37,11 @@ def helpers(scene: Any) -> set[Any]:
     """Return the objects that only mark something out for some room, and so block no light."""
     found = set()
     for room in scene.lumplace.rooms:
-        found |= {room.grid, *(each.object for each in room.keep_outs if each.object and is_space(each.object))}
+        found |= {each.object for each in room.keep_outs if each.object and is_space(each.object)}
+        # A grid with a material is a real ceiling whose own tiles are the positions.
+        found |= {room.grid} if room.grid and not any(slot.material for slot in room.grid.material_slots) else set()
         found |= {room.space} if room.space and is_space(room.space) else set()
-    return found - {None}
+    return found
 
 
 def read_whereabouts(scene: Any, room: Any, layout: Layout = ()) -> Whereabouts:

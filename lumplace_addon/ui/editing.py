@@ -148,7 +148,7 @@ class UseLuminaire(Operator):
 
 
 class TurnBody(Operator):
-    """Exchange the body's length and width, for makers who measure them along the other plane. The light stays as it is"""
+    """Exchange the body's length and width, for makers who measure along the other plane. The light stays"""
 
     bl_idname, bl_label = "lumplace.turn_body", "Swap Length and Width"
 
