@@ -106,10 +106,10 @@ def figures(runs: dict[tuple[str, str], dict[str, float]], baseline: dict[str, f
     """Return one column of the table."""
     s = {" ".join(key).strip(): run["seconds"] for key, run in runs.items()}
     plain = [run for key, run in runs.items() if not key[1]]
-    column = {
-        f"{title}, against Radiance's {baseline[name]:.1f} s": f"{s[name]:.2f} s, {baseline[name] / s[name]:.1f}× faster"
-        for name, title in (("paper", "Paper's room"), ("l_office", "L-shaped office"))
-    }
+    column = {}
+    for name, title in (("paper", "Paper's room"), ("l_office", "L-shaped office")):
+        ratio = baseline[name] / s[name]
+        column[f"{title}, against Radiance's {baseline[name]:.1f} s"] = f"{s[name]:.2f} s, {ratio:.1f}× as fast"
     in_building, full = s["building"] / s["building alone"], (f"{s[n + ' full'] / s[n]:.1f}×" for n in list(ROOMS)[:3])
     return column | {
         "Open plan, against the paper's room": f"{s['open_plan']:.1f} s, {s['open_plan'] / s['paper']:.1f}×",
