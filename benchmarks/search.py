@@ -2,7 +2,8 @@
 
 search.py [SECONDS]     how long HiGHS may take on each case; default 25
 
-All work on the same response, with Em and U0 as the criteria. None may overlap two bodies.
+All work on the same response, with Em and U0 as the criteria. None may overlap two bodies. The paper's algorithm
+gets its axis symmetry wherever the grid has it.
 """
 
 import sys
@@ -24,6 +25,7 @@ from lumplace.engine.search.choose import Ground, Search, choose
 from lumplace.engine.search.fewest import fewest
 from lumplace.engine.search.lattice import Lattice
 from lumplace.engine.search.problem import Problem, find_clashes
+from lumplace.engine.search.symmetry import orbits
 from lumplace.engine.standard.targets import Targets
 from lumplace.engine.steps import drain
 from lumplace.lumplace_addon import storage
@@ -98,12 +100,15 @@ def measure(name: str, ground: Ground, seconds: float) -> Row:
     demands = demands_of({"plane": ground.lux}, {"plane": ground.fixed}, Targets(*ground.targets), {})
     problem = Problem.of([each.rows(each.limit) for each in demands], ground.clashes, ground.lattice.xy)
     runs: dict[str, list[tuple[int | None, float]]] = {"fewest": [], "tidy": [], "paper": []}
+    xy = ground.lattice.xy
+    symmetric = sum(map(len, orbits(xy, (xy.min(axis=0) + xy.max(axis=0)) / 2, "axis"))) == len(xy)
+    symmetry = "axis" if symmetric else "none"
     for method, seed in ((method, seed) for method in runs for seed in SEEDS):
         start = time.perf_counter()
         if method == "fewest":
             chosen = drain(fewest(problem, drain(lower_bound(problem)), seed)).chosen
         else:
-            chosen = drain(choose(ground, demands, Search(method, seed=seed))).picks[0].chosen
+            chosen = drain(choose(ground, demands, Search(method, symmetry if method == "paper" else "none", seed))).picks[0].chosen
         runs[method].append((None if problem.shortfall(chosen) else len(chosen), time.perf_counter() - start))
     plain = drain(best_plain_array(problem, ground.lattice, len(problem)))
     best, proven, taken = highs(problem, seconds)

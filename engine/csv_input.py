@@ -39,7 +39,7 @@ class _Table:
             reader = csv.reader(lines[start + 1 :], delimiter=self.separator, skipinitialspace=True, strict=True)
             self.rows = []
             for cells in reader:
-                if any(cell.strip() for cell in cells) and not cells[0].startswith("#"):
+                if any(cell.strip() for cell in cells):
                     self.rows.append((start + 1 + reader.line_num, [cell.strip() for cell in cells]))
                     limits.require_at_most(len(self.rows), most, f"or more rows in {self.name}", "Split the file")
         except csv.Error as error:

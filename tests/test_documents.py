@@ -176,6 +176,7 @@ def test_csv_as_people_save_it(tmp_path, data):
         ("x,y,z\n1,2,3", "no column 'rotation'"),
         ("x,y,z,rotation\n1,2,3,0\n1,2", "line 3: z should be a number"),
         ("x,y,z,rotation\n1,2,nan,0", "line 2: z should be a number"),
+        ("x,y,z,rotation\n#VALUE!,2,3,0\n1,2,3,0", "line 2: x should be a number"),
         ("x,y,z,rotation\n1,5,2,3,0", "line 2: there are 5 values"),
         ('x,y,z,rotation\n"1,200",2,3,0', "ambiguous"),
         ("x (mm),y,z,rotation\n1,2,3,0", "is not in m"),

@@ -111,7 +111,9 @@ def until(condition: Callable[[], object], seconds: float = 60) -> Script:
 
 def show_sidebar() -> Script:
     """Open the sidebar at LumPlace's tab."""
-    view_area().spaces.active.show_region_ui = True
+    yield 0.5
+    with viewport():
+        view_area().spaces.active.show_region_ui = True
     yield 1
     sidebar = next(region for region in view_area().regions if region.type == "UI")
     yield from until(lambda: not sidebar.is_property_readonly("active_panel_category"))
