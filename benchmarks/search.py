@@ -108,7 +108,11 @@ def measure(name: str, ground: Ground, seconds: float) -> Row:
         if method == "fewest":
             chosen = drain(fewest(problem, drain(lower_bound(problem)), seed)).chosen
         else:
-            chosen = drain(choose(ground, demands, Search(method, symmetry if method == "paper" else "none", seed))).picks[0].chosen
+            chosen = (
+                drain(choose(ground, demands, Search(method, symmetry if method == "paper" else "none", seed)))
+                .picks[0]
+                .chosen
+            )
         runs[method].append((None if problem.shortfall(chosen) else len(chosen), time.perf_counter() - start))
     plain = drain(best_plain_array(problem, ground.lattice, len(problem)))
     best, proven, taken = highs(problem, seconds)

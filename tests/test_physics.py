@@ -1,5 +1,7 @@
 """Light against closed forms: the CIE 171:2006 cases within 1%, and conservation of flux."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import diffuse, evaluate_at, isotropic, luminaire_from, lux_at, use
@@ -9,6 +11,7 @@ from modelling import box, gabled, mesh, paint, rectangle, shell
 from lumplace import api
 from lumplace.engine.arrays import at_height, centres, pairs
 from lumplace.engine.light.direct import Sensors
+from lumplace.engine.photometry.luminaire import Shape
 from lumplace.engine.steps import drain
 from lumplace.lumplace_addon.studies import study_of
 
@@ -147,6 +150,13 @@ def test_a_half_hidden_luminaire_gives_half_its_light(scene):
     whole = lux_at(room, diffuse(size=0.6), [(2, 2, 3)], [(2, 2, 0)], rays=8)
     box("Shelf", (2, 1, 2), (3, 3, 2.02), paint(0.0))
     assert lux_at(room, diffuse(size=0.6), [(2, 2, 3)], [(2, 2, 0)], rays=8) == pytest.approx(whole / 2, rel=0.01)
+
+
+def test_a_strip_whose_middle_alone_is_hidden(scene):
+    room, strip = grey_room(scene, 0, (4, 4, 5)), replace(diffuse(), opening=Shape(1.5, 0.05))
+    whole = lux_at(room, strip, [(2, 2, 5)], [(2, 2, 0)], rays=8)
+    box("Duct", (1.875, 0, 2.5), (2.125, 4, 2.501), paint(0.0))
+    assert lux_at(room, strip, [(2, 2, 5)], [(2, 2, 0)], rays=8) == pytest.approx(whole * 2 / 3, rel=0.015)
 
 
 def test_rotation_is_anticlockwise_from_x_to_c0_and_tilt_follows_blender(scene):

@@ -1,6 +1,6 @@
 """Direct light at sensors, with shadows, from luminaires that have a luminous area.
 
-A far luminaire is a point. A nearer one is integrated at four Gauss points, and rays to its corners tell whether it is
+A far luminaire is a point. A nearer one is integrated at four Gauss points, and a few rays tell whether it is
 partly hidden. Only a very near or partly hidden one is summed point by point.
 """
 
@@ -64,9 +64,9 @@ def direct_lux(tracer: Tracer, sources: Sources, sensors: Sensors) -> Steps[Floa
         middle = np.flatnonzero(~is_far & ~detailed)
         values[middle] = _unshadowed(sources, spans[middle, None] - sources.gauss, normals[middle]).mean(axis=1)
         middle = middle[values[middle] > 0]
-        corners = _seen(tracer, origins, sensor[middle], sources.rim[source[middle]])
-        values[middle] *= corners[:, 0]
-        detailed[middle[(corners != corners[:, :1]).any(axis=1)]] = True
+        probed = _seen(tracer, origins, sensor[middle], sources.probes[source[middle]])
+        values[middle] *= probed[:, 0]
+        detailed[middle[(probed != probed[:, :1]).any(axis=1)]] = True
         yield Progress(part.stop / len(lux))
 
         chosen = np.flatnonzero(detailed)

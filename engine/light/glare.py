@@ -38,7 +38,7 @@ def glare_terms(tracer: Tracer, sources: Sources, eyes: Sensors) -> Steps[Floats
         aside = spans[..., 0] * eyes.normals[:, 1] - spans[..., 1] * eyes.normals[:, 0]
         p = position_index(ahead, aside, spans[..., 2])
         source, eye = np.nonzero(np.isfinite(p))
-        seen = tracer.visibility(eyes.points[eye], sources.rim[part][source].mean(axis=1))
+        seen = tracer.visibility(eyes.points[eye], sources.probes[part][source, 0])
         own = transform(-spans[source, eye], sources.orientation.T)
         terms[part][source, eye] = _terms(sources.luminaire, own, p[source, eye]) * seen**2
         yield TICK

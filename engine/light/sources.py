@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import UP, Floats, norm, transform, unit
+from ..arrays import UP, Floats, at_height, norm, transform, unit
 from ..geometry import sampling
 from ..geometry.rays import Tracer
 from ..photometry.luminaire import C_STEP, GAMMA_STEP, Luminaire, Shape
@@ -21,8 +21,8 @@ class Sources:
     """Luminaires of one type and orientation (3, 3), at `centres` (n, 3).
 
     `offsets` (k, 3) cover the luminous area, and `gauss` (4, 3) integrate over it from afar. `starts` (n, k, 3) are the
-    offsets as ray origins, drawn back out of any ceiling or wall so that no flux is lost in it. `rim` (n, 4, 3) are
-    the area's corners, treated in the same way.
+    offsets as ray origins, drawn back out of any ceiling or wall so that no flux is lost in it. `probes` (n, 5, 3), treated
+    in the same way, tell whether part of the area is hidden. The first is its centre.
     """
 
     luminaire: Luminaire
@@ -31,7 +31,7 @@ class Sources:
     offsets: Floats
     gauss: Floats
     starts: Floats
-    rim: Floats
+    probes: Floats
 
     def __len__(self) -> int:
         return len(self.centres)
@@ -40,13 +40,10 @@ class Sources:
 def place(tracer: Tracer, luminaire: Luminaire, orientation: Floats, centres: Floats, samples: int) -> Steps[Sources]:
     """Return luminaires as sources, with about `samples` points on each."""
     opening = luminaire.opening
-    gauss, rim = _GAUSS * (3**0.5 / 2 if opening.round else 1), _GAUSS * 3**0.5 * (0.7 if opening.round else 0.98)
-    flat = [
-        np.column_stack([xy * [opening.x, opening.y], np.zeros(len(xy))])
-        for xy in (_cover(opening, samples), gauss, rim)
-    ]
-    offsets, gauss, rim = (transform(points, orientation).astype("f4") for points in flat)
-    spokes = np.vstack([offsets, rim])
+    gauss = _GAUSS * (3**0.5 / 2 if opening.round else 1)
+    flat = [at_height(xy * [opening.x, opening.y], 0) for xy in (_cover(opening, samples), gauss, _probes(opening))]
+    offsets, gauss, probes = (transform(points, orientation).astype("f4") for points in flat)
+    spokes = np.vstack([offsets, probes])
     starts = np.empty((len(centres), len(spokes), 3), "f4")
     for part in tracer.batches(len(centres), len(spokes)):
         hubs = beneath_ceiling(tracer, centres[part])
@@ -55,7 +52,9 @@ def place(tracer: Tracer, luminaire: Luminaire, orientation: Floats, centres: Fl
         reach = np.minimum(norm(spokes), np.maximum(free - 20 * tracer.gap, 0))
         starts[part] = hubs[:, None] + unit(spokes) * reach[..., None]
         yield TICK
-    return Sources(luminaire, orientation, centres.astype("f4"), offsets, gauss, starts[:, :-4], starts[:, -4:])
+    return Sources(
+        luminaire, orientation, centres.astype("f4"), offsets, gauss, *np.split(starts, [len(offsets)], axis=1)
+    )
 
 
 def beneath_ceiling(tracer: Tracer, centres: Floats) -> Floats:
@@ -85,6 +84,14 @@ def _azimuth_shares(luminaire: Luminaire) -> Floats:
     planes = luminaire.table[step // 2 : -1 : step].astype(float)
     running = np.cumsum((planes[:, :-1] + planes[:, 1:]).T + 1e-6 * planes.max(), axis=1)
     return np.asarray((running / running[:, -1:] + np.arange(len(running))[:, None]).ravel())
+
+
+def _probes(opening: Shape) -> Floats:
+    """Return the centre and corners (5, 2) of a square of size 1. On a strip, two corners move half way in."""
+    corners = _GAUSS * 3**0.5 * (0.7 if opening.round else 0.98)
+    if max(opening.x, opening.y) > 3 * min(opening.x, opening.y):
+        corners[1:3, int(opening.y > opening.x)] /= 2
+    return np.vstack([[0, 0], corners])
 
 
 def _cover(opening: Shape, samples: int) -> Floats:
