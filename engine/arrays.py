@@ -60,6 +60,32 @@ def ranks(counts: Ints) -> Ints:
     return np.asarray(np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts))
 
 
+def components(a: Ints, b: Ints, count: int) -> Ints:
+    """Label `count` nodes by the groups that links from `a` to `b` join them into."""
+    a, b, labels = np.concatenate([a, b]), np.concatenate([b, a]), np.arange(count)
+    while (labels[a] != labels[b]).any():
+        np.minimum.at(labels, labels[a], labels[b])
+        labels = labels[labels]
+    return labels
+
+
+def spread_out(grid: Floats, known: Bools, blend: bool) -> Floats:
+    """Return a grid (y, x) whose unknown cells take the mean of their nearest known ones, or else the least."""
+    grid = np.where(known, grid, 0.0)
+    while known.any() and not known.all():
+        values, seen = (
+            np.array([p[:-2, 1:-1], p[2:, 1:-1], p[1:-1, :-2], p[1:-1, 2:]])
+            for p in (np.pad(grid, 1), np.pad(known, 1))
+        )
+        nearest = (
+            values.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
+            if blend
+            else np.where(seen, values, np.inf).min(axis=0)
+        )
+        grid, known = np.where(seen.any(axis=0) & ~known, nearest, grid), known | seen.any(axis=0)
+    return np.asarray(grid)
+
+
 def digest(*parts: object) -> str:
     """Return a short, stable hash of arrays and plain values."""
     hashed = hashlib.sha256()

@@ -13,6 +13,7 @@ from .steps import Steps
 from .study import Lighting, Study
 
 _NEAR_ONE = 0.9
+_UNEVEN = 0.15
 _OPEN_SHARE = 0.02
 _LOST_SHARE = 0.15
 
@@ -21,6 +22,10 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
     """Return the warnings that hold whatever the layout."""
     room, total = study.room, sum(each.area for each in surfaces)
     found = [room.size_warning] if room.size_warning else []
+    if (rise := float(np.ptp(room.relief.heights))) > _UNEVEN:
+        found.append(
+            f"The floor's height varies by {rise:.2f} m, and the working plane follows it. Check that it covers the room."
+        )
     large = [each for each in materials if each.area > 0.01 * total and each.transmittance < 0.5]
     if bright := [each for each in large if each.reflectance >= _NEAR_ONE] or [
         s for s in surfaces if s.reflectance >= _NEAR_ONE

@@ -54,7 +54,7 @@ def measure(
     reading = yield from stage(study.read(lighting, instrument), 0.5, 0.6)
     picture = yield from stage(study.read(lighting, (yield from study.picture())), 0.6, 1)
     warnings = yield from layout_warnings(study.room, lighting)
-    tabular = None if targets.ugr is None else room_ugr(study, layout, luminaires)
+    tabular = room_ugr(study, layout, luminaires)
     return Option(label, layout, instrument.survey.split(reading), study.raster.filled(picture), tabular, warnings)
 
 
@@ -69,9 +69,11 @@ def describe(study: Study) -> Steps[Site]:
 def room_ugr(study: Study, layout: Layout, luminaires: dict[str, Luminaire]) -> float | None:
     """Return the tabular UGR: the worst of the types in a layout, seen from each wall of the room's bounds.
 
-    The room's sizes and reflectances are its own, held within the ranges of the standard table.
+    The room's sizes and reflectances are its own, held within the ranges of the standard table. Luminaires that
+    are tilted or have no luminous area are left out.
     """
-    if not layout or not all(luminaires[p.luminaire].opening.area for p in layout):
+    layout = tuple(p for p in layout if luminaires[p.luminaire].opening.area and not p.is_tilted)
+    if not layout:
         return None
     room, found = study.room, {each.name: each.reflectance for each in study.transport.finishes.summary[0]}
     finishes = np.clip([[found.get("ceiling", 0), found.get("walls", 0), 0.2]], [0.3, 0.3, 0.2], [0.7, 0.5, 0.2])

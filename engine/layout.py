@@ -25,6 +25,11 @@ class Placement:
     roll: float = 0.0
     locked: bool = False
 
+    @property
+    def is_tilted(self) -> bool:
+        """Whether it leans by more than 10°, past which the tabular UGR does not apply."""
+        return bool(self.tilt or self.roll) and bool(self.orientation()[2, 2] < np.cos(np.radians(10)))
+
     def orientation(self, frame_angle: float = 0.0) -> Floats:
         """Return the matrix (3, 3) from the luminaire's own frame to one turned by `frame_angle`."""
         angles = np.radians([self.roll, self.tilt, self.rotation - frame_angle])

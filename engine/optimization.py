@@ -153,7 +153,7 @@ def _optimize(study: Study, brief: Brief) -> Steps[Result]:
         for each in slips:  # ask the search for as much more as the evaluation found wanting
             value, limit = each.value or 1e-9, each.limit or 0
             margins[each.key] = margins.get(each.key, 0) + (
-                value - limit + 0.02 if each.at_most else limit / value - 0.999
+                value - limit + 0.02 if each.at_most else min(limit / value - 0.999, 0.5)
             )
     choice = choices[-1]
     # The bound must hold for the limits as given, so it comes from the search that had no margins.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import UP, Bools, Floats, Ints, at_height, norm, pairs
+from .arrays import UP, Bools, Floats, Ints, at_height, norm, pairs, spread_out
 from .geometry.outline import Outline, inward_normals
 from .geometry.room import Room
 from .light.direct import Sensors
@@ -18,11 +18,11 @@ _INSET = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """Nodes at `xs` by `ys` over the room's bounds, at height `z`. Only the `measured` ones (y, x) are in free air."""
+    """Nodes at `xs` by `ys` over the room's bounds, at heights `z` (y, x). Those `measured` (y, x) are in free air."""
 
     xs: Floats
     ys: Floats
-    z: float
+    z: Floats
     measured: Bools
 
     @property
@@ -32,15 +32,9 @@ class Raster:
 
     def filled(self, values: Floats) -> Floats:
         """Return the measured nodes' values as a grid (y, x), carried outward into walls and solids."""
-        grid, known = np.zeros(self.measured.shape), self.measured.copy()
-        grid[known] = values
-        while known.any() and not known.all():
-            total, count = (
-                p[:-2, 1:-1] + p[2:, 1:-1] + p[1:-1, :-2] + p[1:-1, 2:] for p in (np.pad(grid, 1), np.pad(known * 1, 1))
-            )
-            grid = np.where(known, grid, total / np.maximum(count, 1))
-            known |= count > 0
-        return grid.astype("f4")
+        grid = np.zeros(self.measured.shape)
+        grid[self.measured] = values
+        return spread_out(grid, self.measured, blend=True).astype("f4")
 
     def sample(self, grid: Floats, xy: Floats) -> Floats:
         """Return a grid's values at plan points (n, 2), interpolated bilinearly."""
@@ -53,14 +47,15 @@ class Raster:
 def plan_raster(room: Room, height: float) -> Steps[Raster]:
     """Return the raster of the working plane."""
     xs, ys = _lines(room.outline, _MOST_NODES)
-    measured = yield from zones.usable(room, at_height(pairs(xs, ys), height), 0.001)
-    return Raster(xs, ys, height, measured.reshape(len(ys), len(xs)))
+    nodes, shape = room.above_floor(pairs(xs, ys), height), (len(ys), len(xs))
+    measured = yield from zones.usable(room, nodes, 0.001)
+    return Raster(xs, ys, nodes[:, 2].reshape(shape).astype("f4"), measured.reshape(shape))
 
 
 def surface_mesh(room: Room) -> Steps[tuple[Sensors, Ints]]:
     """Return sensors over floor, ceiling and walls, and the quadrilaterals (n, 4) that join them, facing the room."""
     xs, ys = _lines(room.outline, _MOST_NODES // 2)
-    floor = at_height(pairs(xs, ys), 0)
+    floor = room.above_floor(pairs(xs, ys), 0)
     inside = room.outline.contains(floor)
     inside[inside] = yield from room.in_air(floor[inside] + UP * 0.003)
     above, found = yield from zones.ceiling_at(room, floor[:, :2])

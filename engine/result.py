@@ -164,7 +164,9 @@ class Result:
     def warnings(self) -> list[str]:
         """Everything that may make the figures wrong."""
         files = [warning for luminaire in self.used for warning in luminaire.warnings]
-        unchecked = [f"{c.label} could not be checked: {_why_unknown(c.key)}" for c in self.assessment.unchecked]
+        unchecked = [
+            f"{c.label} could not be checked: {_why_unknown(c.key, self.layout)}" for c in self.assessment.unchecked
+        ]
         found = [*self.site.warnings, *self.option.warnings, *(self.search.warnings if self.search else ()), *files]
         return list(dict.fromkeys(found + unchecked))
 
@@ -196,7 +198,9 @@ def _limits(targets: Targets) -> tuple[object, ...]:
     return requirements(targets), targets.maintenance_factor, targets.observed_ugr, targets.ugr, survey_key(targets)
 
 
-def _why_unknown(key: str) -> str:
+def _why_unknown(key: str, layout: Layout) -> str:
+    if key == "ugr" and any(p.is_tilted for p in layout):
+        return "the tabular method is not for tilted luminaires. Limit the worst UGR instead."
     if key in ("ra", "power_density", "ugr") or key.startswith("glare"):
         return "the luminaire's file does not give what it needs. Enter that, or switch the criterion off."
     return "the room has no such surface. Model it, or switch the criterion off."

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import limits
-from .arrays import Floats, Ints, digest
+from .arrays import Floats, Ints, at_height, digest
 from .geometry.room import Room
 from .layout import Layout, Placement, centres_of
 from .light.direct import Sensors, direct_lux
@@ -104,8 +104,8 @@ class Study:
     def picture(self) -> Steps[Instrument]:
         """Return the sensors of the false-colour raster."""
         if self._picture is None:
-            nodes = self.raster.nodes[self.raster.measured.ravel()]
-            self._picture = yield from self.prepare(facing_up(np.insert(nodes, 2, self.raster.z, axis=1)))
+            nodes = at_height(self.raster.nodes, self.raster.z.ravel())[self.raster.measured.ravel()]
+            self._picture = yield from self.prepare(facing_up(nodes))
         return self._picture
 
     def surfaces(self) -> Steps[tuple[Instrument, Ints]]:
@@ -200,7 +200,8 @@ def open_study(room: Room, calculation: Calculation) -> Steps[Study]:
         plane = Plane(
             points, min(0.5, 0.15 * float(room.outline.size.min())), f"{len(points)} points given by the user"
         )
-    raster = yield from plan_raster(room, float(np.median(plane.points[:, 2])))
+    heights = plane.points[:, 2] - room.above_floor(plane.points, 0)[:, 2]
+    raster = yield from plan_raster(room, round(float(np.median(heights)), 4))
     quality = QUALITIES[calculation.quality]
     transport = yield from build_transport(room, quality, calculation.overrides, calculation.reflections)
     return Study(room, calculation, plane, transport, raster)

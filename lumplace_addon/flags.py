@@ -9,7 +9,8 @@ from typing import Any
 from ..engine import codec
 from ..engine.csv_input import read_points
 from ..engine.errors import LumPlaceError
-from . import live, storage
+from . import live, pipeline, storage
+from .build.grid import is_automatic
 from .cli import PAPER_FLAGS
 from .read.settings import LIMITS, SURFACES
 
@@ -38,7 +39,9 @@ def apply_flags(scene: Any, room: Any, options: argparse.Namespace) -> None:
             _set(settings, {name: given[name] for name in names if name in given})
         _set(room.calculation, dict(zip(SURFACES, given.get("reflectances", ()), strict=False)))
         if "points" in given:
-            room.calculation.points = codec.dumps(read_points(given["points"]))
+            _set(room.calculation, {"points": codec.dumps(read_points(given["points"]))})
+        elif "plane_height" in given or "border" in given:
+            room.calculation.use_points = False
         if "rotation" in given:
             room.rotation = math.radians(given["rotation"])
         room.rank_by = given.get("rank", room.rank_by)
@@ -48,6 +51,10 @@ def apply_flags(scene: Any, room: Any, options: argparse.Namespace) -> None:
                     markers.add().object = obj
     for name, price in given.get("price", ()):
         _price(scene, name, price)
+    if "suspension" in given and not is_automatic(scene, room):
+        raise LumPlaceError(f"--suspension is for a grid that LumPlace makes. Move '{room.grid.name}' itself instead.")
+    if given.get("rank") == "price" and not pipeline.prices(scene):
+        raise LumPlaceError("--rank price needs prices. Give each with --price FILE=PRICE.")
 
 
 def _apply_targets(room: Any, given: dict[str, Any]) -> None:
@@ -57,9 +64,10 @@ def _apply_targets(room: Any, given: dict[str, Any]) -> None:
         targets.preset = given["preset"]
     elif "lux" in given or "u0" in given:
         targets.preset = "custom"
-        room.tasks.clear()
+        targets.use_tasks = False
         for name in LIMITS:
             setattr(targets, f"use_{name}", name in ("lux", "u0"))
+    targets.use_tasks |= bool(given["task"])
     _set(targets, {name: given[name] for name in LIMITS if name in given})
     for name in given["off"]:
         setattr(targets, f"use_{name.replace('-', '_')}", False)

@@ -44,8 +44,11 @@ def follow(scene_id: int, room_id: str) -> Steps[None]:
     scene, room = _find(scene_id, room_id)
     if room is None:
         return
-    result, layout, revision = storage.result_of(room), read_layout(scene, room), room.revision
+    result, revision = storage.result_of(room), room.revision
     fit_out(scene, room)
+    if room.stale:
+        return
+    layout = read_layout(scene, room)
     if result is None:
         if layout:
             outcome = yield from pipeline.evaluate_room(scene, room)
@@ -56,7 +59,7 @@ def follow(scene_id: int, room_id: str) -> Steps[None]:
     targets, types = read_targets(scene, room), pipeline.types_in(scene, layout)
     moved = survey_key(targets) != result.survey or not same_light(layout, result.layout)
     surfaces = scene.lumplace.display.surfaces and (moved or _surfaces_revision(scene, room) != _layout_mark(result))
-    if room.stale or not (moved or surfaces):
+    if not (moved or surfaces):
         return
     key, study = room.light_key, studies.known_study(room)
     if study is None:
@@ -104,7 +107,8 @@ def settle(scene: Any, rooms: list[Any]) -> None:
     drain(check(scene.session_uid))
     for room_id in room_ids:
         drain(follow(scene.session_uid, room_id))
-        rejudge(scene, storage.room_by_id(scene, room_id))
+        if not (room := storage.room_by_id(scene, room_id)).stale:
+            rejudge(scene, room)
 
 
 def _change(scene: Any, room: Any, model: Model) -> str:
@@ -119,7 +123,7 @@ def _change(scene: Any, room: Any, model: Model) -> str:
             return "The grid has changed."
         if pipeline.choice_key(scene, room) != room.choice_key:
             return "The luminaire, or where it may go, has changed."
-        read_targets(scene, room)
+        read_targets(scene, room), read_layout(scene, room)
     except LumPlaceError as error:
         return str(error)
     return ""

@@ -38,6 +38,8 @@ def run(options: argparse.Namespace) -> bool:
         *getattr(options, "luminaire", []),
     ]
     for path in outputs:
+        if [each.resolve() for each in outputs].count(path.resolve()) > 1:
+            raise FileError(str(path), "two outputs would overwrite each other", "Give each its own name")
         if path is not getattr(options, "save", None) and path.resolve() in {
             Path(each).resolve() for each in inputs if each
         }:

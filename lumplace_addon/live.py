@@ -111,7 +111,6 @@ def _start_next() -> bool:
     if _pending.rooms:
         _pending.subject = next(iter(_pending.rooms))
         del _pending.rooms[_pending.subject]
-        _pending.errors.pop(_pending.subject, None)
         _pending.work = freshness.follow(*_pending.subject)
     elif due:
         del _pending.checks[due[0]]
@@ -120,6 +119,7 @@ def _start_next() -> bool:
 
 
 def _check_and_follow(scene_id: int) -> Steps[None]:
+    _pending.errors = {key: message for key, message in _pending.errors.items() if key[0] != scene_id}
     yield from freshness.check(scene_id)
     if scene := pipeline.scene_by_id(scene_id):
         _pending.rooms.update({(scene_id, room.uid): None for room in scene.lumplace.rooms if room.revision})
@@ -172,6 +172,7 @@ def on_update(scene: Any, depsgraph: Any) -> None:
         block = update.id.original
         role = block.get(tags.ROLE)
         if role == tags.LUMINAIRE:
+            check |= (scene.session_uid, block.get(tags.ROOM, "")) in _pending.errors  # its fault may be mended
             follow_soon(scene, block.get(tags.ROOM, ""))
         elif isinstance(block, bpy.types.Object):
             shaped = block.type in evaluated.SHAPES or block.is_instancer or _is_marker(scene, block)

@@ -20,6 +20,7 @@ def run(scene, tmp_path, monkeypatch, capsys):
     shell(rectangle(0, 0, 10, 4), 2.8)
     box("Wall", (5.95, 0, 0), (6.05, 4, 2.8), paint(0.5))
     box("IfcSpace/A", (0, 0, 0), (5.95, 4, 2.8)), box("IfcSpace/B", (6.05, 0, 0), (10, 4, 2.8))
+    box("Desk", (1, 1, 0.7), (2, 1.6, 0.74), paint(0.4))
     mesh("Grid", [(0.6 + 0.6 * i, 0.5 + 0.6 * j, 2.8) for i in range(9) for j in range(6)], [])
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "s.blend"))
     (tmp_path / "own.ldt").write_text(ldt_text(sets=((1, 11_000, 30), (1, 5000, 15))))
@@ -83,6 +84,15 @@ def test_several_luminaires_are_ranked_by_price(run):
     assert [each["label"] for each in found["alternatives"]] == ["Generic 600 mm panel", "Own"]
 
 
+def test_flags_set_saved_tasks_and_points_aside_without_losing_them(run):
+    Path("p.csv").write_text("x,y,z\n2,2,0.5\n")
+    run("optimize s.blend --grid Grid --quality draft --task Desk --points p.csv --save a.blend")
+    found = run("optimize a.blend --lux 300 --plane-height 0.8 --save b.blend")
+    assert len(found["criteria"]) == 2 and {point[2] for point in found["points"]} == {0.8}
+    room = bpy.context.scene.lumplace.rooms[0]
+    assert room.tasks[0].object.name == "Desk" and room.calculation.points
+
+
 def test_inspect(run):
     found = run("inspect own.ldt --lamp-set 2 --angle 0,0 --angle 90,45")
     assert (found["candela"], found["watts"], len(found["lamp_sets"])) == ([500, 400], 15, 2)
@@ -99,6 +109,9 @@ def test_inspect(run):
         ("optimize s.blend --grid Grid --luminaire s.blend", "s.blend"),
         ("optimize s.blend --grid Grid --report nowhere/r.html", "folder that exists"),
         ("optimize s.blend --grid Grid --report s.blend", "would overwrite"),
+        ("optimize s.blend --grid Grid --report out.json", "overwrite each other"),
+        ("optimize s.blend --grid Grid --suspension 1", "Move 'Grid' itself"),
+        ("optimize s.blend --grid Grid --rank price", "needs prices"),
         ("optimize s.blend --grid Grid --border 3", "Reduce the border"),
         ("evaluate s.blend --room IfcSpace/A", "no luminaires"),
         ("export s.blend --room IfcSpace/A", "no results yet"),

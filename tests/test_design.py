@@ -5,11 +5,13 @@ import bpy
 import bmesh  # isort: skip
 import numpy as np
 import pytest
-from helpers import EXAMPLES, ldt_text, ours, small_room
+from helpers import EXAMPLES, diffuse, ldt_text, lux_at, ours, small_room, use
 from modelling import box, mesh, paint, rectangle
 
 from lumplace import api
+from lumplace.engine import codec
 from lumplace.engine import study as study_module
+from lumplace.engine.arrays import centres
 from lumplace.engine.layout import centres_of
 from lumplace.engine.light.radiosity import Transport
 from lumplace.engine.standard.targets import PRESETS, surround_lux
@@ -81,6 +83,46 @@ def test_a_task_area_has_its_own_target_surround_and_background(scene):
     corners = result.targets.tasks[0].corners
     assert sorted(np.linalg.norm(corners[[1, 3]] - corners[0], axis=1)) == pytest.approx([0.8, 1.6], abs=1e-3)
     assert corners.mean(axis=0) == pytest.approx([2, 2, 0.74], abs=1e-3)
+
+
+def test_a_board_is_measured_on_its_face(scene):
+    room = small_room(scene)
+    room.tasks.add().object = box("Board", (0, 1, 1), (0.06, 3.2, 2), paint(0.7))
+    result = api.optimize(room)
+    face = [(0.06, y, z) for y in centres(1, 3.2, 9) for z in centres(1, 2, 5)]
+    lux = lux_at(room, result.used[0], centres_of(result.layout), face, (1, 0, 0), rays=256).mean() * 0.8
+    assert result.assessment.meets and values(result)["task:0"].value == pytest.approx(lux, rel=0.03)
+    assert "surround:0" not in values(result)
+
+
+def test_a_point_that_nothing_can_light_fails_u0_and_still_meets_em(scene):
+    room = small_room(scene)
+    box("Safe", (0, 0, 0), (1, 1, 1), paint(0.5))
+    room.calculation.points = codec.dumps(np.array([(x, y, 0.75) for x in (0.5, 2, 3, 4, 5) for y in (0.5, 2, 3)]))
+    figures = api.optimize(room).assessment
+    assert [each.key for each in figures.missed] == ["u0"] and 500 <= figures.em < 650
+
+
+def test_missing_ratings_never_hide_a_known_miss(scene):
+    room = small_room(scene)
+    poor, unrated = diffuse(3000, 0.1, name="Poor", ra=60, watts=90), diffuse(100, name="Unrated")
+    use(room, poor), use(room, unrated)
+    room.targets.use_ra = room.targets.use_ugr = room.targets.use_power_density = True
+    room.targets.power_density = 2
+    result = api.evaluate(room, [api.Placement(2, 2, 2.8, 0, poor.key), api.Placement(4, 2, 2.8)])
+    assert {"ra", "ugr", "power_density"} <= {each.key for each in result.assessment.missed}
+    room.targets.ra, room.targets.ugr, room.targets.power_density = 50, 40, 20
+    assert {"ra", "power_density"} <= {each.key for each in api.result(room).assessment.unchecked}
+
+
+def test_tabular_ugr_is_at_hand_when_ticked_and_not_for_tilted_luminaires(scene):
+    room = small_room(scene)
+    room.targets.use_observed_ugr = True
+    api.optimize(room)
+    room.targets.use_ugr, room.targets.ugr = True, 10
+    assert values(api.result(room))["ugr"].meets is False
+    room.targets.ugr, ours(room)[0].rotation_euler.x = 19, 1
+    assert values(api.result(room))["ugr"].meets is None and "tilted" in api.result(room).warnings[-1]
 
 
 def test_wall_illuminance_constrains_the_search(scene):

@@ -65,6 +65,18 @@ def test_an_edit_updates_colours_and_verdict_as_a_fresh_evaluation_would(room, e
     assert api.evaluate(room).lux == pytest.approx(followed.lux, rel=1e-4)
 
 
+def test_a_luminaire_that_does_not_render_does_not_count_and_an_array_is_refused(room):
+    first, second, *rest = ours(room)
+    first.hide_render = True
+    assert api.result(room).assessment.count == len(rest) + 1 and first.children[0].hide_render
+    array = second.modifiers.new("Array", "ARRAY")
+    let_the_watcher_work()
+    assert "modifier" in room.stale and api.result(room).stale
+    second.modifiers.remove(array)
+    let_the_watcher_work()
+    assert not room.stale
+
+
 def test_deleting_every_luminaire_leaves_a_dark_failing_room(room):
     bpy.data.batch_remove(ours(room))
     figures = api.result(room).assessment

@@ -164,6 +164,38 @@ def test_no_point_lies_in_a_solid_or_under_a_counter(scene, flipped):
     assert len(points) > 40
 
 
+FLOORS = {
+    "carpet": ([(3, 0.01)], lambda x: 0.01 * (x > 3)),
+    "tiers": ([(3 + 1.5 * k, 0.4 * (k + 1)) for k in range(4)], lambda x: 0.4 * np.clip((x - 1.5) // 1.5, 0, 4)),
+    "stage": ([(6, 0.9)], lambda x: 0.9 * (x > 6)),
+    "pit": ([(1.5, 0.9)], lambda x: 0.9 * (x > 1.5)),
+    "ramp": ([], lambda x: x / 6),
+}
+
+
+@pytest.mark.parametrize("plane", [0, 0.75])
+@pytest.mark.parametrize("kind", FLOORS)
+def test_points_follow_a_floor_that_is_not_level_but_not_the_furniture(scene, kind, plane):
+    steps, floor = FLOORS[kind]
+    room = api.add_room(scene, shell(rectangle(0, 0, 10, 6), 5))
+    room.calculation.plane_height = plane
+    for x, z in steps:
+        box("Step", (x, 0, 0), (10, 6, z), paint(0.2))
+    if not steps:
+        mesh("Ramp", [(x, y, x / 6) for x, y in rectangle(0, 0, 10, 6)], [[0, 1, 2, 3]], [paint(0.2)])
+    box("Chest", (7.6, 2, 0), (9, 3, floor(9) + 0.9), paint(GREY))
+    x, _, z = points_of(room).T
+    assert z == pytest.approx(floor(x) + plane, abs=2e-3) and len(np.unique(x.round(2))) == 10 and 55 <= len(x) < 60
+
+
+@pytest.mark.parametrize("bottom", [-0.6, -0.02, 0.5])
+def test_a_volume_that_misses_the_floor_is_moved_onto_it(scene, bottom):
+    shell(rectangle(0, 0, 6, 4), 3)
+    room = api.add_room(scene, box("IfcSpace/1", (0, 0, bottom), (6, 4, 3.4)))
+    assert points_of(room)[:, 2] == pytest.approx(0.75, abs=1e-3)
+    assert drain(study_of(scene, room)).study.room.height == pytest.approx(3)
+
+
 def test_the_papers_grid_from_counts_and_wall_distances(scene):
     room = api.add_room(scene, shell(rectangle(0, 0, 10, 5), 4))
     room.tiles.use_counts, room.tiles.counts, room.tiles.wall_distance = True, (16, 8), (0.5, 0.4)

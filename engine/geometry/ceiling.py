@@ -59,7 +59,7 @@ def make_tiles(room: Room, spec: GridSpec, luminaire: Luminaire) -> Steps[Floats
     )
     xy = turn(pairs(*lines), spec.angle)
     xy = xy[room.outline.contains(xy) & (distance_to(room.outline.walls, xy) > min(spec.wall_distance) - 0.01)]
-    start = at_height(xy, min(_HEAD_HEIGHT, 0.7 * room.height))
+    start = room.above_floor(xy, min(_HEAD_HEIGHT, 0.7 * room.height))
     start = start[(yield from room.in_air(start))]
 
     # What must be free and flat is a luminaire's seat, which is smaller than the tile of a coarse grid.
@@ -82,7 +82,7 @@ def make_tiles(room: Room, spec: GridSpec, luminaire: Luminaire) -> Steps[Floats
     suspension = spec.suspension
     if suspension is None:
         suspension = min(PENDANT_DROP, max(room.height - 2.2, 0.2)) if luminaire.upward_share > PENDANT_SHARE else 0.0
-    keep &= middle - suspension > 0.6 * min(room.height, 3)
+    keep &= middle - suspension - room.relief.near(start) > 0.6 * min(room.height, 3)
     if not keep.any():
         raise RoomError(room.size_warning or "No tile fits this ceiling. Reduce the wall distance or the suspension.")
     drawn = at_height(turn(_CORNERS * tile * 0.96, spec.angle), 0)

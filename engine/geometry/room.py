@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import UP, Bools, Floats, Ints, at_height, dot
+from ..arrays import UP, Bools, Floats, Ints, at_height, components, dot
 from ..errors import RoomError
 from ..steps import TICK, Steps
 from . import sampling
 from .enclosure import PLAUSIBLE_HEIGHTS, Enclosure
 from .outline import Outline
 from .rays import CasterFactory, Tracer, build_tracer
+from .relief import LEVEL, Relief, survey_floor
 from .surfaces import Frame, Model
 
 _NEIGHBOURS = 16
@@ -18,7 +19,7 @@ _NEIGHBOURS = 16
 
 @dataclass(frozen=True, eq=False)
 class Room:
-    """Everything is in `frame`, where the floor is z = 0.
+    """Everything is in `frame`, where the floor is z = 0 but for its `relief`.
 
     `height` is the ceiling's median, and `air` holds points (n, 3) known to be in the open room. Light is followed
     within `box` (2, 3), which also holds the enclosure's `visitors`.
@@ -31,6 +32,11 @@ class Room:
     air: Floats
     box: Floats
     visitors: Floats
+    relief: Relief
+
+    def above_floor(self, xy: Floats, height: float) -> Floats:
+        """Return points (n, 3) at a height above the floor beneath plan points."""
+        return at_height(xy[:, :2], self.relief.at(self.tracer, xy) + height)
 
     def in_air(self, points: Floats) -> Steps[Bools]:
         """Return whether points (n, 3) can see the open room, and so lie neither in a solid nor behind a wall."""
@@ -59,47 +65,64 @@ class Room:
 
 
 def furnish(enclosure: Enclosure, model: Model, caster: CasterFactory) -> Steps[Room]:
-    """Return the room within an enclosure."""
-    tracer = yield from build_tracer((yield from model.crop(enclosure.frame, enclosure.reach)), caster)
-    outline, frame = enclosure.outline, enclosure.frame
-    wanted = np.clip(outline.area, 60, 600) * outline.size.prod() / outline.area
+    """Return the room within an enclosure. A volume's bottom may miss the real floor, and is then moved onto it."""
+    outline = enclosure.outline
+    wanted = np.clip(outline.area, 60, 500) * outline.size.prod() / outline.area
     xy = outline.box[0] + sampling.square(int(min(wanted, 20_000))) * outline.size
-    xy = xy[outline.contains(xy)]
-    guess = 0.0 if enclosure.is_flat else enclosure.height
-    low = at_height(xy, min(1.413, guess / 2 or 1.413))
-    if enclosure.is_flat:
-        frame, low, tracer = yield from _on_the_floor(enclosure, model, caster, tracer, xy)
-    headroom = tracer.distance(low, UP)
-    covered = np.isfinite(headroom)
-    points = np.vstack([low, low[covered] + UP * headroom[covered, None] * 0.85])
-    roofed = np.concatenate([covered, covered[covered]])
-    groups = yield from _connected(tracer, points)
-    sizes = np.bincount(groups)
-    large = sizes >= 0.2 * sizes.max()
-    indoors = large & (np.bincount(groups, roofed) > 0.5 * sizes)
-    in_air = (indoors if indoors.any() else large)[groups]
-    ceilings = (low[:, 2] + headroom)[covered & in_air[: len(low)]]
-    if len(ceilings) < 0.2 * in_air[: len(low)].sum():
-        ceilings = np.array([guess or 3.0])
-    enclosure = replace(enclosure, visitors=frame.to_local(enclosure.frame.to_world(enclosure.visitors)))
-    box, height = enclosure.box(max(ceilings.max(), guess)), round(float(np.median(ceilings)), 4)
-    return Room(frame, outline, height, tracer, points[in_air], box, enclosure.visitors)
+    xy, top = xy[outline.contains(xy)], 0.0 if enclosure.is_flat else enclosure.height
+    tracer = yield from build_tracer((yield from model.crop(enclosure.frame, enclosure.reach)), caster)
+    if enclosure.is_flat and abs(floor := _floor_under_outline(tracer, xy)) > LEVEL:
+        enclosure, tracer = yield from _moved_up(enclosure, floor, model, caster)
+    room = yield from _room(enclosure, tracer, xy, top)
+    if floor := room.relief.usual:
+        enclosure, tracer = yield from _moved_up(enclosure, floor, model, caster)
+        room = yield from _room(enclosure, tracer, xy, top and top - floor)
+    return room
 
 
-def _on_the_floor(
-    enclosure: Enclosure, model: Model, caster: CasterFactory, tracer: Tracer, xy: Floats
-) -> Steps[tuple[Frame, Floats, Tracer]]:
-    """Lower a flat outline's frame to the floor beneath it."""
-    frame, start = enclosure.frame, at_height(xy, 0.02)
+def _moved_up(
+    enclosure: Enclosure, rise: float, model: Model, caster: CasterFactory
+) -> Steps[tuple[Enclosure, Tracer]]:
+    frame = Frame(tuple(np.round(enclosure.frame.origin + UP * rise, 4).tolist()), enclosure.frame.angle)
+    tracer = yield from build_tracer((yield from model.crop(frame, enclosure.reach)), caster)
+    return replace(enclosure, frame=frame, visitors=enclosure.visitors - UP * rise), tracer
+
+
+def _floor_under_outline(tracer: Tracer, xy: Floats) -> float:
+    """Return the height of the floor under a flat outline at z = 0, which may lie on the ceiling."""
+    start = at_height(xy, 0.02)
     gap = tracer.distance(start, UP) + tracer.distance(start, -UP)
     walled = np.isfinite(tracer.distance(start, np.eye(3)[0])).mean() > 0.5
-    if np.median(gap) < 1 or not walled:  # it lies on the ceiling
-        start = at_height(xy, -0.02)
+    if np.median(gap) < 1 or not walled:
+        start = at_height(xy, 0.1 if np.median(tracer.distance(start, UP)) < 0.08 else -0.02)  # under a finish, or not
     depth = np.sort(tracer.distance(start, -UP) - start[:, 2])[len(xy) * 5 // 6]
-    if np.isfinite(depth) and depth > 0.002:
-        frame = Frame(tuple((frame.origin - UP * depth).tolist()), frame.angle)
-        tracer = yield from build_tracer((yield from model.crop(frame, enclosure.reach)), caster)
-    return frame, at_height(xy, 1.413), tracer
+    return -float(depth) if np.isfinite(depth) else 0.0
+
+
+def _room(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Steps[Room]:
+    """Find the air from samples over plan points (n, 2). `top` is about the ceiling's height, or 0 if unknown."""
+    low = at_height(xy, min(1.413, top / 2 or 1.413))
+    headroom = tracer.distance(low, UP)
+    covered, column = np.isfinite(headroom), np.arange(len(xy))
+    high = column[~covered | (low[:, 2] + headroom < 0.8 * top)] if top else column[:0]  # above a raised floor
+    points = np.vstack([low, low[covered] + UP * headroom[covered, None] * 0.85, at_height(xy[high], 0.9 * top)])
+    column, overhead = np.concatenate([column, column[covered], high]), tracer.distance(points, UP)
+    groups = yield from _connected(tracer, points)
+    sizes, largest = np.bincount(groups), np.zeros(len(xy), int)
+    np.maximum.at(largest, column, sizes[groups])
+    # A void under the floor or over the ceiling shares its columns with the room; the outdoors has no roof.
+    large = (sizes >= 0.2 * sizes.max()) & (np.bincount(groups, largest[column] > sizes[groups]) <= 0.5 * sizes)
+    indoors = large & (np.bincount(groups, np.isfinite(overhead)) > 0.5 * sizes)
+    in_air = (indoors if indoors.any() else large)[groups]
+    ceilings = (points[:, 2] + overhead)[in_air & np.isfinite(overhead)]
+    if len(ceilings) < 0.2 * in_air.sum():
+        ceilings = np.array([top or 3.0])
+    box, height = enclosure.box(max(ceilings.max(), top)), round(float(np.median(ceilings)), 4)
+    outline, level = enclosure.outline, Relief(enclosure.outline.box, np.zeros((1, 1)))
+    room = Room(enclosure.frame, outline, height, tracer, points[in_air], box, enclosure.visitors, level)
+    if room.size_warning:
+        return room
+    return replace(room, relief=(yield from survey_floor(tracer, outline, height, room.in_air)))
 
 
 def _nearest(points: Floats, others: Floats) -> Ints:
@@ -119,10 +142,4 @@ def _connected(tracer: Tracer, points: Floats) -> Steps[Ints]:
     near = _nearest(points, points)
     a, b = np.repeat(np.arange(len(points)), near.shape[1]), near.ravel()
     joined = yield from tracer.all_clear(points[a], points[b])
-    a, b = np.concatenate([a[joined], b[joined]]), np.concatenate([b[joined], a[joined]])
-    labels = np.arange(len(points))
-    while (labels[a] != labels[b]).any():
-        np.minimum.at(labels, a, labels[b])
-        labels = labels[labels]
-        yield TICK
-    return labels
+    return components(a[joined], b[joined], len(points))

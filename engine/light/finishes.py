@@ -34,7 +34,7 @@ class Finishes:
     def __init__(self, room: Room, patches: Patches, overrides: dict[str, float]) -> None:
         self._tracer, self._patches = room.tracer, patches
         typical = patches.typical
-        z, rise = typical.points[:, 2], typical.normals[:, 2]
+        z, rise = typical.points[:, 2] - room.relief.near(typical.points), typical.normals[:, 2]
         self.in_room = room.outline.contains(typical.points + 0.05 * typical.normals)
         on_outline = distance_to(room.outline.segments, typical.points) < _ON_THE_OUTLINE
         self.in_room |= on_outline & room.outline.contains(typical.points + 0.2 * typical.normals)

@@ -184,7 +184,8 @@ def _within_reach(
         missed[demand.key] = not bound.possible
         if demand.bends:
             known, eased = yield from _eased(folder, kept, demand, known, seed)
-            kept.append(eased)
+            if not folder.problem([*kept, eased]).shortfall(known):  # no limit on U0 is low enough for a dark point
+                kept.append(eased)
     return kept, known
 
 

@@ -33,7 +33,8 @@ class Found:
 def first_passing(problem: Problem, bound: Bound, repairer: Repairer, effort: float) -> Steps[Found]:
     """Return any layout that passes, with ever more luminaires, or else the closest one met."""
     chosen = _rounded(problem, bound, repairer.rng)
-    most, everything = max(bound.count, int(problem.sizes.max())), int(problem.sizes.sum())
+    everything = int(problem.sizes.sum())
+    most = min(max(bound.count, int(problem.sizes.max())), everything)
     best, least, end = chosen, np.inf, repairer.work + effort
     for attempt in range(200):
         chosen, shortfall = yield from repairer.mend(chosen, most, 40 + most // 2)

@@ -1,6 +1,6 @@
 """Each criterion's value, limit and verdict, from stored readings, so that a new limit needs no new light."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -107,9 +107,9 @@ def requirements(targets: Targets) -> list[Requirement]:
     for index, task in enumerate(targets.tasks):
         zones.append((f"task:{index}", task.name, task.lux, task.u0))
     for index, task in enumerate(targets.tasks):
-        if task.surround:
+        if task.surround and task.is_level:
             zones.append((f"surround:{index}", f"{task.name} surround", surround_lux(task.lux), SURROUND_U0))
-        if task.background:
+        if task.background and task.is_level:
             zones.append((f"background:{index}", f"{task.name} background", surround_lux(task.lux) / 3, BACKGROUND_U0))
     for zone in ("cylindrical", "walls", "ceiling"):
         if (limit := getattr(targets, zone)) is not None:
@@ -145,29 +145,30 @@ def assess(
     """Judge initial lux by zone, and a tabular UGR, against targets."""
     plane = readings[PLANE] * targets.maintenance_factor
     used = [luminaires[key] for key in dict.fromkeys(p.luminaire for p in layout)]
-    watts = None
-    if all(luminaire.watts for luminaire in used):
-        watts = float(sum((luminaires[p.luminaire].watts or 0) * p.level for p in layout))
+    known_watts = float(sum((luminaires[p.luminaire].watts or 0) * p.level for p in layout))
+    watts = known_watts if all(luminaire.watts for luminaire in used) else None
     density = None if watts is None else watts / area
     criteria = [
         _lit(each, readings.get(each.zone, np.zeros(0)) * targets.maintenance_factor) for each in requirements(targets)
     ]
     has_area = all(luminaire.opening.area for luminaire in used)
     if targets.ugr is not None:
-        criteria.append(Criterion("ugr", "UGR (tabular)", tabular, targets.ugr, "", 1, True, _ADVICE["ugr"]))
+        glare = Criterion("ugr", "UGR (tabular)", tabular, targets.ugr, "", 1, True, _ADVICE["ugr"])
+        criteria.append(_so_far(glare, has_area and not any(p.is_tilted for p in layout)))
     if targets.ra is not None:
-        ra = min((each.ra or 0 for each in used), default=0) or None
-        criteria.append(Criterion("ra", "Ra", ra, targets.ra, advice=_ADVICE["ra"]))
-    if targets.power_density is not None:
-        criteria.append(
-            Criterion("power_density", "Power", density, targets.power_density, "W/m²", 1, True, _ADVICE["power"])
+        ra = Criterion(
+            "ra", "Ra", min((each.ra for each in used if each.ra), default=None), targets.ra, advice=_ADVICE["ra"]
         )
+        criteria.append(_so_far(ra, all(each.ra for each in used)))
+    if targets.power_density is not None:
+        power = Criterion("power_density", "Power", known_watts / area, targets.power_density, "W/m²", 1, True)
+        criteria.append(_so_far(replace(power, advice=_ADVICE["power"]), watts is not None))
     for zone in eye_zones(targets):
-        known = has_area and len(readings.get(zone, ()))
-        worst = float(ugr(readings[glare_zone(zone)], readings[zone]).max()) if known else None
+        worst = float(ugr(readings[glare_zone(zone)], readings[zone]).max()) if len(readings.get(zone, ())) else None
         label = "Worst UGR" if zone == ROOM_EYES else f"UGR at {targets.seats[int(zone[5:])].name}"
         label += " (extra)" * (targets.observed_ugr is None)
-        criteria.append(Criterion(glare_zone(zone), label, worst, targets.observed_ugr, "", 1, True, _ADVICE["ugr"]))
+        glare = Criterion(glare_zone(zone), label, worst, targets.observed_ugr, "", 1, True, _ADVICE["ugr"])
+        criteria.append(_so_far(glare, has_area))
     energy = None if watts is None else watts * targets.hours / 1000
     figures = float(plane.mean()), float(plane.min()), float(plane.max()), uniformity(plane)
     return Assessment(len(layout), *figures, watts, density, energy, tuple(criteria))
@@ -184,6 +185,11 @@ _ADVICE = {
     "ra": "Choose a light source with better colour rendering.",
     "power": "Use a more efficient luminaire, or let the search dim to the target.",
 }
+
+
+def _so_far(criterion: Criterion, complete: bool) -> Criterion:
+    """A value from only some of the luminaires can prove a miss, but never a pass."""
+    return criterion if complete or criterion.meets is False else replace(criterion, value=None)
 
 
 def _lit(requirement: Requirement, lux: Floats) -> Criterion:

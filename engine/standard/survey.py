@@ -57,7 +57,7 @@ def plan_survey(room: Room, plane: zones.Plane, eye_height: float, targets: Targ
     lit = {PLANE: Sensors.facing(plane.points, UP)}
     for index, task in enumerate(targets.tasks):
         names = (f"{kind}:{index}" for kind in ("task", "surround", "background"))
-        lit.update(zip(names, (yield from zones.task_zones(room, task, plane.border)), strict=True))
+        lit.update(zip(names, (yield from zones.task_zones(room, task, plane.border)), strict=False))
     if targets.cylindrical is not None:
         lit["cylindrical"] = yield from zones.cylinders(room, plane, eye_height)
     if targets.walls is not None:

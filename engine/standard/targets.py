@@ -11,7 +11,7 @@ BACKGROUND_U0 = 0.10
 
 @dataclass(frozen=True, eq=False)
 class TaskArea:
-    """A level rectangle with its own targets. `corners` (4, 3) run round it, in world metres."""
+    """A rectangle with its own targets. `corners` (4, 3) run round it, in world metres."""
 
     name: str
     corners: Floats
@@ -19,6 +19,11 @@ class TaskArea:
     u0: float = 0.6
     surround: bool = True
     background: bool = True
+
+    @property
+    def is_level(self) -> bool:
+        """Whether it is a desk and not a board. Only then has it a surround and a background."""
+        return bool(self.corners[:, 2].max() - self.corners[:, 2].min() < 1e-3)
 
 
 @dataclass(frozen=True)

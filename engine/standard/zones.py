@@ -21,6 +21,7 @@ _USUAL_SPACING = 1.0
 _USUAL_POINTS = 1000
 _CLEARANCE = 0.1
 _FURNITURE_HEIGHT = 1.3
+_BOARD_REACH = 0.35
 _MOST_OBSERVERS = 60
 
 
@@ -64,7 +65,7 @@ def working_plane(room: Room, spec: PlaneSpec) -> Steps[Plane]:
     counts = np.ceil(size / min(allowed, spec.spacing or usual) - 1e-6)
     limits.require_at_most(counts.prod(), limits.POINTS, "calculation points", room.size_warning or "Widen the spacing")
     xy = _cells(outline.box[0] + border, outline.box[1] - border, counts)
-    points = at_height(xy[distance_to(outline.walls, xy) >= border - 1e-6], spec.height)
+    points = room.above_floor(xy[distance_to(outline.walls, xy) >= border - 1e-6], spec.height)
     points = points[(yield from usable(room, points))]
     if not len(points):
         cause = f"No calculation point lies in free air at {spec.height:g} m. Check the plane's height and the border."
@@ -84,20 +85,20 @@ def usable(room: Room, points: Floats, clearance: float = _CLEARANCE) -> Steps[B
     )
     lifted = points[keep] + UP * 0.003
     headroom = room.tracer.distance(lifted, UP)
-    uncovered = lifted[:, 2] + headroom > min(_FURNITURE_HEIGHT, 0.6 * room.height)
+    uncovered = lifted[:, 2] + headroom - room.relief.near(lifted) > min(_FURNITURE_HEIGHT, 0.6 * room.height)
     keep[keep] = uncovered & (yield from room.in_air(lifted))
     return keep
 
 
 def cylinders(room: Room, plane: Plane, height: float) -> Steps[Sensors]:
     """Return cylindrical sensors at eye height, on the standard's grid."""
-    points = at_height(_coarse(room, plane.border), height)
+    points = room.above_floor(_coarse(room, plane.border), height)
     return Sensors.facing(points[(yield from usable(room, points))], np.zeros(3))
 
 
 def ceiling_at(room: Room, xy: Floats) -> Steps[tuple[Sensors, Bools]]:
     """Return sensors on the ceiling above plan points (n, 2), and which of the points have one."""
-    starts = at_height(xy, min(1.85, 0.7 * room.height))
+    starts = room.above_floor(xy, min(1.85, 0.7 * room.height))
     return (yield from _cast(room, starts, np.tile(UP, (len(xy), 1)), np.inf))
 
 
@@ -129,8 +130,32 @@ def walls(room: Room, plane: Plane) -> Steps[Sensors]:
 
 
 def task_zones(room: Room, task: TaskArea, border: float) -> Steps[list[Sensors]]:
-    """Return the sensors of a task area, of its surround at the same height, and of its background on the floor."""
+    """Return a task area's sensors; and if it is level, those of its surround and of its background on the floor."""
     corners = room.frame.to_local(task.corners)
+    zones = (yield from _level_task(room, corners, border)) if task.is_level else [(yield from _board(room, corners))]
+    if not len(zones[0]):
+        raise RoomError(
+            f"The task area '{task.name}' is outside the room or covered. Move it, or take it off the list."
+        )
+    return zones
+
+
+def _board(room: Room, corners: Floats) -> Steps[Sensors]:
+    """Return sensors on the face of an upright or sloping task that has the more open space before it."""
+    sides = corners[[1, 3]] - corners[0]
+    size, normal = norm(sides), unit(np.cross(*sides))
+    shares = _cells(np.zeros(2), np.ones(2), np.ceil(size / max(largest_spacing(size), 0.1)))
+    middle, faces = corners[0] + np.einsum("ns,sk->nk", shares, sides), []
+    for way in (normal, -normal):
+        starts = middle + way * _BOARD_REACH
+        free = (yield from room.in_air(starts)) & room.outline.contains(starts)
+        points = starts - way * np.minimum(room.tracer.distance(starts, -way), _BOARD_REACH)[:, None]
+        space = np.minimum(room.tracer.distance(starts, way), 50)[free].sum() * (1 + way[2])
+        faces.append((space, Sensors.facing(points[free], way)))
+    return max(faces, key=lambda face: face[0])[1]
+
+
+def _level_task(room: Room, corners: Floats, border: float) -> Steps[list[Sensors]]:
     sides = corners[[1, 3], :2] - corners[0, :2]
     size, zones = norm(sides), []
     for inner, outer in ((None, 0.0), (0.0, SURROUND_WIDTH), (SURROUND_WIDTH, SURROUND_WIDTH + BACKGROUND_WIDTH)):
@@ -143,14 +168,9 @@ def task_zones(room: Room, task: TaskArea, border: float) -> Steps[list[Sensors]
             along = _cells(np.full(2, -outer), size + outer, np.ceil((size + 2 * outer) / max(spacing, 0.1)))
             xy = corners[0, :2] + np.einsum("ns,sk->nk", along, unit(sides))
         beyond = np.maximum(-along, along - size).max(axis=1)
-        points = at_height(
-            xy[(beyond <= outer) & (inner is None or beyond > inner)], 0 if on_floor else corners[:, 2].max()
-        )
+        xy = xy[(beyond <= outer) & (inner is None or beyond > inner)]
+        points = room.above_floor(xy, 0) if on_floor else at_height(xy, corners[:, 2].max())
         zones.append(Sensors.facing(points[(yield from usable(room, points, _CLEARANCE if outer else 0))], UP))
-    if not len(zones[0]):
-        raise RoomError(
-            f"The task area '{task.name}' is outside the room or covered. Move it, or remove it from the list."
-        )
     return zones
 
 

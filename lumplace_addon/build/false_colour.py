@@ -40,7 +40,7 @@ def draw_plane(scene: Any, room: Any, result: Result) -> None:
     shape = digest(*site.outline.loops, site.raster.xs, site.raster.ys, site.raster.z, scale)
     if plane.get(tags.KEY) != shape or not len(plane.data.vertices):
         points, triangles = _triangulated(site)
-        fill_mesh(plane.data, at_height(points, site.raster.z + 0.002) / scale, triangles)
+        fill_mesh(plane.data, at_height(points, site.raster.sample(site.raster.z, points) + 0.002) / scale, triangles)
         plane[tags.KEY] = shape
     picture, top = palette.maintained_picture(result), display.scale if display.use_scale else palette.scale_top(result)
     lux = site.raster.sample(picture, array_of(plane.data.vertices, "co", "f4", 3) * scale)
@@ -138,7 +138,7 @@ def _faded(colours: Floats, result: Result) -> Floats:
 
 def _overlay(result: Result, display: Any, top: float, legend: bool) -> Sketch:
     site, outline = result.site, result.site.outline
-    sketch = Sketch(site.raster.z + 0.002, float(np.clip(np.sqrt(outline.area) / 30, 0.14, 0.8)))
+    sketch = Sketch(float(site.raster.z.max()) + 0.002, float(np.clip(np.sqrt(outline.area) / 30, 0.14, 0.8)))
     if result.stale:
         sketch.text(outline.box.mean(axis=0), STALE, _WHITE, 2, _RED)
         return sketch

@@ -82,6 +82,8 @@ def fit_out(scene: Any, room: Any) -> None:
         if obj.show_in_front != in_front:
             obj.show_in_front = in_front
         own = parts.pop(obj, [])
+        for light in (part for part in own if part[tags.ROLE] == tags.LIGHT and part.hide_render != obj.hide_render):
+            light.hide_render = obj.hide_render
         for up, data in wanted:
             _attach(obj, own, tags.LIGHT, data, up, scale)
         if obj.lumplace.show_solid:

@@ -121,8 +121,13 @@ def placement_of(obj: Any, scale: float) -> Placement:
 
 
 def read_layout(scene: Any, room: Any) -> Layout:
-    """Return a room's luminaires as they now stand."""
-    objects = tags.objects_of(scene, room.uid, tags.LUMINAIRE)
+    """Return a room's luminaires as they now stand. One that is disabled in renders does not count."""
+    objects = [obj for obj in tags.objects_of(scene, room.uid, tags.LUMINAIRE) if not obj.hide_render]
+    for obj in objects:
+        if any(modifier.type in ("ARRAY", "MIRROR", "NODES") for modifier in obj.modifiers):
+            raise RoomError(
+                f"A modifier on '{obj.name}' copies its body but not its light. Remove it, and duplicate instead."
+            )
     if any(obj.parent or obj.constraints for obj in objects):
         depsgraph_of(scene)
     return tuple(placement_of(obj, unit_scale(scene)) for obj in objects)

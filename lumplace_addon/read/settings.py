@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...engine import codec
-from ...engine.arrays import Floats, at_height, norm, turn
+from ...engine.arrays import UP, Floats, at_height, dot, norm, transform, turn, unit
 from ...engine.errors import RoomError
 from ...engine.geometry.ceiling import GridSpec
 from ...engine.geometry.outline import main_angle
@@ -59,7 +59,7 @@ def read_targets(scene: Any, room: Any) -> Targets:
             each.background,
         )
         for each in room.tasks
-        if present(scene, each.object)
+        if own.use_tasks and present(scene, each.object)
     )
     seats = tuple(_seat(scene, each.object) for each in room.seats if present(scene, each.object))
     return Targets(
@@ -80,7 +80,7 @@ def read_calculation(room: Any) -> Calculation:
     )
     plane = PlaneSpec(plain(own.plane_height), border, spacing, plain(own.eye_height))
     overrides = {name: plain(getattr(own, name)) for name in SURFACES if getattr(own, f"use_{name}")}
-    points = codec.loads(np.ndarray, own.points) if own.points else None
+    points = codec.loads(np.ndarray, own.points) if own.points and own.use_points else None
     return Calculation(own.quality, own.reflections if own.use_reflections else None, plane, overrides, points)
 
 
@@ -110,12 +110,19 @@ def degrees(radians: float) -> float:
 
 
 def _work_surface(scene: Any, obj: Any) -> Floats:
-    """Return the rectangle (4, 3) round an object's work surface: the highest of its large level faces."""
+    """Return the rectangle (4, 3) round the highest of an object's large level faces, or round a board's face."""
     triangles = read_figure(scene, obj).triangles
     normals = face_normals(triangles)
-    level = np.abs(normals[:, 2]) > 0.9 * norm(normals)
-    if not level.any():
-        raise RoomError(f"The task area '{obj.name}' has no level face. Choose a desk, or a plane drawn over the task.")
+    areas = norm(normals)
+    if not areas.any():
+        raise RoomError(f"The task area '{obj.name}' has no faces. Choose a desk, a board, or a plane over the task.")
+    level, main = np.abs(normals[:, 2]) > 0.97 * areas, unit(normals[areas.argmax()])
+    facing = np.abs(dot(normals, main)) > 0.97 * areas
+    if areas[facing].sum() > 3 * areas[level].sum():
+        across = unit(np.cross(UP, main))
+        axes = np.array([across, np.cross(main, across), main])
+        own = transform(triangles[facing].reshape(-1, 3), axes)
+        return transform(at_height(_rectangle(own[:, :2]), (own[:, 2].min() + own[:, 2].max()) / 2), axes.T)
     triangles, heights = triangles[level], triangles[level, :, 2].mean(axis=1)
     _, step = np.unique(np.round(heights / 0.02), return_inverse=True)
     areas = np.bincount(step, np.abs(normals[level, 2]))
@@ -125,8 +132,12 @@ def _work_surface(scene: Any, obj: Any) -> Floats:
     points = top.reshape(-1, 3)[:, :2] - origin
     angles = [main_angle(edges, norm(edges)), *np.degrees(np.arctan2(edges[:60, 1], edges[:60, 0]))]
     angle = min(angles, key=lambda each: round(float(np.ptp(turn(points, -each), axis=0).prod()), 3))
-    (x0, y0), (x1, y1) = turn(points, -angle).min(axis=0), turn(points, -angle).max(axis=0)
-    return at_height(turn(np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]), angle) + origin, top[..., 2].max())
+    return at_height(turn(_rectangle(turn(points, -angle)), angle) + origin, top[..., 2].max())
+
+
+def _rectangle(xy: Floats) -> Floats:
+    (x0, y0), (x1, y1) = xy.min(axis=0), xy.max(axis=0)
+    return np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]])
 
 
 def _seat(scene: Any, obj: Any) -> Seat:

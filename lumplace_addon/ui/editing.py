@@ -189,6 +189,7 @@ class AddMarkers(Operator):
         if not objects:
             raise LumPlaceError("Nothing suitable and new is selected. Select the objects in the viewport first.")
         with live.quietly():
+            room.targets.use_tasks |= self.kind == "tasks"
             for obj in sorted(objects, key=lambda obj: obj.name):
                 markers.add().object = obj
         live.targets_changed(context.scene, room)

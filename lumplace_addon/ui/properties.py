@@ -121,6 +121,7 @@ class TargetSettings(Group):
     observed_ugr: _target(
         "Worst UGR", "Greatest glare at the seats and over the room. The standard does not ask for this", 19, 5, 40, 1
     )
+    use_tasks: _criterion("Task Areas")
     maintenance_factor: _target(
         "Maintenance", "Maintenance factor: typically 0.80 clean, 0.67 normal, 0.57 dirty", 0.8, 0.05, 1, 2
     )
@@ -188,6 +189,7 @@ class CalculationSettings(Group):
     walls: _reflectance("Walls", 0.5)
     use_floor: _override("Floor")
     floor: _reflectance("Floor", 0.2)
+    use_points: _switch("Given Points", "Use the calculation points that the command line saved", True, _GIVEN)
     points: _text("Calculation points from the command line, which replace the standard's grid")
 
 

@@ -186,6 +186,8 @@ class LUMPLACE_PT_tasks(Expert):
     bl_label, bl_parent_id = "Tasks and Seats", "LUMPLACE_PT_targets"
 
     def fill(self, layout: Any, context: Any, room: Any) -> None:
+        if room.tasks:
+            layout.prop(room.targets, "use_tasks")
         _markers(layout, room, "tasks", "Add Task Areas")
         _markers(layout, room, "seats", "Add Seats")
 
@@ -237,7 +239,7 @@ class LUMPLACE_PT_search(Expert):
         layout.row().prop(room.calculation, "quality", expand=True)
         fields(layout, room.calculation, "reflections", "spacing")
         if room.calculation.points:
-            paragraph(layout, context, "The calculation points came from the command line.", "INFO")
+            layout.prop(room.calculation, "use_points")
         if len(context.scene.lumplace.rooms) > 1:
             layout.operator("lumplace.copy_settings", text="Copy to All Rooms")
 

@@ -1,0 +1,102 @@
+"""The floor's height across a room: finishes, steps, ramps, platforms and pits.
+
+The ground at a place is the lowest surface with open air above it, so a desk is not ground but a cupboard's top is.
+Ground counts as floor if people can be on it: it is reached by steps, or is a broad platform with headroom.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import UP, Bools, Floats, Ints, at_height, centres, components, pairs, spread_out
+from ..steps import Steps
+from .enclosure import MARGIN
+from .outline import Outline
+from .rays import Tracer
+
+LEVEL = 0.002
+_STEP = 0.3
+_TIER = 0.55
+_HEADROOM = 1.8
+_PLATFORM_AREA = 6.0
+_PLATFORM_WIDTH = 1.2
+_MOST_NODES = 1200
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    """The floor's `heights` (y, x) in equal cells over a `box` (2, 2)."""
+
+    box: Floats
+    heights: Floats
+
+    @property
+    def usual(self) -> float:
+        """The lowest height that a fair part of the floor has."""
+        return float(np.sort(self.heights, axis=None)[self.heights.size // 6])
+
+    def near(self, xy: Floats) -> Floats:
+        """Return the heights (n,) of the cells that plan points lie in."""
+        counts = np.array(self.heights.shape[::-1])
+        column, row = (
+            ((xy[:, :2] - self.box[0]) / (self.box[1] - self.box[0]) * counts).astype(int).clip(0, counts - 1).T
+        )
+        return np.asarray(self.heights[row, column])
+
+    def at(self, tracer: Tracer, xy: Floats) -> Floats:
+        """Return the exact heights (n,) at plan points, which near a step's edge may not be their cell's."""
+        rough = self.near(xy)
+        if not self.heights.any():
+            return rough
+        cell = (self.box[1] - self.box[0]) / self.heights.shape[::-1]
+        around = np.array([self.near(xy[:, :2] + cell * way) for way in pairs(*[np.array([-1, 0, 1])] * 2)])
+        highest, lowest = around.max(axis=0), around.min(axis=0)
+        upper, own = (z + _STEP - tracer.distance(at_height(xy[:, :2], z + _STEP), -UP) for z in (highest, rough))
+        return np.where(np.abs(upper - highest) < 0.02, upper, np.where(own > lowest - _STEP, own, rough))
+
+
+def survey_floor(
+    tracer: Tracer, outline: Outline, height: float, in_air: Callable[[Floats], Steps[Bools]]
+) -> Steps[Relief]:
+    """Return the relief of a room whose floor is about z = 0."""
+    cell = max(0.25, float(np.sqrt(outline.size.prod() / _MOST_NODES)))
+    counts = np.ceil(outline.size / cell).astype(int)
+    xy = pairs(*(centres(low, high, count) for (low, high), count in zip(outline.box.T, counts, strict=True)))
+    inside = np.flatnonzero(outline.contains(xy))
+    hits = yield from tracer.trace_all(at_height(xy[inside], -MARGIN), UP, layers=10)
+    hits = hits[np.lexsort((hits.points[:, 2], hits.rays))]
+    z = hits.points[:, 2]
+    gaps = np.where(np.diff(hits.rays, append=-1) == 0, np.diff(z, append=0), np.inf)
+    tops = np.flatnonzero((gaps > _STEP) & (z < height - 1))
+    tops = tops[(yield from in_air(hits.points[tops] + UP * 0.05))][::-1]
+    ground, headroom = np.full(len(xy), np.nan), np.zeros(len(xy))
+    ground[inside[hits.rays[tops]]], headroom[inside[hits.rays[tops]]] = z[tops], gaps[tops]  # the lowest comes last
+    ground, headroom = (each.reshape(counts[::-1]) for each in (ground, headroom))
+    heights = spread_out(np.nan_to_num(ground), _walkable(ground, headroom, cell), blend=False)
+    return Relief(outline.box, np.where(np.abs(heights) > LEVEL, heights, 0))
+
+
+def _walkable(ground: Floats, headroom: Floats, cell: float) -> Bools:
+    known = np.isfinite(ground)
+    if not known.any():
+        return known
+    base = known & (ground < np.nanpercentile(ground, 10) + _STEP / 2)
+    raised = known & ~base & (headroom > _HEADROOM)
+    stepped = _joined(ground, base | raised, max(_STEP, 0.4 * cell))
+    tiers = _joined(ground, raised, _TIER)
+    broad = raised
+    for _ in range(int(_PLATFORM_WIDTH / 2 / cell)):
+        padded = np.pad(broad, 1)
+        broad = broad & padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]
+    platforms = np.isin(tiers, tiers[broad]) & (np.bincount(tiers.ravel())[tiers] * cell**2 >= _PLATFORM_AREA)
+    return np.asarray(base | np.isin(stepped, stepped[base]) | platforms)
+
+
+def _joined(ground: Floats, usable: Bools, step: float) -> Ints:
+    """Label the cells by the groups that steps of at most some height join them into."""
+    index = np.arange(ground.size).reshape(ground.shape)
+    a, b = np.concatenate([index[:-1], index[:, :-1]], axis=None), np.concatenate([index[1:], index[:, 1:]], axis=None)
+    levels, open_cells = np.nan_to_num(ground).ravel(), usable.ravel()
+    linked = open_cells[a] & open_cells[b] & (np.abs(levels[a] - levels[b]) <= step)
+    return components(a[linked], b[linked], ground.size).reshape(ground.shape)
