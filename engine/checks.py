@@ -35,14 +35,14 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
         )
         found.append(
             f"The reflectance of {_names(bright)} is near 1, which overstates the light: white paint reflects "
-            f"about 0.8. Darken the colour, or override it.{capped}"
+            f"about 0.8. Darken it, or set it under Room > Reflectances.{capped}"
         )
     elif floor := [each for each in surfaces if each.name == "floor" and each.reflectance > 0.6]:
         found.append(
-            f"The floor reflects {floor[0].reflectance:.2f}, where 0.2 to 0.4 is usual. Override it if it is darker."
+            f"The floor reflects {floor[0].reflectance:.2f}, where 0.2 to 0.4 is usual. If it is darker, set it under Room > Reflectances."
         )
     if guessed := [each for each in large if each.estimated]:
-        found.append(f"The reflectance of {_names(guessed)} is an estimate. Check it under Reflectances.")
+        found.append(f"The reflectance of {_names(guessed)} is assumed or estimated. See Room > Reflectances.")
     if study.calculation.points is not None:
         buried = int((~(yield from room.in_air(study.plane.points + UP * 0.003))).sum())
         if buried:

@@ -32,7 +32,8 @@ def revise(
 ) -> Steps[Result]:
     """Return a result brought up to date with a layout and targets. The search's alternatives stay on offer."""
     luminaires, key = result.luminaires | luminaires, survey_key(targets)
-    options = [option for option in result.options if option.search]
+    # The hand layout that is being edited is replaced; those that the user has switched away from are kept.
+    options = [option for option in result.options if option.search or option is not result.option]
     if key != result.survey:
         for index, old in enumerate(options):
             options[index] = replace(
@@ -40,7 +41,9 @@ def revise(
             )
     chosen = next((i for i, option in enumerate(options) if same_light(option.layout, layout)), len(options))
     if chosen == len(options):
-        options.append((yield from measure(study, BY_HAND, layout, luminaires, targets)))
+        names = [BY_HAND, *(f"{BY_HAND} {n + 2}" for n in range(len(options)))]
+        label = next(name for name in names if all(option.label != name for option in options))
+        options.append((yield from measure(study, label, layout, luminaires, targets)))
     used = {p.luminaire: luminaires[p.luminaire] for option in options for p in option.layout}
     return replace(result, options=tuple(options), chosen=chosen, survey=key, luminaires=used).retargeted(targets)
 

@@ -1,6 +1,7 @@
 """From a study and a grid to a result: response, search, the layouts' own evaluation, and repair if that disagrees."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from .geometry.outline import Outline, distance_to
 from .layout import Layout, Placement, centres_of
 from .photometry.luminaire import Luminaire
 from .result import Option, Record, Result
-from .search.choose import Choice, Ground, Pick, Search, choose
+from .search.choose import Choice, Ground, Pick, Search, amend, choose
 from .search.lattice import Lattice
 from .search.problem import find_clashes
 from .standard.criteria import PLANE, Criterion, requirements
@@ -132,32 +133,29 @@ def _optimize(study: Study, brief: Brief) -> Steps[Result]:
 
     site = yield from describe(study)
     result = Result(brief.name, site, targets, survey_key(targets), luminaires, (), version=VERSION)
-    margins: dict[str, float] = {}
-    choices: list[Choice] = []
-    for _ in range(1 + _REPAIRS):
-        demands = demands_of(by_zone, fixed, targets, margins)
-        choices.append((yield from stage(choose(ground, demands, brief.search), 0.45, 0.85, "Searching")))
-        sought = (
-            {demand.key for demand in demands} - set(choices[-1].missed) if brief.search.method != "paper" else set()
-        )
-        options: list[Option] = []
-        slips: list[Criterion] = []
-        for pick in _merged(choices[-1].picks):
-            measuring = measure(study, pick.label, layout_of(pick), luminaires, targets)
-            option = yield from stage(measuring, 0.85, 1, "Evaluating")
-            missed = [each for each in result.assess(option).missed if each.key in sought]
-            options += [option] if not missed or not options else []
-            slips += missed
-        if not slips:
-            break
-        for each in slips:  # ask the search for as much more as the evaluation found wanting
-            value, limit = each.value or 1e-9, each.limit or 0
-            margins[each.key] = margins.get(each.key, 0) + (
-                value - limit + 0.02 if each.at_most else min(limit / value - 0.999, 0.5)
-            )
-    choice = choices[-1]
-    # The bound must hold for the limits as given, so it comes from the search that had no margins.
-    bound = None if choices[0].missed else choices[0].bound + len(brief.locked)
+    demands = partial(demands_of, by_zone, fixed, targets)
+    choice = yield from stage(choose(ground, demands({}), brief.search), 0.45, 0.85, "Searching")
+    sought = {each.key for each in demands({})} - set(choice.missed) if brief.search.method != "paper" else set()
+
+    def verified(pick: Pick) -> Steps[tuple[Option, bool]]:
+        """Evaluate a pick, asking for as much more as it is found to lack until it passes."""
+        margins: dict[str, float] = {}
+        for attempt in range(1 + _REPAIRS):
+            option = yield from measure(study, pick.label, layout_of(pick), luminaires, targets)
+            slips = [each for each in result.assess(option).missed if each.key in sought]
+            if not slips or attempt == _REPAIRS:
+                break
+            margins |= {each.key: margins.get(each.key, 0) + _lack(each) for each in slips}
+            tighter = [each for each in demands(margins) if each.key in sought]
+            pick = yield from amend(ground, tighter, brief.search, pick, choice.spares * ("tidiest" in pick.label))
+        return option, not slips
+
+    picks, options = _merged(choice.picks), list[Option]()
+    for index, pick in enumerate(picks):
+        start, end = (0.85 + 0.15 * k / len(picks) for k in (index, index + 1))
+        option, passes = yield from stage(verified(pick), start, end, "Evaluating")
+        options += [option] if passes or not options else []
+    bound = None if choice.missed else choice.bound + len(brief.locked)
     notes = _notes(choice, by_zone, fixed, targets) + (
         [f"Dimmed to at most {ceiling:.0%} to meet UGR."] if ceiling < 1 else []
     )
@@ -169,6 +167,12 @@ def _optimize(study: Study, brief: Brief) -> Steps[Result]:
     if any(each.key == "power_density" for each in result.assessment.missed):  # a leaner alternative may pass
         return replace(result, chosen=min(range(len(options)), key=lambda i: len(result.assess(options[i]).missed)))
     return result
+
+
+def _lack(criterion: Criterion) -> float:
+    """Return the margin that would have covered a miss: a step in UGR, or else a share of the limit."""
+    value, limit = criterion.value or 1e-9, criterion.limit or 0
+    return value - limit + 0.02 if criterion.at_most else min(limit / value - 0.9995, 0.5)
 
 
 def _level_for_glare(ugr: float | None, limit: float) -> float:
@@ -198,7 +202,7 @@ def _notes(choice: Choice, response: dict[str, Floats], fixed: dict[str, Floats]
                 f": every position together gives {(response[each.zone].sum(axis=0) + fixed[each.zone]).mean():.0f} lx"
             )
         notes.append(f"{note}.")
-    chosen = choice.picks[0].chosen
+    chosen = min((pick.chosen for pick in choice.picks), key=len)
     means = (each for each in wanted.values() if not each.is_uniformity and each.limit and response[each.zone].shape[1])
     spare = {
         e.label: (response[e.zone][chosen].sum(axis=0) + fixed[e.zone]).mean() / e.limit
@@ -207,7 +211,7 @@ def _notes(choice: Choice, response: dict[str, Floats], fixed: dict[str, Floats]
     }
     tightest = min(spare, key=spare.__getitem__, default="Em")
     if spare.get("Em", 0) > 1.2 * spare.get(tightest, 0):
-        notes.append(f"The limit on '{tightest}' sets the count, and puts Em {spare['Em'] - 1:.0%} above its target.")
+        notes.append(f"It is the lux asked for at '{tightest}', and not Em, that sets the number of luminaires.")
     return notes
 
 

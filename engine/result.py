@@ -58,7 +58,7 @@ class Record:
     @property
     def measure(self) -> str:
         """What the method judges layouts by."""
-        return {"tidy": "disorder", "fewest": "count", "paper": "fitness"}[self.method]
+        return {"tidy": "untidiness", "fewest": "count", "paper": "fitness"}[self.method]
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,6 +174,10 @@ class Result:
     def advice(self) -> list[str]:
         """For each missed criterion, how near it came and what would help; then the search's own notes."""
         missed = [f"{c.label} is {c.value_text}, against {c.limit_text}. {c.advice}" for c in self.assessment.missed]
+        if missed and self.search is None:
+            missed.append(
+                "This layout was set by hand. Add or move luminaires, or optimize around those that you lock."
+            )
         return missed + list(self.search.notes if self.search else ())
 
     @property
@@ -190,7 +194,7 @@ class Result:
         return (
             f"{self.search.bound} is the minimum {scope}"
             if self.is_minimum
-            else f"At least {self.search.bound} {scope}"
+            else f"No fewer than {self.search.bound} can pass {scope}"
         )
 
 

@@ -109,6 +109,15 @@ def test_alternatives_switch_and_survive_edits(room):
         assert storage.result_of(room).option.label == option.label and len(ours(room)) == len(option.layout)
 
 
+def test_editing_another_alternative_keeps_the_earlier_hand_layout(room):
+    for index in (0, 1):
+        api.choose(room, index)
+        for _ in range(2):
+            ours(room)[0].location.x += 0.1
+            labels = [option.label for option in api.result(room).options]
+    assert labels[-2:] == ["by hand", "by hand 2"]
+
+
 def test_a_layout_made_by_hand_may_mix_types(scene):
     room = small_room(scene)
     for scene.cursor.location in ((1.5, 2, 0), (4.5, 2, 0), (4.5, 2, 0)):

@@ -226,6 +226,12 @@ def test_overrides_replace_reflectances_and_leave_materials_alone(tidy_lux):
     }
 
 
+def test_blenders_default_material_is_not_taken_for_a_white_floor(tidy_lux):
+    scene = empty_scene()
+    box("Room", (0, 0, 0), (6, 4, 3), paint(0.8, "Material"))
+    assert lux(scene) == pytest.approx(tidy_lux, rel=1e-3)
+
+
 def test_no_material_takes_the_usual_reflectances_and_says_so(tidy_lux):
     scene = empty_scene()
     box("Room", (0, 0, 0), (6, 4, 3))

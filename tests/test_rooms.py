@@ -75,6 +75,16 @@ def test_the_cursor_finds_its_own_storey(scene):
     assert [round(area_at(scene, (2, 2, z))) for z in (0, 3, 5.8, 7)] == [36, 28, 28, 20]
 
 
+def test_a_cursor_on_a_thick_roof_means_the_room_beneath(scene):
+    shell(rectangle(0, 0, 6, 4), 2.8)
+    box("Roof", (-3, -3, 3.4), (12, 9, 3.7), paint(GREY))
+    assert area_at(scene, (2, 2, 3.7)) == pytest.approx(24)
+    scene.cursor.location = (10, 7, 3.7)
+    with pytest.raises(RuntimeError, match="No enclosed room"):
+        bpy.ops.lumplace.add_room(source="cursor")
+    assert len(scene.lumplace.rooms) == 1
+
+
 def test_round_oblique_and_low_eaved_rooms(scene):
     turns = np.linspace(0, 2 * np.pi, 48, endpoint=False)
     shell(np.column_stack([np.cos(turns), np.sin(turns)]) * 4, 3)
@@ -183,7 +193,7 @@ def test_points_follow_a_floor_that_is_not_level_but_not_the_furniture(scene, ki
         box("Step", (x, 0, 0), (10, 6, z), paint(0.2))
     if not steps:
         mesh("Ramp", [(x, y, x / 6) for x, y in rectangle(0, 0, 10, 6)], [[0, 1, 2, 3]], [paint(0.2)])
-    box("Chest", (7.6, 2, 0), (9, 3, floor(9) + 0.9), paint(GREY))
+    box("Chest", (1.6, 2, 0), (2.9, 3, floor(2.9) + 0.9), paint(GREY))
     x, _, z = points_of(room).T
     assert z == pytest.approx(floor(x) + plane, abs=2e-3) and len(np.unique(x.round(2))) == 10 and 55 <= len(x) < 60
 

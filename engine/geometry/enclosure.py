@@ -105,10 +105,12 @@ def around(model: Model, seeds: Floats, caster: CasterFactory) -> Steps[Enclosur
             tracer = yield from build_tracer((yield from model.crop(square, window)), caster)
             layers = Layers(tracer, window[:, :2], height, scale)
             yield from layers.survey()
+            open_air = len(seeds) == 1 and np.isinf(tracer.distance(inside, UP)).all()
             whole = bool(np.allclose(window[:, :2], extent[:, :2])) or reach > 100 * scale
-            flooded = yield from _enclosed(layers, inside, last_try=whole)
+            flooded = yield from _enclosed(layers, inside, last_try=whole and not open_air)
             outline = outline_of([] if flooded is None else (yield from layers.loops(flooded)))
-            if outline.loops:
+            # A wide, flat cavity is the inside of a slab, and not a room in the wrong units.
+            if outline.loops and (height >= PLAUSIBLE_HEIGHTS[0] or outline.size.min() < 10 * height):
                 return _squared(square, outline, 0.0, height)
         if whole:
             tiny = f"The whole model is {span:.3g} m across, so the units are probably wrong: check Unit Scale."
@@ -133,7 +135,9 @@ def _pose(tracer: Tracer, frame: Frame, seeds: Floats) -> tuple[Frame, float, Fl
     """Return a frame on the floor and square to the walls, the ceiling's height, and seeds moved into free air."""
     points = frame.to_local(seeds)
     if len(points) == 1:  # a cursor is usually on a surface, or in a corner
-        points = points + at_height(np.vstack([[0, 0], pairs(*[np.array([-0.35, 0.35])] * 2)]), 0)
+        points = _under_the_roof(tracer, points) + at_height(
+            np.vstack([[0, 0], pairs(*[np.array([-0.35, 0.35])] * 2)]), 0
+        )
     points = _off_surfaces(tracer, points)
     rng, eyes = np.random.default_rng(0), _wandered(tracer, points)
     count = 2048 // len(eyes) + 16
@@ -154,6 +158,22 @@ def _pose(tracer: Tracer, frame: Frame, seeds: Floats) -> tuple[Frame, float, Fl
     angle = main_angle(hits.normals[upright], hits.runs[upright])
     square = Frame(tuple(frame.to_world(np.array([0, 0, floor])).tolist()), angle)
     return square, float(ceiling - floor), square.to_local(frame.to_world(points))
+
+
+def _under_the_roof(tracer: Tracer, cursor: Floats) -> Floats:
+    """Move a cursor (1, 3) that lies on top of a building, as a click from above puts it, into the room beneath."""
+    ways = np.vstack([np.eye(3)[:2], -np.eye(3)[:2]])
+    walled = np.isfinite(tracer.distance(np.repeat(cursor + UP * 1.5, 4, axis=0), ways)).all()
+    z = np.sort(tracer.trace(cursor + UP * 0.02, -UP, layers=10).points[:, 2])[::-1]
+    storeys = np.flatnonzero(-np.diff(z) > PLAUSIBLE_HEIGHTS[0])
+    if (
+        walled
+        or np.isfinite(tracer.distance(cursor + UP * 0.02, UP)[0])
+        or not len(storeys)
+        or cursor[0, 2] - z[0] > 0.3
+    ):
+        return cursor
+    return at_height(cursor[:, :2], z[storeys[0] + 1] + 1.2)
 
 
 def _wandered(tracer: Tracer, points: Floats) -> Floats:

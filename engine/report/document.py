@@ -39,6 +39,7 @@ text { font-size: 2.7px; text-anchor: middle; fill: #1c1f24 } text.small { font-
 .wall, .floor { stroke: #1c1f24; stroke-width: 0.6 } .floor { fill: #f6f7f9 }
 .rule { stroke: #1c1f24; stroke-width: 0.2 }
 .body { fill: #ffe9a8; stroke: #1c1f24; stroke-width: 0.2 } .ghost { fill: #fff6; stroke: #fff; stroke-width: 0.25 }
+.points { stroke: #fffc; stroke-width: 0.5 }
 .isolux { stroke: #000a; stroke-width: 0.15 } .spot { fill: #fff; stroke: #000; stroke-width: 0.3 }
 .guide { stroke: #9aa1ad; stroke-width: 0.1 } .task { stroke: #c2410c; stroke-width: 0.25; stroke-dasharray: 1 0.8 }
 path.c0 { stroke: #d9730d; stroke-width: 0.5 } path.c90 { stroke: #1d6fc2; stroke-width: 0.5; stroke-dasharray: 1.5 1 }
@@ -124,13 +125,16 @@ def _overview(results: list[Result]) -> str:
 def _verdict(result: Result, identifier: str) -> str:
     figures = result.assessment
     rows = [[each.label, each.value_text, each.limit_text or "–", _word(each.meets)] for each in figures.criteria]
+    verdict = "Earlier figures" if result.stale else figures.verdict
     energy = "" if figures.yearly_kwh is None else f", {figures.yearly_kwh:.0f} kWh a year"
     extra = '<p class="quiet">Rows marked (extra) are information: the standard limits UGR by the tabular method.</p>'
     return (
         _heading(result, f"Lighting report · {result.targets.title or 'Own targets'}")
-        + f'<p class="verdict {_word(figures.meets and not result.stale)}"><b>{_t(figures.verdict)}.</b> '
+        + f'<p class="verdict {_word(figures.meets and not result.stale)}"><b>{_t(verdict)}.</b> '
         + f"{_t(headline(figures) + energy)}.</p>"
-        + f"<h2>Maintained illuminance on the working plane: {figures.emin:.0f} to {figures.emax:.0f} lx</h2>"
+        + "<h2>Maintained illuminance on the working plane</h2>"
+        + f'<p class="quiet">The dots are the calculation points, which get {figures.emin:.0f} to {figures.emax:.0f} lx. '
+        + "The border along the walls is not assessed.</p>"
         + drawings.false_colour_plan(result, identifier)
         + f"<h2>Criteria</h2>{_table(['Criterion', 'Value', 'Limit', 'Verdict'], rows)}"
         + extra * any(each.limit is None for each in figures.criteria)
@@ -227,6 +231,7 @@ def _assumptions(result: Result) -> str:
         _heading(result, "Assumptions and search")
         + f"<h2>Assumptions</h2>{_table([], rows, 'prose')}"
         + f"<h2>Materials</h2>{_table(['Material', 'Reflectance', 'Transmittance', 'Area, m²'], materials)}"
+        * bool(materials)
         + f"<h2>Alternatives</h2>{_table(['Layout', 'Count', 'Em, lx', 'U0', 'W', 'Price', 'Verdict'], options)}"
         * (len(options) > 1)
         + (f"<h2>The search's progress</h2>{drawings.progress_chart(search)}" if search and search.history else "")

@@ -67,12 +67,13 @@ class _Plan:
 
 
 def false_colour_plan(result: Result, identifier: str) -> str:
-    """Return the working plane with isolux lines, the extremes and a legend."""
+    """Return the working plane with isolux lines, the calculation points, their extremes and a legend."""
     plan, lux, top = _Plan(result, 108), palette.maintained_picture(result), palette.scale_top(result)
     box = f'x="{plan.left:.2f}" y="{_MARGIN}" width="{plan.width:.2f}" height="{plan.height:.2f}"'
     parts = [f'<clipPath id="{identifier}">{plan.walls("clip")}</clipPath>']
     parts += [_image(bitmap.false_colours(result, 360)[0], f'{box} clip-path="url(#{identifier})"')]
     parts += [plan.luminaires("ghost"), plan.tasks()]
+    parts.append(_path(np.repeat(plan.on_page(result.site.points)[:, None], 2, axis=1), "points"))
     labelled = [np.array([-99.0, -99.0])]
     for name, index in (("min", result.lux.argmin()), ("max", result.lux.argmax())):
         x, y = plan.on_page(result.site.points[index])

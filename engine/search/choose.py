@@ -20,6 +20,7 @@ from .tidy import tidy
 METHODS = ("tidy", "fewest", "paper")
 LOWEST_LEVEL = 0.1
 _BISECTIONS = 5
+_MENDING_MOVES = 200
 
 
 @dataclass(frozen=True)
@@ -70,12 +71,16 @@ class Pick:
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The picks, first the method's own. `missed` names the demands given up, and whether each is proven impossible."""
+    """The picks, first the method's own, and `spares` that are nearly as tidy.
+
+    `missed` names the demands that were given up, and says whether each is proven impossible.
+    """
 
     picks: tuple[Pick, ...]
     bound: int
     missed: dict[str, bool]
     history: tuple[float, ...]
+    spares: tuple[Ints, ...] = ()
 
 
 class _Folder:
@@ -148,7 +153,31 @@ def choose(ground: Ground, demands: list[Demand], search: Search) -> Steps[Choic
     if search.dim:
         picks = [replace(pick, level=dimming_level(plain, pick.chosen)) for pick in picks]
     history = neat.history if search.method == "tidy" else (*found.history, len(least))
-    return Choice((*picks, Pick("least power", *thrifty)), bound.count, missed, history)
+    return Choice((*picks, Pick("least power", *thrifty)), bound.count, missed, history, neat.passed)
+
+
+def amend(ground: Ground, demands: list[Demand], search: Search, pick: Pick, spares: tuple[Ints, ...]) -> Steps[Pick]:
+    """Return a pick changed as little as will meet slightly tighter demands: less dimmed, a spare, or a few moves."""
+    folder = _Folder(ground, search.symmetry)
+    plain = folder.plain(demands)
+    ready = (each for each in (pick.chosen, *spares) if len(each) <= len(pick.chosen) and not plain.shortfall(each))
+    chosen = next(ready, None)
+    if chosen is None:
+        problem = folder.problem(demands)
+        items = (
+            np.flatnonzero(np.isin([group[0] for group in folder.groups], pick.chosen))
+            if folder.symmetric
+            else pick.chosen
+        )
+        repairer, most = Repairer(problem, np.random.default_rng(search.seed)), len(pick.chosen)
+        for extra in (0, 1, 2, 4, 8, 16):
+            mended, shortfall = yield from repairer.mend(
+                items.copy(), most + extra * max(1, most // 40), _MENDING_MOVES
+            )
+            if not shortfall:
+                break
+        chosen = pick.chosen if shortfall else folder.positions(mended)
+    return Pick(pick.label, chosen, dimming_level(plain, chosen) if search.dim or pick.level < 1 else 1.0)
 
 
 def dimming_level(problem: Problem, chosen: Ints) -> float:

@@ -28,6 +28,7 @@ LUX = "lux"
 _INITIAL = "initial_lux"
 _WHITE, _DARK, _RED = (1.0, 1.0, 1.0), (0.1, 0.1, 0.12), (0.85, 0.15, 0.12)
 _MISS_COLOURS = np.array([_RED, (0.98, 0.75, 0.3), (0.45, 0.7, 0.5)])
+_DIAMOND = np.array([[-1, 0], [0, -1], [1, 0], [0, 1]])
 _MOST_VALUES = 300
 
 
@@ -150,11 +151,13 @@ def _overlay(result: Result, display: Any, top: float, legend: bool) -> Sketch:
         corners = site.frame.to_local(task.corners)[:, :2]
         sketch.lines(np.stack([corners, np.roll(corners, 1, axis=0)], axis=1), 0.12, _WHITE)
     points, lux = site.points[:, :2], result.lux
-    if display.values:
+    if not display.values:  # the dots show what is assessed, and so where the border is
+        sketch.quads(points[:, None] + _DIAMOND * 0.12 * sketch.size, _WHITE)
+    else:
         for index in range(0, len(lux), len(lux) // _MOST_VALUES + 1):
             sketch.text(points[index], f"{lux[index]:.0f}", _DARK if lux[index] > 0.55 * top else _WHITE, 0.8)
     for name, index in (("min", int(lux.argmin())), ("max", int(lux.argmax()))) if display.extremes else ():
-        sketch.quads(points[index] + np.array([[[-1, 0], [0, -1], [1, 0], [0, 1]]]) * 0.35 * sketch.size, _WHITE, 2)
+        sketch.quads(points[index] + _DIAMOND[None] * 0.35 * sketch.size, _WHITE, 2)
         sketch.text(points[index] + [0, sketch.size], f"{name} {lux[index]:.0f}", _WHITE, 0.9, _DARK)
     if legend:
         _legend(sketch, result, display, top, levels)

@@ -7,7 +7,8 @@ import bpy
 import numpy as np
 from mathutils import Quaternion
 
-from ...engine.result import Result
+from ...engine.geometry.enclosure import Enclosure
+from ...engine.result import Result, Site
 from ..read.evaluated import unit_scale
 from .lights import DEFAULT_KELVIN, LUMENS_A_WATT
 
@@ -36,9 +37,9 @@ def show_colours() -> None:
             shading.color_type, shading.show_specular_highlight = "VERTEX", False
 
 
-def look_down(scene: Any, area: Any, result: Result) -> None:
+def look_down(scene: Any, area: Any, site: Site | Enclosure) -> None:
     """Turn a 3D view into a plan of a room, square to its walls, with its legend in sight."""
-    site, scale, space = result.site, unit_scale(scene), area.spaces.active
+    scale, space = unit_scale(scene), area.spaces.active
     width, height = site.outline.size * 1.15 + [2, 2.2]
     sidebar = sum(region.width for region in area.regions if region.type == "UI")
     span = max(width * area.width / max(area.width - sidebar - 60, 1), height * area.width / max(area.height - 60, 1))
@@ -49,7 +50,6 @@ def look_down(scene: Any, area: Any, result: Result) -> None:
         site.frame.to_world(np.array([x + span * (sidebar - 60) / 2 / area.width, y - 0.06 * height, 0])) / scale
     )
     view.view_distance = span * max(1, area.height / area.width) * space.lens / 72 / scale
-    show_colours()
 
 
 def expose(scene: Any, result: Result) -> float:

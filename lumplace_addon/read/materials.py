@@ -4,6 +4,7 @@ Reflectance is the luminance of the base colour, and a surface lets 1 − alpha 
 Textures are averaged. Whatever cannot be averaged exactly marks the material as estimated, which the user is shown.
 """
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +16,7 @@ from ...engine.geometry.surfaces import Material
 from ...engine.report.palette import to_linear
 
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
+_DEFAULT_NAME = re.compile(r"Material(\.\d+)?")
 _CLEAR_GLASS = 0.92
 _DEEPEST = 40
 _BLENDS: dict[str, Callable[[Floats, Floats], Floats]] = {
@@ -52,6 +54,8 @@ def read_material(material: Any) -> Material:
         return Material(material.name_full, _luminance(np.array(colour)), 1 - alpha)
     average = _Average()
     reflected, passed = average.shader(output.inputs["Surface"], ())
+    if _DEFAULT_NAME.fullmatch(material.name) and abs(reflected - 0.8) < 1e-4 and not passed:
+        return Material(material.name_full, None)  # nobody chose it, and as a floor it would double the light
     passed = min(max(passed, 0.0), 1.0)
     return Material(material.name_full, min(reflected / max(1 - passed, 1e-6), 1.0), passed, average.estimated)
 

@@ -12,6 +12,7 @@ from ...engine.photometry.files import open_luminaires
 from ...engine.photometry.generic import GENERIC_NAMES, GENERIC_PREFIX
 from .. import live, pipeline, rooms, storage, tags
 from ..read.evaluated import SHAPES
+from ..studies import enclosure_of
 from .base import Operator
 
 _LISTS = [
@@ -68,7 +69,14 @@ class AddRoom(Operator):
             added = rooms.add_selected(
                 scene, rooms.ifc_spaces(scene) if self.source == "spaces" else chosen_objects(context)
             )
-        return f"Added {added[0].name if len(added) == 1 else f'{len(added)} rooms'}. Press Optimize"
+        if len(added) > 1:
+            return f"Added {len(added)} rooms. Press Optimize All Rooms"
+        try:
+            found = enclosure_of(scene, added[0])
+        except LumPlaceError:
+            rooms.remove_room(scene, added[0])
+            raise
+        return f"Added {added[0].name}: {found.outline.area:.1f} m², floor at {found.frame.origin[2]:.2f} m. Press Optimize"
 
 
 class RemoveRoom(Operator):

@@ -14,6 +14,7 @@ from ...engine.report.summary import headline
 from ...engine.result import Result
 from .. import live, rooms, storage
 from ..build import views
+from ..studies import enclosure_of
 from .base import Operator
 
 
@@ -47,11 +48,13 @@ class PlanView(Operator):
 
     bl_idname, bl_label = "lumplace.plan_view", "Plan View"
     bl_options = {"REGISTER"}
-    needs = ("result",)
 
     def act(self, context: Any, room: Any) -> None:
+        result = None if room.stale else storage.result_of(room)
         for area in [context.area] if context.area and context.area.type == "VIEW_3D" else views.viewports()[:1]:
-            views.look_down(context.scene, area, _result(room))
+            views.look_down(context.scene, area, result.site if result else enclosure_of(context.scene, room))
+        if result:
+            views.show_colours()
 
 
 class SetExposure(Operator):

@@ -125,7 +125,9 @@ class TargetSettings(Group):
     maintenance_factor: _target(
         "Maintenance", "Maintenance factor: typically 0.80 clean, 0.67 normal, 0.57 dirty", 0.8, 0.05, 1, 2
     )
-    use_parts: _switch("From CIE 97 Parts", "Multiply the maintenance factor from its four parts", False, _TARGET)
+    use_parts: _switch(
+        "Maintenance from Parts", "Multiply the maintenance factor from the four parts of CIE 97", False, _TARGET
+    )
     lamp_lumens: _target("LLMF", "Lamp lumen maintenance factor", 0.9, 0.1, 1, 2)
     lamp_survival: _target("LSF", "Lamp survival factor", 1, 0.1, 1, 2)
     luminaire_dirt: _target("LMF", "Luminaire maintenance factor", 0.93, 0.1, 1, 2)
@@ -201,7 +203,9 @@ class TileSettings(Group):
         step=5,
         **_options("Tile (m)", "Size of a tile along the room's axes", (0.6, 0.6), _GIVEN),
     )
-    use_counts: _switch("By Counts", "Give the number of positions each way instead of a tile size", False, _GIVEN)
+    use_counts: _switch(
+        "Give Counts, Not Size", "Give the number of positions each way instead of a tile size", False, _GIVEN
+    )
     counts: IntVectorProperty(
         size=2, min=1, max=400, **_options("Counts", "Positions along the room's axes", (16, 8), _GIVEN)
     )
@@ -327,7 +331,7 @@ _MODES = [
     ("lux", "Lux", "Maintained illuminance in false colour"),
     (
         "missed",
-        "Missed",
+        "Shortfall",
         "Red is below the least that U0 allows, amber is below the target for Em, and green reaches it",
     ),
 ]

@@ -20,20 +20,26 @@ class LUMPLACE_PT_results(Panel):
     def fill(self, layout: Any, context: Any, room: Any) -> None:
         result, updating = storage.result_of(room), live.is_updating(context.scene, room)
         if result is None:
-            waiting = "Evaluating…" if updating else "Press Optimize, or add luminaires by hand."
+            waiting = "Evaluating…" if updating else "None yet. Press Optimize."
             paragraph(layout, context, live.error_of(context.scene, room) or waiting)
             return
         figures, box = result.assessment, layout.box()
+        if len(context.scene.lumplace.rooms) > 1:
+            box.label(text=room.name, translate=False)
         if room.stale:
             box.alert = True
             box.label(text="Out of date", icon="TIME")
             paragraph(box, context, room.stale)
-            box.operator("lumplace.refresh", icon="FILE_REFRESH")
+            box.operator(
+                "lumplace.refresh", text=f"Refresh: {'Optimize' if result.search else 'Evaluate'}", icon="FILE_REFRESH"
+            )
         else:
             box.alert = not figures.meets and not updating
             box.label(
                 text="Updating…" if updating else figures.verdict, icon="TIME" if updating else _ICONS[figures.meets]
             )
+        for text in result.warnings:
+            paragraph(box, context, text, "ERROR")
         column = layout.column(align=True)
         column.active, column.scale_y = not (room.stale or updating), 0.85
         pair(column, "Luminaires", str(figures.count))
@@ -50,8 +56,6 @@ class LUMPLACE_PT_results(Panel):
         row.operator("lumplace.export", text="Report", icon="FILE_TEXT").kind = "report"
         for text in () if room.stale else result.advice[:6]:
             paragraph(layout, context, text, "INFO")
-        for text in result.warnings:
-            paragraph(layout, context, text, "ERROR")
 
 
 class _Detail(Expert):
@@ -88,6 +92,9 @@ class LUMPLACE_PT_alternatives(_Detail):
                 depress=index == result.chosen,
             ).index = index
             power = "" if figures.watts is None else f", {figures.watts:.0f} W"
+            power += (
+                f", dimmed to {level:.0%}" if (level := min((p.level for p in option.layout), default=1)) < 1 else ""
+            )
             paragraph(
                 column,
                 context,
@@ -118,7 +125,7 @@ class LUMPLACE_PT_history(_Detail):
             paragraph(layout, context, "This layout was made or changed by hand.")
             return
         picture(layout, digest(history), lambda size: progress_icon(history, size), 5)
-        what = f"Best {result.search.measure}"
+        what = f"The best layout's {result.search.measure}"
         paragraph(
             layout, context, f"{what} over {len(history)} generations: from {history[0]:.3g} to {history[-1]:.3g}."
         )
@@ -171,7 +178,12 @@ class LUMPLACE_PT_export(_Detail):
 
 
 def _criterion(layout: Any, context: Any, criterion: Criterion) -> None:
-    figures, icon = f"{criterion.value_text} {criterion.limit_text}".strip(), _ICONS[criterion.meets]
+    figures, icon = (
+        criterion.value_text + f" ({criterion.limit_text})" * (criterion.limit is not None),
+        _ICONS[criterion.meets],
+    )
+    layout = layout.column(align=True)
+    layout.alert = criterion.meets is False
     if 6 * len(criterion.label + figures) < context.region.width / context.preferences.system.ui_scale - 100:
         pair(layout, criterion.label, figures, icon)
     else:

@@ -84,6 +84,7 @@ class _Running(Operator):
             self.report({"WARNING"}, failure)
         passed = sum(each.meets for each in figures)
         message = f"{figures[0].verdict}: {headline(figures[0])}"
+        message += ". See the warnings under Results" * any(outcome.result.warnings for outcome in outcomes)
         if len(figures) + len(failures) > 1:
             message = f"{passed} of {len(figures) + len(failures)} rooms meet their targets"
             message += f"; {', '.join(batch.failures)} could not be computed (see the Info editor)" * bool(failures)
@@ -95,7 +96,7 @@ def _all_rooms() -> Any:
 
 
 class Optimize(_Running):
-    """Find the fewest, tidiest luminaires that meet the targets, and put them in the scene"""
+    """Find the fewest, tidiest luminaires that meet the targets. They replace all that are not locked"""
 
     bl_idname, bl_label = "lumplace.optimize", "Optimize"
     all_rooms: _all_rooms()

@@ -9,7 +9,7 @@ from ...engine.errors import LumPlaceError
 from ...engine.photometry.generic import GENERIC_NAMES, GENERIC_PREFIX
 from ...engine.report.bitmap import polar_icon
 from .. import rooms, storage
-from ..read.settings import read_maintenance
+from ..read.settings import SURFACES, read_maintenance
 from . import progress
 from .widgets import Expert, Panel, fields, optional, pair, paragraph, picture
 
@@ -18,11 +18,15 @@ _MOST_MATERIALS = 25
 
 class LUMPLACE_UL_rooms(bpy.types.UIList):  # type: ignore[misc]
     def draw_item(self, context: Any, layout: Any, data: Any, room: Any, icon: Any, active: Any, field: str) -> None:
-        icon = "TIME" if room.stale else "DOT"
+        icon, figures = "TIME" if room.stale else "DOT", ""
         with contextlib.suppress(LumPlaceError):
             if not room.stale and (result := storage.result_of(room)):
                 icon = "CHECKMARK" if result.assessment.meets else "CANCEL"
+                figures = f"{result.assessment.em:.0f} lx"
         layout.prop(room, "name", text="", emboss=False, icon=icon)
+        row = layout.row()
+        row.alignment = "RIGHT"
+        row.label(text=figures, translate=False)
 
 
 class LUMPLACE_MT_luminaires(bpy.types.Menu):  # type: ignore[misc]
@@ -57,10 +61,11 @@ class LUMPLACE_PT_room(Panel):
             )
         row = layout.row(align=True) if room else layout.column(align=True)
         row.operator(
-            "lumplace.add_room", text="Selected" if room else "Add Selected Room", icon="ADD"
+            "lumplace.add_room", text="Add Selected" if room else "Add Selected Room", icon="ADD"
         ).source = "selected"
         row.operator("lumplace.add_room", text="" if room else "Add Room at Cursor", icon="CURSOR").source = "cursor"
         if room:
+            row.operator("lumplace.plan_view", text="", icon="VIEW_ORTHO")
             row.operator("lumplace.remove_room", text="", icon="REMOVE")
         if len(rooms.ifc_spaces(context.scene)) > len(settings.rooms):
             layout.operator("lumplace.add_room", text="Add All IfcSpaces", icon="MOD_BUILD").source = "spaces"
@@ -91,15 +96,15 @@ class LUMPLACE_PT_reflectances(Expert):
     bl_label, bl_parent_id = "Reflectances", "LUMPLACE_PT_room"
 
     def fill(self, layout: Any, context: Any, room: Any) -> None:
-        fields(layout, room.calculation, "ceiling", "walls", "floor")
-        result = storage.result_of(room)
+        result, column = storage.result_of(room), layout.column(align=True)
+        used = (
+            {each.name: f"{each.reflectance:.2f}" for each in result.site.surfaces} if result and not room.stale else {}
+        )
+        for name in SURFACES:
+            optional(column, room.calculation, name, used.get(name, "as modelled"))
         if result is None:
-            paragraph(layout, context, "Unticked surfaces use their materials, which are listed here after a run.")
+            paragraph(layout, context, "Tick one to set it. The materials are listed here after a run.")
             return
-        column = layout.column(align=True)
-        column.label(text="Used (out of date)" if room.stale else "Used")
-        for each in result.site.surfaces:
-            pair(column, each.name.capitalize(), f"{each.reflectance:.2f}")
         overrides = {each.material.name_full: each for each in context.scene.lumplace.materials if each.material}
         known = {material.name_full for material in bpy.data.materials}
         for each in result.site.materials[:_MOST_MATERIALS]:
@@ -133,6 +138,8 @@ class LUMPLACE_PT_luminaire(Panel):
         column.label(text=f"Ra {luminaire.ra:g}" if luminaire.ra else "Ra ?")
         column.label(text=f"{luminaire.kelvin:g} K" if luminaire.kelvin else "? K")
         layout.prop(room, "rotation")
+        if not room.tiles.use_counts and min(luminaire.body.x, luminaire.body.y) > min(room.tiles.size) + 0.001:
+            paragraph(layout, context, "The body is wider than the tiles. See Room > Bounds and Grid.", "INFO")
         for warning in luminaire.warnings:
             paragraph(layout, context, warning, "ERROR")
 
@@ -142,9 +149,10 @@ class LUMPLACE_PT_ratings(Expert):
 
     def fill(self, layout: Any, context: Any, room: Any) -> None:
         body = storage.luminaire_of(context.scene, room.luminaire).body
+        paragraph(layout, context, "Zero keeps the file's figure.")
         fields(layout, storage.entry_of(context.scene, room.luminaire), "watts", "ra", "price")
         pair(layout, "Body", f"{body.x * 1000:.0f} × {body.y * 1000:.0f} mm")
-        layout.operator("lumplace.turn_body", text="Swap Sides")
+        layout.operator("lumplace.turn_body", text="Swap Length and Width")
         layout.prop(room, "compare", text="Compare Several")
         if room.compare:
             layout.prop(room, "rank_by", text="")
@@ -163,7 +171,7 @@ class LUMPLACE_PT_targets(Panel):
         column = layout.column(align=True)
         for name in ("lux", "u0"):
             optional(column, room.targets, name)
-        optional(column, room.calculation, "border")
+        optional(column, room.calculation, "border", "standard")
         column.prop(room.calculation, "plane_height")
         if room.targets.use_parts:
             pair(column, "Maintenance", f"{read_maintenance(room):.2f}")

@@ -13,6 +13,7 @@ from .. import storage
 
 ICON_SIZE = 256
 _MOST_ICONS = 16
+_OTHERWISE = {"suspension": "automatic", "spacing": "automatic", "scale": "automatic", "reflections": "all"}
 _icons: list[Any] = []
 
 
@@ -60,12 +61,15 @@ def pair(layout: Any, left: str, right: str, icon: str = "NONE") -> None:
     value.label(text=right, translate=False)
 
 
-def optional(layout: Any, settings: Any, name: str) -> None:
-    """Draw a value with the switch `use_NAME` that turns it on."""
-    row = layout.row(align=True)
+def optional(layout: Any, settings: Any, name: str, otherwise: str = "") -> None:
+    """Draw a value with the switch `use_NAME` that turns it on. While that is off, say what applies `otherwise`."""
+    row, is_on = layout.row(align=True), getattr(settings, f"use_{name}")
     row.prop(settings, f"use_{name}", text="")
+    if otherwise and not is_on:
+        pair(row, settings.bl_rna.properties[name].name.partition(" (")[0], otherwise)
+        return
     value = row.row(align=True)
-    value.active = getattr(settings, f"use_{name}")
+    value.active = is_on
     value.prop(settings, name)
 
 
@@ -74,7 +78,7 @@ def fields(layout: Any, settings: Any, *names: str) -> None:
     column = layout.column(align=True)
     for name in names:
         if hasattr(settings, f"use_{name}"):
-            optional(column, settings, name)
+            optional(column, settings, name, _OTHERWISE.get(name, ""))
         else:
             column.prop(settings, name)
 
