@@ -24,7 +24,7 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
     found = [room.size_warning] if room.size_warning else []
     if (rise := float(np.ptp(room.relief.heights))) > _UNEVEN:
         found.append(
-            f"The floor's height varies by {rise:.2f} m, and the working plane follows it. Check that it covers the room."
+            f"The floor's height varies by {rise:.2f} m, and the plane follows it. Check that it covers the room."
         )
     large = [each for each in materials if each.area > 0.01 * total and each.transmittance < 0.5]
     if bright := [each for each in large if each.reflectance >= _NEAR_ONE] or [
@@ -39,7 +39,8 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
         )
     elif floor := [each for each in surfaces if each.name == "floor" and each.reflectance > 0.6]:
         found.append(
-            f"The floor reflects {floor[0].reflectance:.2f}, where 0.2 to 0.4 is usual. If it is darker, set it under Room > Reflectances."
+            f"The floor reflects {floor[0].reflectance:.2f}, where 0.2 to 0.4 is usual. "
+            "If it is darker, set it under Room > Reflectances."
         )
     if guessed := [each for each in large if each.estimated]:
         found.append(f"The reflectance of {_names(guessed)} is assumed or estimated. See Room > Reflectances.")

@@ -193,7 +193,7 @@ def test_points_follow_a_floor_that_is_not_level_but_not_the_furniture(scene, ki
         box("Step", (x, 0, 0), (10, 6, z), paint(0.2))
     if not steps:
         mesh("Ramp", [(x, y, x / 6) for x, y in rectangle(0, 0, 10, 6)], [[0, 1, 2, 3]], [paint(0.2)])
-    box("Chest", (1.6, 2, 0), (2.9, 3, floor(2.9) + 0.9), paint(GREY))
+    box("Chest", (0.2, 2, 0), (1.1, 3, floor(1.1) + 0.9), paint(GREY))
     x, _, z = points_of(room).T
     assert z == pytest.approx(floor(x) + plane, abs=2e-3) and len(np.unique(x.round(2))) == 10 and 55 <= len(x) < 60
 

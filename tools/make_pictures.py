@@ -39,8 +39,8 @@ def render_and_report(scratch: Path) -> None:
     bpy.ops.lumplace.export(kind="report", filepath=str(scratch / "report.html"))
     bpy.ops.lumplace.set_exposure()
     render = bpy.context.scene.render
-    render.resolution_x, render.resolution_y, render.filepath = 1100, 720, str(scratch / "render.png")
-    bpy.context.scene.cycles.samples = 48
+    render.resolution_x, render.resolution_y, render.filepath = 960, 630, str(scratch / "render.png")
+    bpy.context.scene.cycles.samples = 32
     bpy.ops.render.render(write_still=True)
     lumplace.unregister()
 

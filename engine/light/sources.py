@@ -21,8 +21,8 @@ class Sources:
     """Luminaires of one type and orientation (3, 3), at `centres` (n, 3).
 
     `offsets` (k, 3) cover the luminous area, and `gauss` (4, 3) integrate over it from afar. `starts` (n, k, 3) are the
-    offsets as ray origins, drawn back out of any ceiling or wall so that no flux is lost in it. `probes` (n, 5, 3), treated
-    in the same way, tell whether part of the area is hidden. The first is its centre.
+    offsets as ray origins, drawn back out of any ceiling or wall so that no flux is lost in it. `probes` (n, 5, 3),
+    treated in the same way, tell whether part of the area is hidden. The first is its centre.
     """
 
     luminaire: Luminaire

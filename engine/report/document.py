@@ -133,7 +133,7 @@ def _verdict(result: Result, identifier: str) -> str:
         + f'<p class="verdict {_word(figures.meets and not result.stale)}"><b>{_t(verdict)}.</b> '
         + f"{_t(headline(figures) + energy)}.</p>"
         + "<h2>Maintained illuminance on the working plane</h2>"
-        + f'<p class="quiet">The dots are the calculation points, which get {figures.emin:.0f} to {figures.emax:.0f} lx. '
+        + f'<p class="quiet">Dots are the calculation points, at {figures.emin:.0f} to {figures.emax:.0f} lx. '
         + "The border along the walls is not assessed.</p>"
         + drawings.false_colour_plan(result, identifier)
         + f"<h2>Criteria</h2>{_table(['Criterion', 'Value', 'Limit', 'Verdict'], rows)}"

@@ -27,7 +27,7 @@ COLOUR = "False Colour"
 LUX = "lux"
 _INITIAL = "initial_lux"
 _WHITE, _DARK, _RED = (1.0, 1.0, 1.0), (0.1, 0.1, 0.12), (0.85, 0.15, 0.12)
-_MISS_COLOURS = np.array([_RED, (0.98, 0.75, 0.3), (0.45, 0.7, 0.5)])
+_MISS_COLOURS = np.array([_RED, (0.97, 0.95, 0.6), (0.45, 0.7, 0.5)])
 _DIAMOND = np.array([[-1, 0], [0, -1], [1, 0], [0, 1]])
 _MOST_VALUES = 300
 

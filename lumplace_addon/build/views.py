@@ -37,6 +37,13 @@ def show_colours() -> None:
             shading.color_type, shading.show_specular_highlight = "VERTEX", False
 
 
+def shade_flat(flat: bool) -> None:
+    """Switch Solid mode's studio light off or on. It would darken false colours by the way that a surface faces."""
+    for area in viewports():
+        if (shading := area.spaces.active.shading).type == "SOLID":
+            shading.light, shading.show_cavity = "FLAT" if flat else "STUDIO", flat
+
+
 def look_down(scene: Any, area: Any, site: Site | Enclosure) -> None:
     """Turn a 3D view into a plan of a room, square to its walls, with its legend in sight."""
     scale, space = unit_scale(scene), area.spaces.active

@@ -76,7 +76,8 @@ class AddRoom(Operator):
         except LumPlaceError:
             rooms.remove_room(scene, added[0])
             raise
-        return f"Added {added[0].name}: {found.outline.area:.1f} m², floor at {found.frame.origin[2]:.2f} m. Press Optimize"
+        area, level = found.outline.area, found.frame.origin[2]
+        return f"Added {added[0].name}: {area:.1f} m², floor at {level:.2f} m. Press Optimize"
 
 
 class RemoveRoom(Operator):

@@ -332,7 +332,7 @@ _MODES = [
     (
         "missed",
         "Shortfall",
-        "Red is below the least that U0 allows, amber is below the target for Em, and green reaches it",
+        "Red is below the least that U0 allows, yellow is below the target for Em, and green reaches it",
     ),
 ]
 
@@ -345,7 +345,10 @@ class DisplaySettings(Group):
     values: _switch("Values", "Write the lux at the calculation points", False, _DISPLAY)
     extremes: _switch("Min and Max", "Mark the darkest and the brightest calculation point", True, _DISPLAY)
     surfaces: _switch(
-        "Room Surfaces", "Colour walls, floor and ceiling too, to be seen from inside the room", False, _DISPLAY
+        "Room Surfaces",
+        "Colour walls, floor and ceiling too, to be seen from inside the room",
+        False,
+        relay.to("surfaces"),
     )
     use_scale: _switch("Own Scale", "Set the top of the colour scale yourself, the same for all rooms", False, _DISPLAY)
     scale: _number("Scale (lx)", "Illuminance at the top of the colour scale", 800, 1, 100_000, 0, _DISPLAY)

@@ -6,7 +6,7 @@ from typing import Any
 from ...engine.errors import LumPlaceError
 from ...engine.standard.targets import PRESETS
 from .. import live, storage, tags
-from ..build import blocks
+from ..build import blocks, views
 from ..build.false_colour import draw_plane
 from ..build.luminaires import fit_out
 from ..read.evaluated import SHAPES
@@ -68,6 +68,12 @@ def display(settings: Any, _: Any) -> None:
                 fit_out(scene, room)
                 live.follow_soon(scene, room.uid)
     blocks.purge()
+
+
+def surfaces(settings: Any, context: Any) -> None:
+    """False colours on the room's surfaces were switched on or off."""
+    views.shade_flat(settings.surfaces)
+    display(settings, context)
 
 
 def active(settings: Any, _: Any) -> None:
