@@ -1,11 +1,11 @@
-"""Targets as the search sees them: linear rows over the response."""
+"""Targets as the search sees them: linear rows over the response. And its answer about them, in words."""
 
 from functools import partial
 
 import numpy as np
 
 from .arrays import Floats
-from .search.choose import Demand
+from .search.choose import Choice, Demand
 from .search.problem import SPARE, Rows, mean_rows, uniformity_rows
 from .standard.criteria import PLANE, eye_zones, glare_zone, requirements
 from .standard.targets import Targets
@@ -36,6 +36,31 @@ def demands_of(
         rows = partial(_glare_rows, response[zone], response[key], fixed[zone], fixed[key], level)
         demands.append(Demand(key, (targets.observed_ugr or 0) - margins.get(key, 0), rows))
     return demands
+
+
+def explain(choice: Choice, response: dict[str, Floats], fixed: dict[str, Floats], targets: Targets) -> list[str]:
+    """Explain the criteria that the search gave up, and one that costs much light on the working plane."""
+    notes, wanted = [], {each.key: each for each in requirements(targets)}
+    for key, proven in choice.missed.items():
+        each = wanted.get(key)
+        label = each.label if each else "the observed UGR"
+        note = f"No layout on this grid can meet {label}" if proven else f"No layout was found that meets {label}"
+        if each and not each.is_uniformity:
+            note += (
+                f": every position together gives {(response[each.zone].sum(axis=0) + fixed[each.zone]).mean():.0f} lx"
+            )
+        notes.append(f"{note}.")
+    chosen = min((pick.chosen for pick in choice.picks), key=len)
+    means = (each for each in wanted.values() if not each.is_uniformity and each.limit and response[each.zone].shape[1])
+    spare = {
+        e.label: (response[e.zone][chosen].sum(axis=0) + fixed[e.zone]).mean() / e.limit
+        for e in means
+        if e.key not in choice.missed
+    }
+    tightest = min(spare, key=spare.__getitem__, default="Em")
+    if spare.get("Em", 0) > 1.2 * spare.get(tightest, 0):
+        notes.append(f"It is the lux asked for at '{tightest}', and not Em, that sets the number of luminaires.")
+    return notes
 
 
 def _glare_rows(

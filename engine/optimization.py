@@ -1,51 +1,32 @@
 """From a study and a grid to a result: response, search, the layouts' own evaluation, and repair if that disagrees."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from . import VERSION, limits
+from . import VERSION
 from .arrays import Floats, turn
-from .checks import can_light
-from .demands import demands_of
+from .brief import Brief, free_positions
+from .demands import demands_of, explain
 from .errors import RoomError
 from .evaluation import describe, measure, room_ugr
-from .geometry.ceiling import Grid, fits, kept_out, row_angle
-from .geometry.outline import Outline, distance_to
+from .geometry.ceiling import row_angle
+from .geometry.outline import Outline
+from .geometry.room import Room
 from .layout import Layout, Placement, centres_of
-from .photometry.luminaire import Luminaire
-from .result import Option, Record, Result
-from .search.choose import Choice, Ground, Pick, Search, amend, choose
+from .result import Option, Record, Result, Site
+from .search.choose import Choice, Demand, Ground, Pick, amend, choose
 from .search.lattice import Lattice
 from .search.problem import find_clashes
-from .standard.criteria import PLANE, Criterion, requirements
+from .standard.criteria import PLANE, Criterion
 from .standard.survey import survey_key
-from .standard.targets import Targets
 from .steps import TICK, Steps, stage
 from .study import Study
 
 _REPAIRS = 3
 _DEEPEST_DIMMING_FOR_GLARE = 0.4
-
-
-@dataclass(frozen=True, eq=False)
-class Brief:
-    """What to search for.
-
-    `rotation` is degrees from the grid's rows to C0. `locked` luminaires stay, and are of the types in `library`.
-    `keep_out` holds the world points (k, 3) of volumes, each taken as its convex hull.
-    """
-
-    luminaire: Luminaire
-    grid: Grid
-    targets: Targets = field(default_factory=Targets)
-    search: Search = field(default_factory=Search)
-    rotation: float = 0.0
-    locked: Layout = ()
-    library: dict[str, Luminaire] = field(default_factory=dict)
-    keep_out: tuple[Floats, ...] = ()
-    name: str = ""
 
 
 def optimize(study: Study, brief: Brief) -> Steps[Result]:
@@ -76,9 +57,8 @@ def compare(
         except RoomError as error:
             refusals.append(f"{brief.luminaire.name}: {error}")
         else:
-            results[-1] = replace(
-                results[-1], options=(replace(results[-1].option, label=brief.luminaire.name),), chosen=0
-            )
+            named = replace(results[-1].option, label=brief.luminaire.name)
+            results[-1] = replace(results[-1], options=(named,), chosen=0)
     if not results:
         raise RoomError(refusals[0])
     joined = replace(_side_by_side(results), prices=prices or {})
@@ -96,77 +76,90 @@ def _recorded(result: Result, record: Record | None) -> Result:
 
 
 def _optimize(study: Study, brief: Brief) -> Steps[Result]:
-    room, targets = study.room, brief.targets
-    luminaires = {p.luminaire: brief.library[p.luminaire] for p in brief.locked} | {
-        brief.luminaire.key: brief.luminaire
-    }
-    rows = row_angle(brief.grid, room)
-    rotation = rows + brief.rotation
-    positions, warnings = yield from stage(_free_positions(study, brief, rotation), 0, 0.02, "Checking the grid")
-    response = yield from stage(
-        study.response(brief.luminaire, rotation, positions, targets), 0.02, 0.45, "Computing light"
-    )
-    instrument = yield from study.instrument(targets)
-    locked = yield from study.read((yield from study.light(brief.locked, luminaires)), instrument)
-    world = room.frame.to_world(positions).round(4)
-
-    def layout_of(pick: Pick) -> Layout:
-        heading, level = round((room.frame.angle + rotation) % 360, 3), round(pick.level * ceiling, 2)
-        return (
-            *brief.locked,
-            *(Placement(x, y, z, heading, brief.luminaire.key, level) for x, y, z in world[pick.chosen].tolist()),
-        )
-
-    ceiling = 1.0
-    if brief.search.dim and targets.ugr is not None:
-        ceiling = _level_for_glare(room_ugr(study, layout_of(Pick("", np.arange(len(world)))), luminaires), targets.ugr)
-    by_zone, fixed = instrument.survey.split(response), instrument.survey.split(locked)
-    for zone in by_zone:
-        by_zone[zone] *= np.float32(targets.maintenance_factor * ceiling ** (2 if zone.startswith("glare") else 1))
-        fixed[zone] *= targets.maintenance_factor
-    yield TICK
-    outline = Outline(tuple(turn(loop, -rows) for loop in room.outline.loops))
-    xy = turn(positions[:, :2], -rows)
-    lattice = Lattice(xy, outline, turn(room.frame.to_local(centres_of(brief.locked))[:, :2], -rows))
-    clashes = yield from find_clashes(xy, brief.luminaire.body, brief.rotation)
-    ground = Ground(lattice, clashes, by_zone[PLANE], fixed[PLANE], (targets.lux or 500.0, targets.u0 or 0.0))
-
-    site = yield from describe(study)
-    result = Result(brief.name, site, targets, survey_key(targets), luminaires, (), version=VERSION)
-    demands = partial(demands_of, by_zone, fixed, targets)
-    choice = yield from stage(choose(ground, demands({}), brief.search), 0.45, 0.85, "Searching")
-    sought = {each.key for each in demands({})} - set(choice.missed) if brief.search.method != "paper" else set()
-
-    def verified(pick: Pick) -> Steps[tuple[Option, bool]]:
-        """Evaluate a pick, asking for as much more as it is found to lack until it passes."""
-        margins: dict[str, float] = {}
-        for attempt in range(1 + _REPAIRS):
-            option = yield from measure(study, pick.label, layout_of(pick), luminaires, targets)
-            slips = [each for each in result.assess(option).missed if each.key in sought]
-            if not slips or attempt == _REPAIRS:
-                break
-            margins |= {each.key: margins.get(each.key, 0) + _lack(each) for each in slips}
-            tighter = [each for each in demands(margins) if each.key in sought]
-            pick = yield from amend(ground, tighter, brief.search, pick, choice.spares * ("tidiest" in pick.label))
-        return option, not slips
+    """Search with the luminaires at one rotation."""
+    rows = row_angle(brief.grid, study.room)
+    rotation, search = rows + brief.rotation, brief.search
+    positions, warnings = yield from stage(free_positions(study, brief, rotation), 0, 0.02, "Checking the grid")
+    responding = study.response(brief.luminaire, rotation, positions, brief.targets)
+    response = yield from stage(responding, 0.02, 0.45, "Computing light")
+    trial = _Trial(study, brief, positions, rotation, (yield from describe(study)))
+    lux, fixed = yield from trial.maintained(response)
+    ground = yield from _ground(study.room, brief, positions, rows, lux[PLANE], fixed[PLANE])
+    demands = partial(demands_of, lux, fixed, brief.targets)
+    choice = yield from stage(choose(ground, demands({}), search), 0.45, 0.85, "Searching")
 
     picks, options = _merged(choice.picks), list[Option]()
     for index, pick in enumerate(picks):
         start, end = (0.85 + 0.15 * k / len(picks) for k in (index, index + 1))
-        option, passes = yield from stage(verified(pick), start, end, "Evaluating")
+        option, passes = yield from stage(trial.verified(pick, choice, ground, demands), start, end, "Evaluating")
         options += [option] if passes or not options else []
     bound = None if choice.missed else choice.bound + len(brief.locked)
-    notes = _notes(choice, by_zone, fixed, targets) + (
-        [f"Dimmed to at most {ceiling:.0%} to meet UGR."] if ceiling < 1 else []
-    )
-    search = brief.search
+    notes = explain(choice, lux, fixed, brief.targets)
+    notes += [f"Dimmed to at most {trial.full:.0%} to meet UGR."] * (trial.full < 1)
     record = Record(
         search.method, search.symmetry, search.seed, len(positions), bound, choice.history, tuple(notes), warnings
     )
-    result = _recorded(replace(result, options=tuple(options)), record)
+    result = _recorded(replace(trial.blank, options=tuple(options)), record)
     if any(each.key == "power_density" for each in result.assessment.missed):  # a leaner alternative may pass
         return replace(result, chosen=min(range(len(options)), key=lambda i: len(result.assess(options[i]).missed)))
     return result
+
+
+def _ground(room: Room, brief: Brief, positions: Floats, rows: float, lux: Floats, fixed: Floats) -> Steps[Ground]:
+    """Return what the search chooses from, turned square to the grid's rows."""
+    outline, xy = Outline(tuple(turn(loop, -rows) for loop in room.outline.loops)), turn(positions[:, :2], -rows)
+    lattice = Lattice(xy, outline, turn(room.frame.to_local(centres_of(brief.locked))[:, :2], -rows))
+    clashes = yield from find_clashes(xy, brief.luminaire.body, brief.rotation)
+    return Ground(lattice, clashes, lux, fixed, (brief.targets.lux or 500.0, brief.targets.u0 or 0.0))
+
+
+class _Trial:
+    """Turns the search's picks into layouts and judges them. `full` is the highest dimming level allowed."""
+
+    def __init__(self, study: Study, brief: Brief, positions: Floats, rotation: float, site: Site) -> None:
+        self.study, self.brief, self.full = study, brief, 1.0
+        frame, targets = study.room.frame, brief.targets
+        self._world, self._heading = frame.to_world(positions).round(4), round((frame.angle + rotation) % 360, 3)
+        self._types = {p.luminaire: brief.library[p.luminaire] for p in brief.locked}
+        self._types[brief.luminaire.key] = brief.luminaire
+        self.blank = Result(brief.name, site, targets, survey_key(targets), self._types, (), version=VERSION)
+        if brief.search.dim and targets.ugr is not None:
+            everywhere = self.layout(Pick("", np.arange(len(positions))))
+            self.full = _level_for_glare(room_ugr(study, everywhere, self._types), targets.ugr)
+
+    def layout(self, pick: Pick) -> Layout:
+        key, level = self.brief.luminaire.key, round(pick.level * self.full, 2)
+        placed = (Placement(x, y, z, self._heading, key, level) for x, y, z in self._world[pick.chosen].tolist())
+        return (*self.brief.locked, *placed)
+
+    def maintained(self, response: Floats) -> Steps[tuple[dict[str, Floats], dict[str, Floats]]]:
+        """Return, by zone, the maintained response at the level `full`, and the locked luminaires' reading."""
+        instrument, factor = (
+            (yield from self.study.instrument(self.brief.targets)),
+            self.brief.targets.maintenance_factor,
+        )
+        locked = yield from self.study.read((yield from self.study.light(self.brief.locked, self._types)), instrument)
+        lux = instrument.survey.split(response)
+        for zone, values in lux.items():
+            values *= np.float32(factor * self.full ** (2 if zone.startswith("glare") else 1))
+        yield TICK
+        return lux, instrument.survey.split(locked * factor)
+
+    def verified(
+        self, pick: Pick, choice: Choice, ground: Ground, demands: Callable[[dict[str, float]], list[Demand]]
+    ) -> Steps[tuple[Option, bool]]:
+        """Evaluate a pick, asking for as much more as it is found to lack. Also return whether it then passes."""
+        search, margins = self.brief.search, dict[str, float]()
+        sought = {each.key for each in demands({})} - set(choice.missed) if search.method != "paper" else set()
+        for attempt in range(1 + _REPAIRS):
+            option = yield from measure(self.study, pick.label, self.layout(pick), self._types, self.brief.targets)
+            slips = [each for each in self.blank.assess(option).missed if each.key in sought]
+            if not slips or attempt == _REPAIRS:
+                break
+            margins |= {each.key: margins.get(each.key, 0) + _lack(each) for each in slips}
+            tighter = [each for each in demands(margins) if each.key in sought]
+            pick = yield from amend(ground, tighter, search, pick, choice.spares * ("tidiest" in pick.label))
+        return option, not slips
 
 
 def _lack(criterion: Criterion) -> float:
@@ -188,66 +181,3 @@ def _merged(picks: tuple[Pick, ...]) -> list[Pick]:
         first = merged.get(key := (pick.chosen.tobytes(), pick.level))
         merged[key] = replace(first, label=f"{first.label}, {pick.label}") if first else pick
     return list(merged.values())
-
-
-def _notes(choice: Choice, response: dict[str, Floats], fixed: dict[str, Floats], targets: Targets) -> list[str]:
-    """Explain the criteria that the search gave up, and one that costs much light on the working plane."""
-    notes, wanted = [], {each.key: each for each in requirements(targets)}
-    for key, proven in choice.missed.items():
-        each = wanted.get(key)
-        label = each.label if each else "the observed UGR"
-        note = f"No layout on this grid can meet {label}" if proven else f"No layout was found that meets {label}"
-        if each and not each.is_uniformity:
-            note += (
-                f": every position together gives {(response[each.zone].sum(axis=0) + fixed[each.zone]).mean():.0f} lx"
-            )
-        notes.append(f"{note}.")
-    chosen = min((pick.chosen for pick in choice.picks), key=len)
-    means = (each for each in wanted.values() if not each.is_uniformity and each.limit and response[each.zone].shape[1])
-    spare = {
-        e.label: (response[e.zone][chosen].sum(axis=0) + fixed[e.zone]).mean() / e.limit
-        for e in means
-        if e.key not in choice.missed
-    }
-    tightest = min(spare, key=spare.__getitem__, default="Em")
-    if spare.get("Em", 0) > 1.2 * spare.get(tightest, 0):
-        notes.append(f"It is the lux asked for at '{tightest}', and not Em, that sets the number of luminaires.")
-    return notes
-
-
-def _free_positions(study: Study, brief: Brief, rotation: float) -> Steps[tuple[Floats, tuple[str, ...]]]:
-    """Return the positions (n, 3), in the room's frame, where the luminaire can go, and warnings about the rest."""
-    room, body = study.room, brief.luminaire.body
-    positions = room.frame.to_local(brief.grid.positions)
-    near = room.outline.contains(positions) | (distance_to(room.outline.segments, positions) < 1e-3)
-    limits.require_at_most(near.sum(), limits.POSITIONS, "allowed positions", "Use a coarser grid")
-    near[near] = yield from can_light(room, positions[near])
-    near &= positions[:, 2] > np.median(study.plane.points[:, 2])
-    warnings = []
-    if not near.all():
-        warnings.append(
-            f"{(~near).sum()} of the grid's {len(near)} positions cannot light the room: they lie outside it, "
-            "in a solid or below the working plane, and were left out."
-        )
-    positions = positions[near]
-    if not len(positions):
-        raise RoomError(
-            "No position of the grid can light the room. Move the grid just under the ceiling, or make it anew."
-        )
-    free = yield from fits(room, positions, body, rotation)
-    hulls = [room.frame.to_local(points) for points in brief.keep_out]
-    for p in brief.locked:
-        other = brief.library[p.luminaire].body
-        corners = np.array([[x, y, z] for x in (-0.5, 0.5) for y in (-0.5, 0.5) for z in (0, 1)]) * [
-            other.x + 0.01,
-            other.y + 0.01,
-            1,
-        ]
-        corners[:, :2] = turn(corners[:, :2] * (1 - 0.012 / np.maximum([other.x, other.y], 0.1)), p.rotation)
-        hulls.append(room.frame.to_local(corners + centres_of((p,))))
-    free &= ~kept_out(positions, body, rotation, tuple(hulls))
-    if not free.any():
-        raise RoomError(
-            "The luminaire fits at no position of the grid. Turn it, use a smaller one, or shrink the keep-outs."
-        )
-    return positions[free], tuple(warnings)

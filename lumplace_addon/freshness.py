@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from ..engine import codec
 from ..engine.arrays import Floats, Ints, digest
 from ..engine.errors import LumPlaceError
 from ..engine.evaluation import revise
@@ -59,6 +60,9 @@ def follow(scene_id: int, room_id: str) -> Steps[None]:
     targets, types = read_targets(scene, room), pipeline.types_in(scene, layout)
     moved = survey_key(targets) != result.survey or not same_light(layout, result.layout)
     surfaces = scene.lumplace.display.surfaces and (moved or _surfaces_revision(scene, room) != _layout_mark(result))
+    if not moved and codec.dumps(targets) != codec.dumps(result.targets):  # as when they were changed during a run
+        rejudge(scene, room)
+        result, revision = storage.result_of(room) or result, room.revision
     if not (moved or surfaces):
         return
     key, study = room.light_key, studies.known_study(room)

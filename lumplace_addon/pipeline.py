@@ -11,11 +11,12 @@ from typing import Any
 import bpy
 
 from ..engine.arrays import Floats, digest
+from ..engine.brief import Brief
 from ..engine.errors import LumPlaceError
 from ..engine.evaluation import evaluate
 from ..engine.geometry.ceiling import Grid, make_tiles
 from ..engine.layout import Layout, same_light
-from ..engine.optimization import Brief, compare, optimize
+from ..engine.optimization import compare, optimize
 from ..engine.photometry.luminaire import Luminaire
 from ..engine.result import Result
 from ..engine.steps import Progress, Steps, stage

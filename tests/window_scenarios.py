@@ -128,6 +128,13 @@ def deleting_the_grid_leaves_a_whole_result(scratch):
     assert room().stale == "The grid has changed." and len(luminaires()) == len(result().layout)
 
 
+def a_target_changed_during_the_run_decides_the_verdict(scratch):
+    yield from start(slow=False)
+    room().targets.lux = 2000
+    yield from finish()
+    assert result().targets.lux == 2000 and not result().assessment.meets
+
+
 def edit_mode_makes_the_run_wait(scratch):
     before = yield from start(slow=False)
     press("TAB")
