@@ -18,7 +18,7 @@ _STYLE = """
 @page { size: A4; margin: 15mm; @bottom-right { content: counter(page) " / " counter(pages); font: 8pt sans-serif } }
 body { font: 9.5pt/1.35 system-ui, sans-serif; color: #1c1f24; max-width: 180mm; margin: auto;
   print-color-adjust: exact; -webkit-print-color-adjust: exact; overflow-wrap: anywhere }
-section + section { break-before: page }
+section + section { break-before: page } .next { break-inside: avoid; margin-top: 8mm }
 @media screen { section { margin: 12mm 0 } }
 h1 { font-size: 18pt; margin: 0 } h2 { font-size: 11.5pt; margin: 5mm 0 1.5mm; break-after: avoid }
 p { margin: 1.5mm 0 } ul { margin: 1mm 0; padding-left: 5mm } .quiet { color: #5b6270; font-size: 8.5pt }
@@ -55,7 +55,10 @@ def report(results: list[Result]) -> bytes:
     """Return the report for one room or several."""
     sections = [_overview(results)] if len(results) > 1 else []
     for index, result in enumerate(results):
-        sections += [_verdict(result, f"room{index}"), _layout(result), _assumptions(result)]
+        sections += [
+            _verdict(result, f"room{index}"),
+            f'{_layout(result)}<div class="next">{_assumptions(result)}</div>',
+        ]
     types = {luminaire.key: luminaire for result in results for luminaire in result.used}
     sections += [_data_sheet(luminaire) for luminaire in types.values()]
     title = results[0].name if len(results) == 1 else f"{len(results)} rooms"
