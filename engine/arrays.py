@@ -11,6 +11,7 @@ Ints = NDArray[Any]
 Bools = NDArray[Any]
 
 UP = np.array([0.0, 0.0, 1.0])
+SQUARE = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])  # anticlockwise
 
 
 def dot(a: Floats, b: Floats) -> Floats:
@@ -55,6 +56,23 @@ def centres(low: float, high: float, count: int) -> Floats:
     return np.asarray(low + (np.arange(count) + 0.5) * (high - low) / count)
 
 
+def cell_centres(low: Floats, high: Floats, counts: Floats) -> Floats:
+    """Return the centres (y · x, 2) of equal cells, `counts` (2,) each way, between two corners."""
+    return pairs(centres(low[0], high[0], int(counts[0])), centres(low[1], high[1], int(counts[1])))
+
+
+def quads(nodes: Floats) -> Floats:
+    """Return the corners (cells, 4, ...) of the cells between a grid's nodes (y, x, ...), anticlockwise."""
+    corners = np.stack([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, 1:], nodes[1:, :-1]], axis=2)
+    return np.asarray(corners.reshape(-1, *corners.shape[2:]))
+
+
+def neighbours(grid: Floats) -> Floats:
+    """Return the four neighbours (4, y, x) of a grid's cells, which are zero past its edge."""
+    padded = np.pad(grid, 1)
+    return np.array([padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]])
+
+
 def ranks(counts: Ints) -> Ints:
     """Return 0 … n − 1 for each n of `counts`, end to end."""
     return np.asarray(np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts))
@@ -73,10 +91,7 @@ def spread_out(grid: Floats, known: Bools, blend: bool) -> Floats:
     """Return a grid (y, x) whose unknown cells take the mean of their nearest known ones, or else the least."""
     grid = np.where(known, grid, 0.0)
     while known.any() and not known.all():
-        values, seen = (
-            np.array([p[:-2, 1:-1], p[2:, 1:-1], p[1:-1, :-2], p[1:-1, 2:]])
-            for p in (np.pad(grid, 1), np.pad(known, 1))
-        )
+        values, seen = neighbours(grid), neighbours(known)
         nearest = (
             values.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
             if blend

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from . import limits
-from .arrays import Floats, at_height, transform
+from .arrays import SQUARE, Floats, at_height, transform
 from .checks import can_light
 from .errors import RoomError
 from .geometry.ceiling import Grid, fits, kept_out
@@ -68,5 +68,5 @@ def free_positions(study: Study, brief: Brief, rotation: float) -> Steps[tuple[F
 
 def _footprint(placement: Placement, body: Shape) -> Floats:
     """Return the world corners (4, 3) of a luminaire. One of no size still takes its place."""
-    corners = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]]) * np.maximum([body.x, body.y], 0.01)
+    corners = SQUARE * np.maximum([body.x, body.y], 0.01)
     return np.asarray(transform(at_height(corners, 0), placement.orientation()) + centres_of((placement,)))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import UP, Bools, Floats, Ints, at_height, norm, pairs, spread_out
+from .arrays import UP, Bools, Floats, Ints, at_height, norm, pairs, quads, spread_out
 from .geometry.outline import Outline, inward_normals
 from .geometry.room import Room
 from .light.direct import Sensors
@@ -68,13 +68,13 @@ def surface_mesh(room: Room) -> Steps[tuple[Sensors, Ints]]:
         points = at_height(start + (end - start) * along[:, None] / length, z)
         sensors, found = yield from zones.wall_at(room, points, np.tile([*normal, 0], (len(points), 1)))
         sheets.append((sensors, found, int(length / spacing) + 2, -1))
-    quads, first = [], 0
+    faces, first = [], 0
     for sensors, found, width, winding in sheets:
         index = np.where(found, first + np.cumsum(found) - 1, -1).reshape(-1, width)
-        corners = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1).reshape(-1, 4)
-        quads.append(corners[corners.min(axis=1) >= 0, ::winding])
+        corners = quads(index)
+        faces.append(corners[corners.min(axis=1) >= 0, ::winding])
         first += len(sensors)
-    return Sensors.joined([sheet[0] for sheet in sheets]), np.concatenate(quads)
+    return Sensors.joined([sheet[0] for sheet in sheets]), np.concatenate(faces)
 
 
 def _lines(outline: Outline, most: int) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ from ..engine.arrays import Floats, digest
 from ..engine.brief import Brief
 from ..engine.errors import LumPlaceError
 from ..engine.evaluation import evaluate
-from ..engine.geometry.ceiling import Grid, make_tiles
+from ..engine.geometry.ceiling import grid_of, make_tiles
 from ..engine.layout import Layout, same_light
 from ..engine.optimization import compare, optimize
 from ..engine.photometry.luminaire import Luminaire
@@ -107,7 +107,7 @@ def optimize_room(scene: Any, room: Any) -> Steps[Outcome]:
             tiles[luminaire.key] = yield from stage(
                 make_tiles(studied.study.room, spec, luminaire), 0.25, 0.25, "Making the grid"
             )
-        own = grid or Grid(tiles[luminaire.key].mean(axis=1), studied.study.room.frame.angle + spec.angle)
+        own = grid or grid_of(tiles[luminaire.key], studied.study.room, spec)
         briefs.append(Brief(luminaire, own, *wishes, keep_outs, name))
     search = optimize(studied.study, briefs[0]) if len(briefs) == 1 else compare(studied.study, briefs, by, costs)
     result = replace((yield from stage(search, 0.25, 1)), prices=costs)

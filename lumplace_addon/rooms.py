@@ -8,7 +8,7 @@ import numpy as np
 
 from ..engine.arrays import norm
 from ..engine.errors import LumPlaceError, RoomError
-from ..engine.geometry.ceiling import Grid, make_tiles, row_angle
+from ..engine.geometry.ceiling import grid_of, make_tiles, row_angle
 from ..engine.layout import Placement, same_light
 from ..engine.photometry.luminaire import Luminaire
 from ..engine.result import Result
@@ -116,7 +116,7 @@ def add_by_hand(scene: Any, room: Any, point: Any) -> Any:
     luminaire, spec = storage.luminaire_of(scene, room.luminaire), read_grid_spec(room)
     found = drain(study_of(scene, room)).study.room
     grid = None if is_automatic(scene, room) else read_grid(scene, room)
-    grid = grid or Grid(drain(make_tiles(found, spec, luminaire)).mean(axis=1), found.frame.angle + spec.angle)
+    grid = grid or grid_of(drain(make_tiles(found, spec, luminaire)), found, spec)
     gaps = norm((grid.positions - np.array(point) * unit_scale(scene))[:, :2])
     for p in read_layout(scene, room):
         gaps[norm(grid.positions[:, :2] - [p.x, p.y]) < max(luminaire.body.x, luminaire.body.y, 0.1) - 0.001] += 1e6

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
-from ..arrays import UP, Bools, Floats, at_height, centres, norm, pairs, turn
+from ..arrays import SQUARE, UP, Bools, Floats, at_height, centres, norm, pairs, turn
 from ..errors import RoomError
 from ..photometry.luminaire import Luminaire, Shape
 from ..steps import TICK, Steps
@@ -14,8 +14,6 @@ from .room import Room
 
 PENDANT_SHARE = 0.25
 PENDANT_DROP = 0.5
-_CORNERS = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
-_HEAD_HEIGHT = 1.85
 _FLAT = 0.03
 _FIT = 0.05
 
@@ -43,6 +41,11 @@ class Grid:
     angle: float | None = None
 
 
+def grid_of(tiles: Floats, room: Room, spec: GridSpec) -> Grid:
+    """Return the grid of the tiles that `make_tiles` made."""
+    return Grid(tiles.mean(axis=1), room.frame.angle + spec.angle)
+
+
 def make_tiles(room: Room, spec: GridSpec, luminaire: Luminaire) -> Steps[Floats]:
     """Return the world corners (n, 4, 3) of the tiles that lie flat on the ceiling with free space below."""
     plan = turn(room.outline.segments[:, 0], -spec.angle)
@@ -59,11 +62,11 @@ def make_tiles(room: Room, spec: GridSpec, luminaire: Luminaire) -> Steps[Floats
     )
     xy = turn(pairs(*lines), spec.angle)
     xy = xy[room.outline.contains(xy) & (distance_to(room.outline.walls, xy) > min(spec.wall_distance) - 0.01)]
-    start = room.above_floor(xy, min(_HEAD_HEIGHT, 0.7 * room.height))
+    start = room.overhead(xy)
     start = start[(yield from room.in_air(start))]
 
     # What must be free and flat is a luminaire's seat, which is smaller than the tile of a coarse grid.
-    seat = at_height(turn(_CORNERS * (np.minimum(tile, 0.6) - 0.06), spec.angle), 0)
+    seat = at_height(turn(SQUARE * (np.minimum(tile, 0.6) - 0.06), spec.angle), 0)
     probes = np.concatenate([start[:, None], start[:, None] + seat], axis=1)
     heights = np.empty(probes.shape[:2])
     free = np.empty(len(start), bool)
@@ -85,7 +88,7 @@ def make_tiles(room: Room, spec: GridSpec, luminaire: Luminaire) -> Steps[Floats
     keep &= middle - suspension - room.relief.near(start) > 0.6 * min(room.height, 3)
     if not keep.any():
         raise RoomError(room.size_warning or "No tile fits this ceiling. Reduce the wall distance or the suspension.")
-    drawn = at_height(turn(_CORNERS * tile * 0.96, spec.angle), 0)
+    drawn = at_height(turn(SQUARE * tile * 0.96, spec.angle), 0)
     slope = (heights[keep, 1:] - heights[keep, 1:].mean(axis=1, keepdims=True)) * norm(drawn[0]) / norm(seat[0])
     tiles = at_height(start[keep, :2], middle[keep] - suspension)[:, None] + drawn + slope[..., None] * UP
     return room.frame.to_world(tiles)
@@ -109,7 +112,7 @@ def row_angle(grid: Grid, room: Room) -> float:
 def fits(room: Room, positions: Floats, body: Shape, rotation: float) -> Steps[Bools]:
     """Return whether a body at each position (n, 3) stays clear of walls, columns and beams."""
     half = np.maximum(np.array([body.x, body.y]) - 2 * _FIT, 0) * (0.7 if body.round else 1)
-    reach = at_height(turn(_CORNERS * half, rotation), 0)
+    reach = at_height(turn(SQUARE * half, rotation), 0)
     starts = np.repeat(positions - UP * _FLAT, 4, axis=0)
     directions = np.tile(reach / max(float(norm(reach[0])), 1e-9), (len(positions), 1))
     hits = yield from room.tracer.trace_all(starts, directions, np.full(len(starts), norm(reach[0])), layers=1)

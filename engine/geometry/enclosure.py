@@ -17,6 +17,7 @@ PLAUSIBLE_HEIGHTS = (1.8, 25.0)
 MARGIN = 2.5  # light that goes further than this from the room does not come back in any amount that matters
 _FIRST_REACH = 6.0
 _MOST_SEEDS = 60
+_SIDEWAYS = np.vstack([np.eye(3)[:2], -np.eye(3)[:2]])
 _NOT_A_ROOM = (
     "No enclosed room was found at the 3D cursor, grid or layout. Put the cursor inside the room, close any wall "
     "that is missing, or choose a volume or outline that bounds the room."
@@ -162,8 +163,7 @@ def _pose(tracer: Tracer, frame: Frame, seeds: Floats) -> tuple[Frame, float, Fl
 
 def _under_the_roof(tracer: Tracer, cursor: Floats) -> Floats:
     """Move a cursor (1, 3) that lies on top of a building, as a click from above puts it, into the room beneath."""
-    ways = np.vstack([np.eye(3)[:2], -np.eye(3)[:2]])
-    walled = np.isfinite(tracer.distance(np.repeat(cursor + UP * 1.5, 4, axis=0), ways)).all()
+    walled = np.isfinite(tracer.distance(np.repeat(cursor + UP * 1.5, 4, axis=0), _SIDEWAYS)).all()
     z = np.sort(tracer.trace(cursor + UP * 0.02, -UP, layers=10).points[:, 2])[::-1]
     storeys = np.flatnonzero(-np.diff(z) > PLAUSIBLE_HEIGHTS[0])
     if (
@@ -194,7 +194,7 @@ def _off_surfaces(tracer: Tracer, points: Floats) -> Floats:
     room = []
     for side in sides:
         up, down = tracer.distance(side, UP), tracer.distance(side, -UP)
-        walled = np.isfinite([tracer.distance(side, way) for way in np.vstack([np.eye(3)[:2], -np.eye(3)[:2]])])
+        walled = np.isfinite([tracer.distance(side, way) for way in _SIDEWAYS])
         gap = np.where(np.isinf(down), 0.3, np.where(np.isinf(up), 1.2, np.minimum(up + down, 2)))
         room.append(3 * gap + walled.sum(axis=0))
     return np.where((room[1] > room[0])[:, None], sides[1], sides[0])

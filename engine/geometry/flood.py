@@ -8,7 +8,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ..arrays import UP, Bools, Floats, Ints, at_height, centres, pairs
+from ..arrays import UP, Bools, Floats, Ints, at_height, centres, neighbours, pairs
 from ..steps import TICK, Steps
 from .outline import fitted
 from .rays import Tracer
@@ -73,10 +73,8 @@ class Layers:
             bands = _run_labels(narrow)
             depths = np.bincount(bands.ravel(), narrow.ravel()) * (self.cell / self.scale)
             # A neck opens onto wider space at both ends; a niche or a passage does not.
-            wide = (free & (widths > widest)).T
-            mouths = np.bincount(bands[:, 1:][narrow[:, 1:] & wide[:, :-1]], minlength=len(depths))
-            mouths += np.bincount(bands[:, :-1][narrow[:, :-1] & wide[:, 1:]], minlength=len(depths))
-            necks = (narrow & ((depths <= THICKEST_WALL) & (mouths == 2))[bands]).T
+            through = _flanked(bands, narrow, (free & (widths > widest)).T)
+            necks = (through & (depths <= THICKEST_WALL)[bands]).T
             doors |= necks if widest in DOOR_WIDTHS else necks & lintels
         return doors
 
@@ -117,10 +115,7 @@ class Layers:
         floor = flooded.any(axis=0)
         for flip in (np.asarray, np.transpose):
             doors, wet = flip(self.doors.any(axis=0) & ~floor), flip(floor)
-            runs = _run_labels(doors)
-            sides = np.bincount(runs[:, 1:][doors[:, 1:] & wet[:, :-1]], minlength=runs.max() + 1)
-            sides += np.bincount(runs[:, :-1][doors[:, :-1] & wet[:, 1:]], minlength=runs.max() + 1)
-            flooded = flooded | (self.doors & flip(doors & (sides == 2)[runs]))
+            flooded = flooded | (self.doors & flip(_flanked(_run_labels(doors), doors, wet)))
         return flooded
 
     def _without_reveals(self, flooded: Bools) -> Bools:
@@ -128,8 +123,7 @@ class Layers:
         nothing_higher = ~np.logical_or.accumulate(flooded[::-1])[::-1]
         floor, between = flooded.any(axis=0), ~flooded[0] & (self.sealed[:-1] & nothing_higher).any(axis=0)
         for _ in range(int(THICKEST_WALL * self.scale / self.cell)):
-            padded = np.pad(floor, 1)
-            floor = floor & ~(between & ~(padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]))
+            floor = floor & (~between | neighbours(floor).all(axis=0))
         return np.asarray(floor)
 
     def loops(self, flooded: Bools) -> Steps[list[Floats]]:
@@ -156,6 +150,12 @@ def _run_labels(mask: Bools) -> Ints:
     starts = mask.copy()
     starts[..., 1:] &= ~mask[..., :-1]
     return np.asarray(np.cumsum(starts, dtype="i4").reshape(mask.shape))
+
+
+def _flanked(runs: Ints, mask: Bools, other: Bools) -> Bools:
+    """Return the cells of a mask's runs that have a cell of another mask at both ends."""
+    ends = np.concatenate([runs[:, 1:][mask[:, 1:] & other[:, :-1]], runs[:, :-1][mask[:, :-1] & other[:, 1:]]])
+    return np.asarray(mask & (np.bincount(ends, minlength=runs.max() + 1) == 2)[runs])
 
 
 def _boundaries(floor: Bools) -> list[tuple[Ints, Ints]]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import UP, Bools, Floats, Ints, at_height, centres, components, pairs, spread_out
+from ..arrays import UP, Bools, Floats, Ints, at_height, cell_centres, components, neighbours, pairs, spread_out
 from ..steps import Steps
 from .enclosure import MARGIN
 from .outline import Outline
@@ -62,7 +62,7 @@ def survey_floor(
     """Return the relief of a room whose floor is about z = 0."""
     cell = max(0.25, float(np.sqrt(outline.size.prod() / _MOST_NODES)))
     counts = np.ceil(outline.size / cell).astype(int)
-    xy = pairs(*(centres(low, high, count) for (low, high), count in zip(outline.box.T, counts, strict=True)))
+    xy = cell_centres(outline.box[0], outline.box[1], counts)
     inside = np.flatnonzero(outline.contains(xy))
     hits = yield from tracer.trace_all(at_height(xy[inside], -MARGIN), UP, layers=10)
     hits = hits[np.lexsort((hits.points[:, 2], hits.rays))]
@@ -87,8 +87,7 @@ def _walkable(ground: Floats, headroom: Floats, cell: float) -> Bools:
     tiers = _joined(ground, raised, _TIER)
     broad = raised
     for _ in range(int(_PLATFORM_WIDTH / 2 / cell)):
-        padded = np.pad(broad, 1)
-        broad = broad & padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]
+        broad = broad & neighbours(broad).all(axis=0)
     platforms = np.isin(tiers, tiers[broad]) & (np.bincount(tiers.ravel())[tiers] * cell**2 >= _PLATFORM_AREA)
     return np.asarray(base | np.isin(stepped, stepped[base]) | platforms)
 

@@ -14,6 +14,7 @@ from .rays import CasterFactory, Tracer, build_tracer
 from .relief import LEVEL, Relief, survey_floor
 from .surfaces import Frame, Model
 
+_HEAD_HEIGHT = 1.85
 _NEIGHBOURS = 16
 
 
@@ -37,6 +38,10 @@ class Room:
     def above_floor(self, xy: Floats, height: float) -> Floats:
         """Return points (n, 3) at a height above the floor beneath plan points."""
         return at_height(xy[:, :2], self.relief.at(self.tracer, xy) + height)
+
+    def overhead(self, xy: Floats) -> Floats:
+        """Return points (n, 3) above most furniture, from which to look up at the ceiling."""
+        return self.above_floor(xy, min(_HEAD_HEIGHT, 0.7 * self.height))
 
     def in_air(self, points: Floats) -> Steps[Bools]:
         """Return whether points (n, 3) can see the open room, and so lie neither in a solid nor behind a wall."""

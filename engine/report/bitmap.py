@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 
-from ..arrays import Floats, centres, norm, pairs, ranks
+from ..arrays import Floats, cell_centres, norm, ranks
 from ..geometry.outline import outline_of
 from ..photometry.luminaire import Luminaire
 from ..result import Result
@@ -29,7 +29,7 @@ def false_colours(result: Result, pixels: int) -> tuple[Floats, Floats]:
     """Return the working plane over the room's bounds as sRGB (y, x, 3), and the pixels' places (y · x, 2)."""
     outline = result.site.outline
     counts = np.ceil(outline.size / outline.size.max() * pixels).astype(int)
-    xy = pairs(*(centres(low, high, count) for (low, high), count in zip(outline.box.T, counts, strict=True)))
+    xy = cell_centres(outline.box[0], outline.box[1], counts)
     lux = result.site.raster.sample(palette.maintained_picture(result), xy)
     return palette.ramp(lux / palette.scale_top(result)).reshape(counts[1], counts[0], 3), xy
 

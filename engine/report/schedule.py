@@ -1,11 +1,10 @@
 """What the drawings and tables say about a layout's luminaires."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, turn
+from ..arrays import SQUARE, Floats, turn
 from ..photometry.luminaire import Luminaire, Shape
 from ..result import Result
 
@@ -27,10 +26,10 @@ class Line:
 def schedule(result: Result) -> list[Line]:
     """Return the chosen layout's types, each with its count and its total watts as dimmed."""
     lines = []
-    for index, (key, count) in enumerate(Counter(p.luminaire for p in result.layout).items()):
-        luminaire, output = result.luminaires[key], sum(p.level for p in result.layout if p.luminaire == key)
-        watts = luminaire.watts and luminaire.watts * output
-        lines.append(Line(f"L{index + 1}", luminaire, count, watts, result.prices.get(key) or None))
+    for key, mark in marks(result).items():
+        luminaire, levels = result.luminaires[key], [p.level for p in result.layout if p.luminaire == key]
+        watts = luminaire.watts and luminaire.watts * sum(levels)
+        lines.append(Line(mark, luminaire, len(levels), watts, result.prices.get(key) or None))
     return lines
 
 
@@ -43,7 +42,7 @@ def rim(shape: Shape) -> Floats:
     """Return a shape's outline (n, 2) in plan, anticlockwise. One of no size gets a small one, so that it shows."""
     size = np.array([shape.x or SMALLEST_BODY, shape.y or SMALLEST_BODY])
     if not shape.round:
-        return np.asarray(np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]]) * size)
+        return np.asarray(SQUARE * size)
     angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
     return np.asarray(np.column_stack([np.cos(angles), np.sin(angles)]) * size / 2)
 

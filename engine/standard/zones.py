@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
-from ..arrays import UP, Bools, Floats, at_height, centres, norm, pairs, unit
+from ..arrays import UP, Bools, Floats, at_height, cell_centres, centres, norm, unit
 from ..errors import RoomError
 from ..geometry import sampling
 from ..geometry.outline import distance_to, inward_normals, within
@@ -64,7 +64,7 @@ def working_plane(room: Room, spec: PlaneSpec) -> Steps[Plane]:
     usual = min(max(_USUAL_SPACING, np.sqrt(outline.area / _USUAL_POINTS)), max(width - 2 * border, 0.3) / 2)
     counts = np.ceil(size / min(allowed, spec.spacing or usual) - 1e-6)
     limits.require_at_most(counts.prod(), limits.POINTS, "calculation points", room.size_warning or "Widen the spacing")
-    xy = _cells(outline.box[0] + border, outline.box[1] - border, counts)
+    xy = cell_centres(outline.box[0] + border, outline.box[1] - border, counts)
     points = room.above_floor(xy[distance_to(outline.walls, xy) >= border - 1e-6], spec.height)
     points = points[(yield from usable(room, points))]
     if not len(points):
@@ -98,7 +98,7 @@ def cylinders(room: Room, plane: Plane, height: float) -> Steps[Sensors]:
 
 def ceiling_at(room: Room, xy: Floats) -> Steps[tuple[Sensors, Bools]]:
     """Return sensors on the ceiling above plan points (n, 2), and which of the points have one."""
-    starts = room.above_floor(xy, min(1.85, 0.7 * room.height))
+    starts = room.overhead(xy)
     return (yield from _cast(room, starts, np.tile(UP, (len(xy), 1)), np.inf))
 
 
@@ -144,7 +144,7 @@ def _board(room: Room, corners: Floats) -> Steps[Sensors]:
     """Return sensors on the face of an upright or sloping task that has the more open space before it."""
     sides = corners[[1, 3]] - corners[0]
     size, normal = norm(sides), unit(np.cross(*sides))
-    shares = _cells(np.zeros(2), np.ones(2), np.ceil(size / max(largest_spacing(size), 0.1)))
+    shares = cell_centres(np.zeros(2), np.ones(2), np.ceil(size / max(largest_spacing(size), 0.1)))
     middle, faces = corners[0] + np.einsum("ns,sk->nk", shares, sides), []
     for way in (normal, -normal):
         starts = middle + way * _BOARD_REACH
@@ -165,7 +165,7 @@ def _level_task(room: Room, corners: Floats, border: float) -> Steps[list[Sensor
             along = np.einsum("nk,sk->ns", xy - corners[0, :2], unit(sides))
         else:
             spacing = min(largest_spacing(size + 2 * outer), outer or np.inf)
-            along = _cells(np.full(2, -outer), size + outer, np.ceil((size + 2 * outer) / max(spacing, 0.1)))
+            along = cell_centres(np.full(2, -outer), size + outer, np.ceil((size + 2 * outer) / max(spacing, 0.1)))
             xy = corners[0, :2] + np.einsum("ns,sk->nk", along, unit(sides))
         beyond = np.maximum(-along, along - size).max(axis=1)
         xy = xy[(beyond <= outer) & (inner is None or beyond > inner)]
@@ -196,16 +196,12 @@ def _looking(points: Floats, headings: Floats) -> Sensors:
     return Sensors.facing(np.repeat(points, len(ways), axis=0), np.tile(ways, (len(points), 1)))
 
 
-def _cells(low: Floats, high: Floats, counts: Floats) -> Floats:
-    return pairs(centres(low[0], high[0], int(counts[0])), centres(low[1], high[1], int(counts[1])))
-
-
 def _coarse(room: Room, border: float) -> Floats:
     """Return plan points at the standard's spacing, or closer where the room is too narrow for that."""
     outline = room.outline
     size = np.maximum(outline.size - 2 * border, 0.1)
     spacing = max(min(largest_spacing(size), 2 * outline.area / outline.perimeter), np.sqrt(outline.area / 400))
-    xy = _cells(outline.box[0] + border, outline.box[0] + border + size, np.ceil(size / spacing))
+    xy = cell_centres(outline.box[0] + border, outline.box[0] + border + size, np.ceil(size / spacing))
     return np.asarray(xy[outline.contains(xy) & (distance_to(outline.walls, xy) >= 0.99 * border)])
 
 

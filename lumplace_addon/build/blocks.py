@@ -62,10 +62,7 @@ def remove(objects: Iterable[Any]) -> None:
     going = set(objects)
     if not going:
         return
-    children = [obj for obj in bpy.data.objects if obj.parent in going and obj not in going]
-    for child in children:
-        if child.get(tags.ROLE) in (tags.LIGHT, tags.SOLID):
-            going.add(child)
+    going |= {obj for obj in bpy.data.objects if obj.parent in going and obj.get(tags.ROLE) in (tags.LIGHT, tags.SOLID)}
     for child in bpy.data.objects:
         if child.parent in going and child not in going:
             place = _world_matrix(child)

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ...engine.arrays import at_height, pairs
+from ...engine.arrays import at_height, pairs, quads
 from ...engine.geometry.sampling import around_z
 from ...engine.layout import Layout, Placement, same_light
 from ...engine.photometry.luminaire import Luminaire
@@ -156,9 +156,10 @@ def _solid(luminaire: Luminaire, scale: float) -> Any:
         c, gamma = pairs(np.linspace(0, 1, 25), np.linspace(0, np.pi, 37)).T
         directions = around_z(-np.cos(gamma), c)
         candela, index = luminaire.towards(directions), np.arange(len(c)).reshape(37, 25)
-        quads = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1).reshape(-1, 4)
         mesh = bpy.data.meshes.new("Photometric solid")
-        fill_mesh(mesh, directions * (candela / max(candela.max(), 1e-9) * _SOLID_RADIUS / scale)[:, None], quads)
+        fill_mesh(
+            mesh, directions * (candela / max(candela.max(), 1e-9) * _SOLID_RADIUS / scale)[:, None], quads(index)
+        )
         return mesh
 
     return shared(bpy.data.meshes, f"solid {luminaire.key} {scale}", make)
