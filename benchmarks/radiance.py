@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyradiance
 
-from lumplace.engine.arrays import Floats, transform
+from lumplace.engine.base.arrays import Floats, transform
 from lumplace.engine.geometry.surfaces import Model
 from lumplace.engine.photometry.luminaire import Luminaire
 

@@ -11,8 +11,8 @@ from typing import Any
 import bpy
 
 import lumplace
-from lumplace.engine import codec
-from lumplace.engine.arrays import Floats
+from lumplace.engine.base import codec
+from lumplace.engine.base.arrays import Floats
 from lumplace.lumplace_addon import api
 from lumplace.lumplace_addon.read.settings import LIMITS
 

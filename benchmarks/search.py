@@ -16,20 +16,20 @@ from reference import DATA, add_on, open_room, table
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_matrix
 
-from lumplace.engine.arrays import Floats
-from lumplace.engine.demands import demands_of
+from lumplace.engine.base.arrays import Floats
+from lumplace.engine.base.steps import drain
+from lumplace.engine.design.constraints import constraints_of
 from lumplace.engine.geometry.ceiling import GridSpec, fits, make_tiles
 from lumplace.engine.search.arrays import best_plain_array
 from lumplace.engine.search.bound import lower_bound
-from lumplace.engine.search.choose import Ground, Search, choose
+from lumplace.engine.search.choose import Search, SearchSpace, choose
 from lumplace.engine.search.fewest import fewest
 from lumplace.engine.search.lattice import Lattice
 from lumplace.engine.search.problem import Problem, find_clashes
 from lumplace.engine.search.symmetry import orbits
 from lumplace.engine.standard.targets import Targets
-from lumplace.engine.steps import drain
-from lumplace.lumplace_addon import storage
-from lumplace.lumplace_addon.studies import study_of
+from lumplace.lumplace_addon.jobs.studies import study_of
+from lumplace.lumplace_addon.state import storage
 
 SEEDS = range(1, 6)
 MAINTENANCE = 0.8
@@ -62,22 +62,24 @@ class Row:
     runs: dict[str, list[tuple[int | None, float]]]
 
 
-def grounds() -> Iterator[tuple[str, Ground]]:
+def search_spaces() -> Iterator[tuple[str, SearchSpace]]:
     """Give every case. Where Radiance's matrix exists it is the response, and elsewhere LumPlace's own."""
-    for scene, space, luminaire_name, targets in ROOMS:
-        room = open_room(scene, luminaire_name, f"IfcSpace/{space}")
+    for scene, number, luminaire_name, targets in ROOMS:
+        room = open_room(scene, luminaire_name, f"IfcSpace/{number}")
         study, luminaire = drain(study_of(room.id_data, room)).study, storage.luminaire_of(room.id_data, room.luminaire)
         lux: Floats
         if (path := DATA / "matrices" / f"{scene}.npz").exists():
-            positions, lux = study.room.frame.to_local(np.load(path)["positions"]), np.load(path)["lux"].T
+            positions, lux = study.interior.frame.to_local(np.load(path)["positions"]), np.load(path)["lux"].T
         else:
-            positions = study.room.frame.to_local(drain(make_tiles(study.room, GridSpec(), luminaire)).mean(axis=1))
-            positions = positions[drain(fits(study.room, positions, luminaire.body, 0))]
+            positions = study.interior.frame.to_local(
+                drain(make_tiles(study.interior, GridSpec(), luminaire)).mean(axis=1)
+            )
+            positions = positions[drain(fits(study.interior, positions, luminaire.body, 0))]
             lux = drain(study.response(luminaire, 0, positions, Targets()))
-        lattice = Lattice(positions[:, :2], study.room.outline, np.empty((0, 2)))
+        lattice = Lattice(positions[:, :2], study.interior.outline, np.empty((0, 2)))
         clashes, lux = drain(find_clashes(lattice.xy, luminaire.body, 0)), np.ascontiguousarray(lux * MAINTENANCE, "f4")
         for em, u0 in targets:
-            yield f"{space or scene} {em}/{u0}", Ground(lattice, clashes, lux, np.zeros(lux.shape[1]), (em, u0))
+            yield f"{number or scene} {em}/{u0}", SearchSpace(lattice, clashes, lux, np.zeros(lux.shape[1]), (em, u0))
 
 
 def highs(problem: Problem, seconds: float) -> tuple[int | None, bool, float]:
@@ -95,12 +97,12 @@ def highs(problem: Problem, seconds: float) -> tuple[int | None, bool, float]:
     return found.fun and round(found.fun), found.status == 0, time.perf_counter() - start
 
 
-def measure(name: str, ground: Ground, seconds: float) -> Row:
+def measure(name: str, space: SearchSpace, seconds: float) -> Row:
     """Run every method on one case."""
-    demands = demands_of({"plane": ground.lux}, {"plane": ground.fixed}, Targets(*ground.targets), {})
-    problem = Problem.of([each.rows(each.limit) for each in demands], ground.clashes, ground.lattice.xy)
+    constraints = constraints_of({"plane": space.lux}, {"plane": space.fixed}, Targets(*space.targets), {})
+    problem = Problem.of([each.rows(each.limit) for each in constraints], space.clashes, space.lattice.xy)
     runs: dict[str, list[tuple[int | None, float]]] = {"fewest": [], "tidy": [], "paper": []}
-    xy = ground.lattice.xy
+    xy = space.lattice.xy
     symmetric = sum(map(len, orbits(xy, (xy.min(axis=0) + xy.max(axis=0)) / 2, "axis"))) == len(xy)
     symmetry = "axis" if symmetric else "none"
     for method, seed in ((method, seed) for method in runs for seed in SEEDS):
@@ -109,12 +111,12 @@ def measure(name: str, ground: Ground, seconds: float) -> Row:
             chosen = drain(fewest(problem, drain(lower_bound(problem)), seed)).chosen
         else:
             chosen = (
-                drain(choose(ground, demands, Search(method, symmetry if method == "paper" else "none", seed)))
-                .picks[0]
+                drain(choose(space, constraints, Search(method, symmetry if method == "paper" else "none", seed)))
+                .selections[0]
                 .chosen
             )
         runs[method].append((None if problem.shortfall(chosen) else len(chosen), time.perf_counter() - start))
-    plain = drain(best_plain_array(problem, ground.lattice, len(problem)))
+    plain = drain(best_plain_array(problem, space.lattice, len(problem)))
     best, proven, taken = highs(problem, seconds)
     return Row(
         name, drain(lower_bound(problem)).count, best, proven, taken, None if plain is None else len(plain), runs
@@ -162,4 +164,4 @@ def report(rows: list[Row]) -> None:
 
 if __name__ == "__main__":
     with add_on():
-        report([measure(name, ground, float(sys.argv[1]) if sys.argv[1:] else 25) for name, ground in grounds()])
+        report([measure(name, space, float(sys.argv[1]) if sys.argv[1:] else 25) for name, space in search_spaces()])

@@ -21,9 +21,11 @@ import numpy as np
 from radiance import Radiance
 from reference import DATA, add_on, open_room, table
 
-from lumplace.engine.steps import drain
-from lumplace.lumplace_addon import api, freshness, pipeline, tags
+from lumplace.engine.base.steps import drain
+from lumplace.lumplace_addon import api
+from lumplace.lumplace_addon.jobs import freshness, pipeline
 from lumplace.lumplace_addon.read.geometry import read_model
+from lumplace.lumplace_addon.state import tags
 from lumplace.lumplace_addon.ui.progress import Run
 
 ROOMS = {

@@ -8,15 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import LumPlaceError
-from ..engine.layout import Placement
+from ..engine.base.errors import LumPlaceError
+from ..engine.base.steps import drain
+from ..engine.design.result import Result
+from ..engine.geometry.layout import Placement
 from ..engine.photometry import files
 from ..engine.photometry.files import read_luminaires
 from ..engine.photometry.luminaire import Luminaire
 from ..engine.report import exports
-from ..engine.result import Result
-from ..engine.steps import drain
-from . import freshness, pipeline, rooms, storage
+from .jobs import freshness, pipeline, rooms
+from .state import storage
 
 __all__ = [
     "LumPlaceError",

@@ -3,8 +3,9 @@
 import bpy
 from bpy.app import handlers
 
-from . import live
-from .ui import editing, presenting, progress, properties, result_panels, running, setup_panels, widgets
+from .jobs import live
+from .state import properties
+from .ui import editing, presenting, progress, result_panels, running, setup_panels, widgets
 
 _CLASSES = (
     *properties.CLASSES,

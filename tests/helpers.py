@@ -7,14 +7,15 @@ import numpy as np
 from modelling import rectangle, shell
 
 from lumplace import api
-from lumplace.engine import codec
+from lumplace.engine.base import codec
+from lumplace.engine.base.steps import drain
 from lumplace.engine.light.direct import Sensors
 from lumplace.engine.photometry.luminaire import Luminaire, Shape
 from lumplace.engine.standard.survey import of_sensors
-from lumplace.engine.steps import drain
-from lumplace.lumplace_addon import rooms, tags
+from lumplace.lumplace_addon.jobs import rooms
+from lumplace.lumplace_addon.jobs.studies import study_of
 from lumplace.lumplace_addon.read.settings import LIMITS
-from lumplace.lumplace_addon.studies import study_of
+from lumplace.lumplace_addon.state import tags
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = sorted((ROOT / "blend_examples").glob("*.blend"))
@@ -57,9 +58,9 @@ def lux_at(room, luminaire, centres, points, normals=(0, 0, 1), rotation=0, rays
     """Initial lux at world points, in a room whose axes are the world's. A zero normal is cylindrical."""
     study = drain(study_of(room.id_data, room)).study
     layout = tuple(api.Placement(*centre, rotation, luminaire.key) for centre in centres)
-    sensors = Sensors.facing(study.room.frame.to_local(np.array(points, float)), np.array(normals, float))
-    instrument = drain(study.prepare(of_sensors(sensors), np.full(len(sensors), rays)))
-    return drain(study.read(drain(study.light(layout, {luminaire.key: luminaire})), instrument))
+    sensors = Sensors.facing(study.interior.frame.to_local(np.array(points, float)), np.array(normals, float))
+    receivers = drain(study.prepare(of_sensors(sensors), np.full(len(sensors), rays)))
+    return drain(study.read(drain(study.light(layout, {luminaire.key: luminaire})), receivers))
 
 
 def evaluate_at(room, centres, points):

@@ -8,7 +8,7 @@ from modelling import empty_scene, paint, prism, rectangle
 
 import lumplace
 from lumplace import api
-from lumplace.engine.arrays import at_height, centres, pairs
+from lumplace.engine.base.arrays import at_height, centres, pairs
 from lumplace.engine.photometry.generic import generic_luminaire
 from lumplace.engine.photometry.luminaire import Shape
 from lumplace.lumplace_addon.build.lights import LUMENS_A_WATT, light_colour

@@ -9,13 +9,13 @@ from helpers import EXAMPLES, diffuse, ldt_text, lux_at, ours, small_room, use
 from modelling import box, mesh, paint, rectangle
 
 from lumplace import api
-from lumplace.engine import codec
-from lumplace.engine import study as study_module
-from lumplace.engine.arrays import centres
-from lumplace.engine.layout import centres_of
+from lumplace.engine.base import codec
+from lumplace.engine.base.arrays import centres
+from lumplace.engine.design import study as study_module
+from lumplace.engine.design.study import Study
+from lumplace.engine.geometry.layout import centres_of
 from lumplace.engine.light.radiosity import Transport
 from lumplace.engine.standard.targets import PRESETS, surround_lux
-from lumplace.engine.study import Study
 from lumplace.lumplace_addon.read.places import read_grid
 
 

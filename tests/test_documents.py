@@ -16,10 +16,10 @@ from hypothesis import strategies as st
 from modelling import box, paint
 
 from lumplace import api
-from lumplace.engine import limits
-from lumplace.engine.csv_input import read_layout, read_points
-from lumplace.engine.layout import centres_of
+from lumplace.engine.base import limits
+from lumplace.engine.geometry.layout import centres_of
 from lumplace.engine.report import palette
+from lumplace.engine.report.csv_input import read_layout, read_points
 from lumplace.engine.report.exports import FORMATS
 from lumplace.engine.report.isolux import isolux_lines
 

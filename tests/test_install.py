@@ -31,7 +31,7 @@ try:
     room.calculation.quality = "draft"
     bpy.ops.lumplace.optimize()
     print("MEETS", sys.modules[name].api.result(room).assessment.meets)
-    print("CASTER", sys.modules[name + ".lumplace_addon.casters"].best_caster().name)
+    print("CASTER", sys.modules[name + ".lumplace_addon.jobs.casters"].best_caster().name)
     print("POLICY", addon_utils._extensions_warnings_get().get(name))
 finally:
     addon_utils.disable(name)

@@ -9,8 +9,9 @@ from helpers import ours, small_room
 from modelling import box, paint
 
 from lumplace import api
-from lumplace.lumplace_addon import live, storage, tags
+from lumplace.lumplace_addon.jobs import live
 from lumplace.lumplace_addon.read.evaluated import array_of
+from lumplace.lumplace_addon.state import storage, tags
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ from modelling import box, paint, rectangle, shell
 
 import lumplace
 from lumplace import api
-from lumplace.engine import optimization
-from lumplace.lumplace_addon import storage, tags
+from lumplace.engine.design import optimization
+from lumplace.lumplace_addon.state import storage, tags
 
 
 def reopen(path):

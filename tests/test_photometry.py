@@ -8,8 +8,8 @@ from helpers import diffuse, ies_text, isotropic, ldt_text
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lumplace.engine import codec, limits
-from lumplace.engine.errors import FileError
+from lumplace.engine.base import codec, limits
+from lumplace.engine.base.errors import FileError
 from lumplace.engine.light.sources import emitted_directions
 from lumplace.engine.photometry.files import parse, read_luminaires
 from lumplace.engine.photometry.generic import GENERIC_NAMES, generic_luminaire

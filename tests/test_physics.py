@@ -9,11 +9,11 @@ from mathutils import Euler
 from modelling import box, gabled, mesh, paint, rectangle, shell
 
 from lumplace import api
-from lumplace.engine.arrays import at_height, centres, pairs
+from lumplace.engine.base.arrays import at_height, centres, pairs
+from lumplace.engine.base.steps import drain
 from lumplace.engine.light.direct import Sensors
 from lumplace.engine.photometry.luminaire import Shape
-from lumplace.engine.steps import drain
-from lumplace.lumplace_addon.studies import study_of
+from lumplace.lumplace_addon.jobs.studies import study_of
 
 STEPS = np.arange(6) * 0.5
 
@@ -96,7 +96,7 @@ def test_wall_ceiling_and_cylindrical_criteria_have_their_closed_forms(scene):
     room.targets.maintenance_factor, source = 1, np.array([1.7, 2.2, 2.5])
     result = api.evaluate(room, [api.Placement(*source)])
     study = drain(study_of(scene, room)).study
-    survey = drain(study.instrument(result.targets)).survey
+    survey = drain(study.receivers(result.targets)).survey
     values = {each.key: each.value for each in result.assessment.criteria}
     for zone in ("walls", "ceiling", "cylindrical"):
         spans, normals = source - survey.sensors.points[survey.zones[zone]], survey.sensors.normals[survey.zones[zone]]
@@ -176,5 +176,5 @@ def test_the_response_sums_to_the_layouts_own_evaluation(scene):
     many = np.vstack([few, at_height(pairs(centres(0, 9, 40), centres(0, 7, 20)), 3)])  # solved from the sensors' side
     for positions in (few, many):
         response = drain(study.response(luminaire, 0, positions, result.targets))[:4].sum(axis=0)
-        plane = drain(study.instrument(result.targets)).survey.split(response)["plane"]
+        plane = drain(study.receivers(result.targets)).survey.split(response)["plane"]
         assert plane == pytest.approx(result.option.readings["plane"], rel=0.02)

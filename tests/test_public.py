@@ -10,7 +10,8 @@ from helpers import ROOT, small_room
 
 from lumplace import api
 from lumplace.engine.report.summary import result_data
-from lumplace.lumplace_addon import cli, registration
+from lumplace.lumplace_addon import registration
+from lumplace.lumplace_addon.cli import arguments
 
 MANUAL = (ROOT / "docs/reference.md").read_text("utf-8")
 
@@ -40,7 +41,7 @@ def public_names(scene):
             names += [
                 f"enum {each.identifier} {item.identifier} {item.value}" for item in getattr(each, "enum_items", ())
             ]
-    for name, command in cli._parser()._subparsers._group_actions[0].choices.items():
+    for name, command in arguments.make_parser()._subparsers._group_actions[0].choices.items():
         names += [f"flag {name} {flag}" for action in command._actions for flag in action.option_strings]
     for key, value in result_data(api.optimize(small_room(scene))).items():
         inner = value[0] if isinstance(value, list) and value else value

@@ -8,7 +8,7 @@ from modelling import box, gabled, mesh, paint, prism
 from radiance import Radiance
 
 from lumplace import api
-from lumplace.engine.arrays import at_height, centres, pairs
+from lumplace.engine.base.arrays import at_height, centres, pairs
 from lumplace.lumplace_addon.read.geometry import read_model
 
 pytestmark = pytest.mark.once

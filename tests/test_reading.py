@@ -7,8 +7,8 @@ from helpers import census, evaluate_at
 from modelling import box, empty_scene, paint, rectangle, shell
 
 from lumplace import api
-from lumplace.engine import limits
-from lumplace.engine.arrays import transform
+from lumplace.engine.base import limits
+from lumplace.engine.base.arrays import transform
 from lumplace.lumplace_addon.read.geometry import read_model
 from lumplace.lumplace_addon.read.materials import read_material
 

@@ -7,10 +7,10 @@ from helpers import evaluate_at, small_room
 from modelling import box, gabled, mesh, paint, prism, rectangle, shell
 
 from lumplace import api
+from lumplace.engine.base.steps import drain
 from lumplace.engine.standard.zones import largest_spacing
-from lumplace.engine.steps import drain
+from lumplace.lumplace_addon.jobs.studies import enclosure_of, study_of
 from lumplace.lumplace_addon.read.places import read_grid
-from lumplace.lumplace_addon.studies import enclosure_of, study_of
 
 GREY = 0.5
 
@@ -21,7 +21,7 @@ def area_at(scene, point):
 
 def points_of(room):
     study = drain(study_of(room.id_data, room)).study
-    return study.room.frame.to_world(study.plane.points)
+    return study.interior.frame.to_world(study.plane.points)
 
 
 def tiles_of(room):
@@ -203,7 +203,7 @@ def test_a_volume_that_misses_the_floor_is_moved_onto_it(scene, bottom):
     shell(rectangle(0, 0, 6, 4), 3)
     room = api.add_room(scene, box("IfcSpace/1", (0, 0, bottom), (6, 4, 3.4)))
     assert points_of(room)[:, 2] == pytest.approx(0.75, abs=1e-3)
-    assert drain(study_of(scene, room)).study.room.height == pytest.approx(3)
+    assert drain(study_of(scene, room)).study.interior.height == pytest.approx(3)
 
 
 def test_the_papers_grid_from_counts_and_wall_distances(scene):

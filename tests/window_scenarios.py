@@ -18,7 +18,7 @@ def room():
 
 
 def result():
-    return module("storage").result_of(room())
+    return module("state.storage").result_of(room())
 
 
 def state():
@@ -43,7 +43,9 @@ def is_modal():
 
 def is_idle():
     return (
-        not is_modal() and not module("ui.progress").current and not bpy.app.timers.is_registered(module("live").step)
+        not is_modal()
+        and not module("ui.progress").current
+        and not bpy.app.timers.is_registered(module("jobs.live").step)
     )
 
 
@@ -178,7 +180,7 @@ def a_second_press_is_refused(scratch):
 
 def disabling_the_add_on_stops_everything(scratch):
     before = yield from start()
-    progress, live = module("ui.progress"), module("live")
+    progress, live = module("ui.progress"), module("jobs.live")
     live.follow_soon(bpy.context.scene, room().uid)
     addon_utils.disable(PACKAGE)
     press("F19")
@@ -191,7 +193,7 @@ def disabling_the_add_on_stops_everything(scratch):
 
 
 def an_error_in_the_engine_changes_nothing(scratch):
-    engine = sys.modules[f"{PACKAGE}.engine.optimization"]
+    engine = sys.modules[f"{PACKAGE}.engine.design.optimization"]
     original, engine.choose = engine.choose, lambda *_: 1 / 0
     try:
         before = yield from start(slow=False)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import UP, Bools, Floats, at_height, norm, pairs
-from ..errors import RoomError
-from ..steps import Steps
+from ..base.arrays import UP, Bools, Floats, at_height, norm, pairs
+from ..base.errors import RoomError
+from ..base.steps import Steps
 from . import sampling
 from .flood import Layers
 from .outline import Outline, chained, distance_to, main_angle, outline_of, section
@@ -28,17 +28,17 @@ _NOT_A_ROOM = (
 class Enclosure:
     """A floor outline in its own frame, whose origin is on the floor. `height` is a first estimate.
 
-    `visitors` are points (n, 3) of that frame, perhaps next door, whose light must be right as well.
+    `outside_points` are points (n, 3) of that frame, perhaps next door, whose light must be right as well.
     """
 
     frame: Frame
     outline: Outline
     height: float
-    visitors: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    outside_points: Floats = field(default_factory=lambda: np.empty((0, 3)))
 
     def box(self, top: float) -> Floats:
         """Return the bounds (2, 3) within which light is followed, for a ceiling as high as `top`."""
-        return _padded(np.vstack([at_height(self.outline.box, np.array([0, top])), self.visitors]), MARGIN)
+        return _padded(np.vstack([at_height(self.outline.box, np.array([0, top])), self.outside_points]), MARGIN)
 
     @property
     def reach(self) -> Floats:
@@ -58,11 +58,11 @@ class Enclosure:
         on_storey = (local[:, 2] > -0.1) & (local[:, 2] < 1.3 * (self.height or 3))
         return bool((self.outline.contains(local) & on_storey).mean() > 0.5)
 
-    def visited_at(self, points: Floats) -> "Enclosure":
-        """Return this enclosure with those of some world points (n, 3) as visitors that lie outside it, but near."""
+    def with_outside_points(self, points: Floats) -> "Enclosure":
+        """Return this enclosure with those of some world points (n, 3) that lie outside it, but near."""
         local = self.frame.to_local(points)
         near = distance_to(self.outline.segments, local) < max(30, self.outline.size.max())
-        return replace(self, visitors=local[near & ~self.outline.contains(local) & (np.abs(local[:, 2]) < 30)])
+        return replace(self, outside_points=local[near & ~self.outline.contains(local) & (np.abs(local[:, 2]) < 30)])
 
 
 def from_bounds(corners: Floats, edges: Floats) -> Enclosure:
@@ -191,13 +191,13 @@ def _wandered(tracer: Tracer, points: Floats) -> Floats:
 def _off_surfaces(tracer: Tracer, points: Floats) -> Floats:
     """Move points that may lie on a floor or ceiling to whichever side of it is a space of a room's height."""
     sides = [points - UP * 0.02, points + UP * 0.02]
-    room = []
+    interior = []
     for side in sides:
         up, down = tracer.distance(side, UP), tracer.distance(side, -UP)
         walled = np.isfinite([tracer.distance(side, way) for way in _SIDEWAYS])
         gap = np.where(np.isinf(down), 0.3, np.where(np.isinf(up), 1.2, np.minimum(up + down, 2)))
-        room.append(3 * gap + walled.sum(axis=0))
-    return np.where((room[1] > room[0])[:, None], sides[1], sides[0])
+        interior.append(3 * gap + walled.sum(axis=0))
+    return np.where((interior[1] > interior[0])[:, None], sides[1], sides[0])
 
 
 def _enclosed(layers: Layers, seeds: Floats, last_try: bool) -> Steps[Bools | None]:

@@ -8,8 +8,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from ..arrays import UP, Bools, Floats, Ints, at_height, centres, neighbours, pairs
-from ..steps import TICK, Steps
+from ..base.arrays import UP, Bools, Floats, Ints, at_height, centres, neighbours, pairs
+from ..base.steps import TICK, Steps
 from .outline import fitted
 from .rays import Tracer
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, dot, norm, unit
+from ..base.arrays import Bools, Floats, Ints, dot, norm, unit
 
 _COLUMN_SIZE = 1.2
 

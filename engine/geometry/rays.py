@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, dot, norm, unit
-from ..steps import TICK, Steps
+from ..base.arrays import Bools, Floats, Ints, dot, norm, unit
+from ..base.steps import TICK, Steps
 from .surfaces import Surfaces, face_normals
 
 _MOST_PANES = 8

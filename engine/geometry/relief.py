@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import UP, Bools, Floats, Ints, at_height, cell_centres, components, neighbours, pairs, spread_out
-from ..steps import Steps
+from ..base.arrays import UP, Bools, Floats, Ints, at_height, cell_centres, components, neighbours, pairs, spread_out
+from ..base.steps import Steps
 from .enclosure import MARGIN
 from .outline import Outline
 from .rays import Tracer

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ranks
+from ..base.arrays import Floats, Ints, ranks
 
 GOLDEN = (5**0.5 - 1) / 2
 _POLAR = np.linspace(0, np.pi, 513)

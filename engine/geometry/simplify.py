@@ -7,8 +7,8 @@ bounding box merges only along that side, so a finely divided wall still meets i
 
 import numpy as np
 
-from ..arrays import Floats, Ints, norm
-from ..steps import TICK, Steps
+from ..base.arrays import Floats, Ints, norm
+from ..base.steps import TICK, Steps
 
 CELL = 0.06
 

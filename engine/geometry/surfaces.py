@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import limits
-from ..arrays import Floats, Ints, digest, norm, transform, turn
-from ..steps import TICK, Steps
+from ..base import limits
+from ..base.arrays import Floats, Ints, digest, norm, transform, turn
+from ..base.steps import TICK, Steps
 from .simplify import simplified
 
 TRIANGLE_BUDGET = 100_000

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot, norm, transform
+from ..base.arrays import Floats, Ints, dot, norm, transform
+from ..base.steps import Progress, Steps
 from ..geometry.rays import Tracer
-from ..steps import Progress, Steps
 from .sources import Sources
 
 _NEAR_SIZES = 2.0

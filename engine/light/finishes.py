@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
+from ..geometry.interior import Interior
 from ..geometry.outline import distance_to
-from ..geometry.room import Room
 from .patches import Patches
 
 KINDS = ("ceiling", "walls", "floor", "other")
@@ -31,21 +31,21 @@ class Finish:
 class Finishes:
     """Reflectances with the user's overrides, which are keyed by 'ceiling', 'walls' or 'floor'."""
 
-    def __init__(self, room: Room, patches: Patches, overrides: dict[str, float]) -> None:
-        self._tracer, self._patches = room.tracer, patches
+    def __init__(self, interior: Interior, patches: Patches, overrides: dict[str, float]) -> None:
+        self._tracer, self._patches = interior.tracer, patches
         typical = patches.typical
-        z, rise = typical.points[:, 2] - room.relief.near(typical.points), typical.normals[:, 2]
-        self.in_room = room.outline.contains(typical.points + 0.05 * typical.normals)
-        on_outline = distance_to(room.outline.segments, typical.points) < _ON_THE_OUTLINE
-        self.in_room |= on_outline & room.outline.contains(typical.points + 0.2 * typical.normals)
-        overhead = z > np.where(rise > -0.97, 0.3, 0.6) * min(room.height, 3)  # a roof's slope reaches lower
+        z, rise = typical.points[:, 2] - interior.relief.near(typical.points), typical.normals[:, 2]
+        self.in_room = interior.outline.contains(typical.points + 0.05 * typical.normals)
+        on_outline = distance_to(interior.outline.segments, typical.points) < _ON_THE_OUTLINE
+        self.in_room |= on_outline & interior.outline.contains(typical.points + 0.2 * typical.normals)
+        overhead = z > np.where(rise > -0.97, 0.3, 0.6) * min(interior.height, 3)  # a roof's slope reaches lower
         tests = [
             (rise < -0.3) & overhead,
             (np.abs(rise) <= 0.3) & on_outline,
-            (rise > 0.9) & (z < 0.1 * min(room.height, 3)),
+            (rise > 0.9) & (z < 0.1 * min(interior.height, 3)),
         ]
         self.kinds: Ints = np.select(tests, [0, 1, 2], 3)
-        materials = room.tracer.surfaces.materials
+        materials = interior.tracer.surfaces.materials
         table = np.array([[USUAL[k] if m.reflectance is None else m.reflectance for m in materials] for k in range(4)])
         passing = np.array([m.transmittance for m in materials])
         for kind, reflectance in overrides.items():

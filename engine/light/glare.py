@@ -5,10 +5,10 @@ UGR = 8 log10(0.25 / Lb · Σ L² ω / p²), where L² ω = I² / (Ap r²) and L
 
 import numpy as np
 
-from ..arrays import Floats, at_height, centres, dot, norm, pairs, transform, turn
+from ..base.arrays import Floats, at_height, centres, dot, norm, pairs, transform, turn
+from ..base.steps import TICK, Steps
 from ..geometry.rays import Tracer
 from ..photometry.luminaire import Luminaire
-from ..steps import TICK, Steps
 from .direct import Sensors
 from .guth import position_index
 from .sources import Sources

@@ -5,7 +5,7 @@ The usual fitted formula is about 0.3 UGR from this table, which is the whole of
 
 import numpy as np
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 
 # Hundredths. Rows are T/R from 0 to 3, and columns H/R from 0 to 1.9, in steps of 0.1. Zero is a blank cell.
 _FIGURES = """

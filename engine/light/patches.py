@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import UP, Bools, Floats, Ints, dot, ranks
+from ..base.arrays import UP, Bools, Floats, Ints, dot, ranks
+from ..base.steps import TICK, Steps
 from ..geometry import sampling
+from ..geometry.interior import Interior
 from ..geometry.rays import Hits, Tracer
-from ..geometry.room import Room
-from ..steps import TICK, Steps
 from .quality import Quality
 
 _MOST_ANCHORS = 6
@@ -26,18 +26,18 @@ _CORNERS = np.array([[0.001, 0.001], [0.999, 0.001], [0.001, 0.999], [0.999, 0.9
 class Cells:
     """Numbers the cells of a box for each side. Cells are shallow along the side's axis, to part desks from floors."""
 
-    def __init__(self, room: Room, side: float) -> None:
-        extent = np.array([*room.outline.size, room.height])
+    def __init__(self, interior: Interior, side: float) -> None:
+        extent = np.array([*interior.outline.size, interior.height])
         flat = extent / np.maximum(np.round(extent / side), 1)
         depth = min(side / 2, max(0.5, side / 4))
         self.sizes = np.where(np.eye(3, dtype=bool), depth, flat).astype("f4")  # (axis, 3)
-        corner = np.array([*room.outline.box[0], 0])
-        self.lows = (corner - (np.ceil((corner - room.box[0]) / self.sizes) + 0.4137 * np.eye(3)) * self.sizes).astype(
-            "f4"
-        )
-        self.shapes = np.ceil((room.box[1] - self.lows) / self.sizes).astype(int)
+        corner = np.array([*interior.outline.box[0], 0])
+        self.lows = (
+            corner - (np.ceil((corner - interior.box[0]) / self.sizes) + 0.4137 * np.eye(3)) * self.sizes
+        ).astype("f4")
+        self.shapes = np.ceil((interior.box[1] - self.lows) / self.sizes).astype(int)
         self.firsts = np.concatenate([[0], np.cumsum(np.repeat(self.shapes.prod(axis=1), 2))])
-        self.axes = np.abs(room.tracer.normals * np.array([1, 1.001, 1.002], "f4")).argmax(axis=1)
+        self.axes = np.abs(interior.tracer.normals * np.array([1, 1.001, 1.002], "f4")).argmax(axis=1)
         self.count, self.area = int(self.firsts[-1]), float(side * side)
 
     def of(self, hits: Hits) -> Ints:
@@ -120,32 +120,35 @@ class Patches:
         return self.samples[(self.starts[:-1] + self.starts[1:]) // 2]
 
 
-def find_patches(room: Room, quality: Quality) -> Steps[Patches]:
+def find_patches(interior: Interior, quality: Quality) -> Steps[Patches]:
     """Return the patches of every surface that can pass light to the room."""
-    area = 2 * room.outline.area + room.outline.perimeter * room.height
+    area = 2 * interior.outline.area + interior.outline.perimeter * interior.height
     side = max(quality.cell * min(1, float(np.sqrt(area / 100))), float(np.sqrt(2.2 * area / quality.most_patches)))
-    cells, rng = Cells(room, side), np.random.default_rng(1)
+    cells, rng = Cells(interior, side), np.random.default_rng(1)
     hits, hit_cells = yield from _explore(
-        room, cells, int(np.clip(24 * area / cells.area, 10_000, 400_000)) * (2 if len(room.visitors) else 1), rng
+        interior,
+        cells,
+        int(np.clip(24 * area / cells.area, 10_000, 400_000)) * (2 if len(interior.outside_points) else 1),
+        rng,
     )
-    founders, anchors = yield from _anchor(room.tracer, hits, hit_cells, side)
+    founders, anchors = yield from _anchor(interior.tracer, hits, hit_cells, side)
     count = np.bincount(hit_cells[founders], minlength=cells.count + 1).astype("i1")
     first = np.where(count > 0, np.cumsum(count, dtype="i4") - count, -1)
-    return (yield from _measure(Locator(room.tracer, cells, first, count, count > 0, anchors), hits[founders], rng))
+    return (yield from _measure(Locator(interior.tracer, cells, first, count, count > 0, anchors), hits[founders], rng))
 
 
-def _explore(room: Room, cells: Cells, rays: int, rng: np.random.Generator) -> Steps[tuple[Hits, Ints]]:
+def _explore(interior: Interior, cells: Cells, rays: int, rng: np.random.Generator) -> Steps[tuple[Hits, Ints]]:
     """Cast from the room's air, and twice onward from the hits. Return a few hits of each cell, sorted by cell."""
     seen = np.zeros(cells.count + 1, int)
     seen[-1] = rays
     parts, part_cells = [], []
-    starts = np.vstack([room.air, rng.permutation(room.visitors)[: len(room.air)] + UP * 0.005])
-    for part in room.tracer.batches(rays, 3):
+    starts = np.vstack([interior.air, rng.permutation(interior.outside_points)[: len(interior.air)] + UP * 0.005])
+    for part in interior.tracer.batches(rays, 3):
         count = part.stop - part.start
         origins = starts[rng.integers(len(starts), size=count)]
         directions = sampling.sphere(*rng.random((2, count), "f4"))
         for _ in range(3):
-            hits = room.tracer.trace(origins, directions)
+            hits = interior.tracer.trace(origins, directions)
             found = cells.of(hits)
             wanted = np.flatnonzero(seen[found] < _HITS_A_CELL)
             wanted = wanted[np.argsort(found[wanted], kind="stable")]
@@ -155,7 +158,7 @@ def _explore(room: Room, cells: Cells, rays: int, rng: np.random.Generator) -> S
             parts.append(hits[wanted])
             part_cells.append(found[wanted])
             hits = hits[np.flatnonzero(found < cells.count)[:count]]
-            origins = hits.points + hits.normals * room.tracer.gap
+            origins = hits.points + hits.normals * interior.tracer.gap
             directions = sampling.cosine(hits.normals, *rng.random((2, len(origins)), "f4"))
             yield TICK
     order = np.argsort(np.concatenate(part_cells), kind="stable")

@@ -7,10 +7,10 @@ other patch, times the reflectance met, so no row sums above 1. Sensors gather f
 
 import numpy as np
 
-from ..arrays import Floats, Ints, transform
+from ..base.arrays import Floats, Ints, transform
+from ..base.steps import TICK, Progress, Steps, stage
 from ..geometry import sampling
-from ..geometry.room import Room
-from ..steps import TICK, Progress, Steps, stage
+from ..geometry.interior import Interior
 from .direct import Sensors
 from .finishes import Finishes
 from .patches import Patches, find_patches
@@ -27,8 +27,8 @@ _BLOCK_VALUES = 2_000_000
 class Transport:
     """How light moves between a room's surfaces, whatever the luminaires. `reflections` None runs to convergence."""
 
-    def __init__(self, room: Room, patches: Patches, finishes: Finishes, reflections: int | None) -> None:
-        self.room, self.patches, self.finishes, self.reflections = room, patches, finishes, reflections
+    def __init__(self, interior: Interior, patches: Patches, finishes: Finishes, reflections: int | None) -> None:
+        self.interior, self.patches, self.finishes, self.reflections = interior, patches, finishes, reflections
         self.form_factors = Sparse.stacked([], len(patches))
         self.escapes: Floats = np.zeros((len(patches), 2), "f4")  # the share of each patch's rays lost upward, downward
 
@@ -42,7 +42,7 @@ class Transport:
             rows = np.repeat(np.arange(part.stop - part.start), counts[part])
             sample = patches.starts[part][rows] + (rng.random(len(rows)) * sizes[part][rows]).astype(int)
             normals = patches.samples.normals.take(sample, axis=0)
-            origins = patches.samples.points.take(sample, axis=0) + normals * self.room.tracer.gap
+            origins = patches.samples.points.take(sample, axis=0) + normals * self.interior.tracer.gap
             directions = sampling.cosine(normals, *sampling.lattice(counts[part], rng))
             block, self.escapes[part] = self._gathered(origins, directions, rows, counts[part])
             blocks.append(block)
@@ -51,7 +51,7 @@ class Transport:
 
     def gather(self, sensors: Sensors, rays: Ints) -> Steps[Sparse]:
         """Return the sensors' lux for one lux on each patch (sensors, patches), with `rays` (sensors,) from each."""
-        rng, blocks, origins = np.random.default_rng(3), [], sensors.origins(self.room.tracer)
+        rng, blocks, origins = np.random.default_rng(3), [], sensors.origins(self.interior.tracer)
         for part in self._row_batches(len(sensors), rays.max(initial=1)):
             counts = rays[part]
             u, v = sampling.lattice(counts, rng)
@@ -72,7 +72,7 @@ class Transport:
 
     def shoot(self, sources: Sources, rays: int) -> Steps[tuple[Sparse, Floats]]:
         """Return the direct lux on the patches (sources, patches), and the lumens (sources, 2) lost up and down."""
-        tracer, locator, blocks = self.room.tracer, self.patches.locator, []
+        tracer, locator, blocks = self.interior.tracer, self.patches.locator, []
         lumens, lost = sources.luminaire.flux / rays, np.zeros((len(sources), 2))
         # A luminaire's rays depend on its place alone, so a layout gives the same lux in any order.
         variants = (np.round(sources.centres * 10).astype(int) * [1, 3, 5]).sum(axis=1) // 2 % 4
@@ -130,13 +130,13 @@ class Transport:
         return lux if backward else np.ascontiguousarray(lux.T)
 
     def _row_batches(self, count: int, rays_each: float) -> list[slice]:
-        tracer = self.room.tracer
+        tracer = self.interior.tracer
         return list(tracer.batches(count, max(rays_each, tracer.caster.batch * len(self.patches) / _DENSE_VALUES)))
 
     def _gathered(self, origins: Floats, directions: Floats, rows: Ints, counts: Ints) -> tuple[Sparse, Floats]:
         """Return rows of gathering weights from `counts` rays each, and the shares (rows, 2) that escape."""
         locator = self.patches.locator
-        hits = self.room.tracer.trace(origins, directions)
+        hits = self.interior.tracer.trace(origins, directions)
         cells = locator.cells.of(hits)
         patch, row = locator.patches_of(hits, cells), rows[hits.rays]
         known = np.flatnonzero(patch >= 0)
@@ -149,11 +149,11 @@ class Transport:
 
 
 def build_transport(
-    room: Room, quality: Quality, overrides: dict[str, float], reflections: int | None
+    interior: Interior, quality: Quality, overrides: dict[str, float], reflections: int | None
 ) -> Steps[Transport]:
     """Find a room's patches and their form factors."""
-    patches = yield from stage(find_patches(room, quality), 0, 0.4)
-    transport = Transport(room, patches, Finishes(room, patches, overrides), reflections)
+    patches = yield from stage(find_patches(interior, quality), 0, 0.4)
+    transport = Transport(interior, patches, Finishes(interior, patches, overrides), reflections)
     yield from stage(transport.link(quality.patch_rays), 0.4, 1)
     return transport
 

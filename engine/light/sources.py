@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import UP, Floats, at_height, norm, transform, unit
+from ..base.arrays import UP, Floats, at_height, norm, transform, unit
+from ..base.steps import TICK, Steps
 from ..geometry import sampling
 from ..geometry.rays import Tracer
 from ..photometry.luminaire import C_STEP, GAMMA_STEP, Luminaire, Shape
-from ..steps import TICK, Steps
 
 _GAUSS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 12**0.5
 # A luminaire up to this deep in a ceiling is taken as flush with it.

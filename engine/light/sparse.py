@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..steps import TICK, Steps
+from ..base.arrays import Floats, Ints
+from ..base.steps import TICK, Steps
 
 _STEP_VALUES = 4_000_000
 

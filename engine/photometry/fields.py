@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import limits
-from ..arrays import Floats
-from ..errors import FileError
-from ..text import printable, to_number
+from ..base import limits
+from ..base.arrays import Floats
+from ..base.errors import FileError
+from ..base.text import printable, to_number
 from .luminaire import Luminaire
 
 AGAIN = "Download the file from its maker again"

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from .. import limits
-from ..errors import FileError, LumPlaceError
-from ..text import decode_lines, read_bytes, to_number
+from ..base import limits
+from ..base.errors import FileError, LumPlaceError
+from ..base.text import decode_lines, read_bytes, to_number
 from .generic import GENERIC_NAMES, GENERIC_PREFIX, generic_luminaire
 from .gldf import read_gldf
 from .ies import TILT, read_ies

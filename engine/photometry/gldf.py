@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from .. import limits
-from ..errors import FileError
-from ..text import decode_lines, printable, to_number
+from ..base import limits
+from ..base.errors import FileError
+from ..base.text import decode_lines, printable, to_number
 from .fields import AGAIN
 from .luminaire import Luminaire
 

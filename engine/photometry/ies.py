@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from .. import limits
-from ..arrays import Floats
-from ..errors import FileError
-from ..text import printable
+from ..base import limits
+from ..base.arrays import Floats
+from ..base.errors import FileError
+from ..base.text import printable
 from .fields import AGAIN, Fields, checked, colour_rendering, colour_temperature
 from .luminaire import Luminaire, Shape, full_circle
 

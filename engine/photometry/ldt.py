@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import limits
-from ..arrays import Floats
+from ..base import limits
+from ..base.arrays import Floats
 from .fields import Fields, checked, colour_rendering, colour_temperature
 from .luminaire import Luminaire, Shape, full_circle
 

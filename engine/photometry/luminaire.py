@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, digest
+from ..base.arrays import Floats, digest
 
 C_STEP = 0.5
 GAMMA_STEP = 0.25

@@ -5,10 +5,10 @@ import zlib
 
 import numpy as np
 
-from ..arrays import Floats, cell_centres, norm, ranks
+from ..base.arrays import Floats, cell_centres, norm, ranks
+from ..design.result import Result
 from ..geometry.outline import outline_of
 from ..photometry.luminaire import Luminaire
-from ..result import Result
 from . import palette
 from .schedule import footprints
 

@@ -5,11 +5,11 @@ from html import escape
 
 import numpy as np
 
-from ..layout import centres_of
+from ..base.text import printable
+from ..design.result import Result
+from ..geometry.layout import centres_of
 from ..light.glare import TABLE_REFLECTANCES, TABLE_ROOMS, ugr_table
 from ..photometry.luminaire import Luminaire
-from ..result import Result
-from ..text import printable
 from . import drawings
 from .schedule import STALE, marks, schedule
 from .summary import headline

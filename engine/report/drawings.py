@@ -6,11 +6,11 @@ from html import escape
 
 import numpy as np
 
-from ..arrays import Floats
-from ..layout import centres_of
+from ..base.arrays import Floats
+from ..base.text import printable
+from ..design.result import Result, SearchRecord
+from ..geometry.layout import centres_of
 from ..photometry.luminaire import Luminaire
-from ..result import Record, Result
-from ..text import printable
 from . import bitmap, palette
 from .isolux import isolux_lines
 from .schedule import footprints, marks
@@ -159,7 +159,7 @@ def polar_diagram(luminaire: Luminaire) -> str:
     return _svg(70, 70, "Polar curve", parts)
 
 
-def progress_chart(record: Record) -> str:
+def progress_chart(record: SearchRecord) -> str:
     """Return the best of the method's measure by generation."""
     values = np.array(record.history * 2 if len(record.history) == 1 else record.history, float)
     bound = record.bound if record.measure == "count" else None

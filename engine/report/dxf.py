@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Floats, at_height
-from ..result import Result
-from ..text import printable
+from ..base.arrays import Floats, at_height
+from ..base.text import printable
+from ..design.result import Result
 from .schedule import STALE, marks, rim, schedule
 
 LAYERS = {

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..result import Result
+from ..design.result import Result
 from .bitmap import plan_png
 from .document import report
 from .dxf import ceiling_plan

@@ -5,7 +5,7 @@ import os
 import shutil
 from pathlib import Path
 
-from ..errors import FileError
+from ..base.errors import FileError
 
 
 def write_whole(path: Path, data: bytes) -> None:

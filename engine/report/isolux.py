@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Floats, quads
+from ..base.arrays import Floats, quads
+from ..design.result import Site
 from ..geometry.outline import section
-from ..result import Site
 
 
 def isolux_lines(site: Site, lux: Floats, level: float) -> Floats:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import SQUARE, Floats, turn
+from ..base.arrays import SQUARE, Floats, turn
+from ..design.result import Result
 from ..photometry.luminaire import Luminaire, Shape
-from ..result import Result
 
 STALE = "OUT OF DATE"
 SMALLEST_BODY = 0.08

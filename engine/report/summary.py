@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from ..layout import Layout
+from ..design.result import Result
+from ..geometry.layout import Layout
 from ..photometry.luminaire import Luminaire
-from ..result import Result
 from ..standard.criteria import Assessment
 from .schedule import STALE
 

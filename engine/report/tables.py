@@ -1,11 +1,11 @@
-"""CSV files out: the schedule, the layout and the points. `engine.csv_input` reads the last two back."""
+"""CSV files out: the schedule, the layout and the points. `csv_input` reads the last two back."""
 
 import csv
 import io
 from collections.abc import Iterable
 
-from ..result import Result
-from ..text import printable
+from ..base.text import printable
+from ..design.result import Result
 from .schedule import STALE, schedule
 
 Cell = str | float | None

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..steps import TICK, Steps
+from ..base.arrays import Floats, Ints
+from ..base.steps import TICK, Steps
 from .lattice import Lattice
 from .problem import Problem
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..steps import TICK, Steps
+from ..base.arrays import Floats, Ints
+from ..base.steps import TICK, Steps
 from .problem import SPARE, Problem
 
 _MOST_PIVOTS = 400

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, dot
+from ..base.arrays import Bools, Floats, Ints, dot
 from ..geometry import sampling
 from ..geometry.outline import distance_to
 from .lattice import Lattice

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Ints
-from ..steps import Progress, Steps
+from ..base.arrays import Ints
+from ..base.steps import Progress, Steps
 from .bound import Bound
 from .problem import Problem
 from .repair import Repairer
@@ -21,7 +21,7 @@ _MOVES = 150
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SearchResult:
     """The best items, whether they pass, other layouts that passed on the way, and the best figure by generation."""
 
     chosen: Ints
@@ -30,7 +30,7 @@ class Found:
     history: tuple[float, ...] = ()
 
 
-def first_passing(problem: Problem, bound: Bound, repairer: Repairer, effort: float) -> Steps[Found]:
+def first_passing(problem: Problem, bound: Bound, repairer: Repairer, effort: float) -> Steps[SearchResult]:
     """Return any layout that passes, with ever more luminaires, or else the closest one met."""
     chosen = _rounded(problem, bound, repairer.rng)
     everything = int(problem.sizes.sum())
@@ -43,12 +43,12 @@ def first_passing(problem: Problem, bound: Bound, repairer: Repairer, effort: fl
         if not shortfall or (repairer.work > end and attempt > 3):
             break
         most = min(everything, most + max(1, int(most * 0.03 * 1.5 ** min(attempt, 6))))
-    return Found(best, not least)
+    return SearchResult(best, not least)
 
 
 def fewest(
     problem: Problem, bound: Bound, seed: int, effort: float = EFFORT, start: Ints | None = None
-) -> Steps[Found]:
+) -> Steps[SearchResult]:
     """Return the fewest items that pass. `start` is a layout known to pass."""
     rng = np.random.default_rng(seed)
     repairer = Repairer(problem, rng)
@@ -83,7 +83,7 @@ def fewest(
             population = sorted([*population, (shortfall, child)], key=lambda member: member[0])[:_POPULATION]
         history.append(problem.count(passed[-1]))
         yield Progress((repairer.work - began) / (2 * effort), best=f"{history[-1]} luminaires")
-    return Found(passed[-1], True, tuple(passed), tuple(history))
+    return SearchResult(passed[-1], True, tuple(passed), tuple(history))
 
 
 def _without_clashes(problem: Problem, items: Ints) -> Ints:

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, centres, pairs
+from ..base.arrays import Bools, Floats, Ints, centres, pairs
 from ..geometry.outline import Outline
 
 _SAME_LINE = 0.03

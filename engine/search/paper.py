@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..steps import Progress, Steps
-from .fewest import Found
+from ..base.arrays import Bools, Floats
+from ..base.steps import Progress, Steps
+from .fewest import SearchResult
 from .problem import Problem
 
 
@@ -32,7 +32,7 @@ def fitness(em: Floats, u0: Floats, em_target: float, u0_target: float) -> Float
 
 def evolve(
     problem: Problem, lux: Floats, fixed: Floats, targets: tuple[float, float], settings: PaperSettings, seed: int
-) -> Steps[Found]:
+) -> Steps[SearchResult]:
     """Return the fittest genome for (Em, U0), given maintained lux (items, points) and that of fixed luminaires.
 
     The history is the best fitness of each generation. Of two bodies that overlap, only the earlier bit is expressed.
@@ -66,7 +66,7 @@ def evolve(
             children[:2], flips[0] = genomes[champion], False
         genomes = children ^ flips
     chosen = np.flatnonzero(best)
-    return Found(chosen, not problem.shortfall(chosen), history=tuple(history[1:]))
+    return SearchResult(chosen, not problem.shortfall(chosen), history=tuple(history[1:]))
 
 
 def _expressed(genomes: Bools, problem: Problem) -> Bools:

@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, turn
+from ..base.arrays import Bools, Floats, Ints, turn
+from ..base.steps import TICK, Steps
 from ..photometry.luminaire import Shape
-from ..steps import TICK, Steps
 
 # Rows are met with this much to spare, so that float32 rounding never turns a pass into a miss.
 SPARE = 2e-5

@@ -6,8 +6,8 @@ Only rows that have ever been unmet are looked at when moves are compared, and t
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..steps import TICK, Steps
+from ..base.arrays import Bools, Floats, Ints
+from ..base.steps import TICK, Steps
 from .problem import Problem
 
 _MOVE_VALUES = 120_000

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import LumPlaceError
+from ..base.arrays import Floats, Ints
+from ..base.errors import LumPlaceError
 from .problem import Problem, clash_table
 
 FLIPS = {"none": [], "central": [(-1, -1)], "axis": [(-1, 1), (1, -1), (-1, -1)]}

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Ints
-from ..steps import Progress, Steps
+from ..base.arrays import Ints
+from ..base.steps import Progress, Steps
 from .arrays import best_plain_array, regular_layouts
 from .disorder import Disorder
-from .fewest import Found
+from .fewest import SearchResult
 from .lattice import Lattice
 from .problem import Problem
 
@@ -38,7 +38,7 @@ class _Member:
 
 def tidy(
     problem: Problem, lattice: Lattice, fewest: Ints, admits: Callable[[Ints], bool], seed: int, effort: float
-) -> Steps[Found]:
+) -> Steps[SearchResult]:
     """Return the tidiest positions that pass, given the fewest that do. `admits` enforces a symmetry."""
     most = allowance(len(fewest) + len(lattice.locked)) - len(lattice.locked)
     plain = yield from best_plain_array(problem, lattice, most)
@@ -65,7 +65,9 @@ def tidy(
                 yield Progress(0.3 + 0.7 * generation / generations, best=f"{len(breeder.best.chosen)} luminaires")
     ranked = sorted(breeder.passed, key=lambda member: member.score)
     near_best = tuple(member.chosen for member in ranked if member.score < breeder.best.score + 0.25)
-    return Found(breeder.best.chosen, True, near_best, tuple(round(each, 4) for each in (*history, breeder.best.score)))
+    return SearchResult(
+        breeder.best.chosen, True, near_best, tuple(round(each, 4) for each in (*history, breeder.best.score))
+    )
 
 
 class _Breeder:

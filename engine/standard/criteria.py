@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
-from ..layout import Layout
+from ..base.arrays import Floats
+from ..geometry.layout import Layout
 from ..light.glare import ugr
 from ..photometry.luminaire import Luminaire
 from .targets import BACKGROUND_U0, SURFACE_U0, SURROUND_U0, Targets, surround_lux

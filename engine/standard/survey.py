@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import UP, Floats, Ints, digest
-from ..geometry.room import Room
+from ..base.arrays import UP, Floats, Ints, digest
+from ..base.steps import Steps
+from ..geometry.interior import Interior
 from ..light.direct import Sensors
-from ..steps import Steps
 from . import zones
 from .criteria import PLANE, ROOM_EYES, eye_zones, glare_zone, requirements
 from .targets import Targets
@@ -52,23 +52,23 @@ def of_sensors(sensors: Sensors) -> Survey:
     return Survey(sensors, Sensors.facing(np.empty((0, 3)), UP), {PLANE: np.arange(len(sensors))})
 
 
-def plan_survey(room: Room, plane: zones.Plane, eye_height: float, targets: Targets) -> Steps[Survey]:
+def plan_survey(interior: Interior, plane: zones.Plane, eye_height: float, targets: Targets) -> Steps[Survey]:
     """Return the survey for some targets. Zones that share a point share its sensor."""
     lit = {PLANE: Sensors.facing(plane.points, UP)}
     for index, task in enumerate(targets.tasks):
         names = (f"{kind}:{index}" for kind in ("task", "surround", "background"))
-        lit.update(zip(names, (yield from zones.task_zones(room, task, plane.border)), strict=False))
+        lit.update(zip(names, (yield from zones.task_zones(interior, task, plane.border)), strict=False))
     if targets.cylindrical is not None:
-        lit["cylindrical"] = yield from zones.cylinders(room, plane, eye_height)
+        lit["cylindrical"] = yield from zones.cylinders(interior, plane, eye_height)
     if targets.walls is not None:
-        lit["walls"] = yield from zones.walls(room, plane)
+        lit["walls"] = yield from zones.walls(interior, plane)
     if targets.ceiling is not None:
-        lit["ceiling"] = yield from zones.ceiling(room, plane)
+        lit["ceiling"] = yield from zones.ceiling(interior, plane)
     wanted = {each.zone for each in requirements(targets)} | {PLANE}
     lit = {name: sensors for name, sensors in lit.items() if name in wanted}
-    eyes = {f"eyes:{index}": zones.seat_eyes(room, seat) for index, seat in enumerate(targets.seats)}
+    eyes = {f"eyes:{index}": zones.seat_eyes(interior, seat) for index, seat in enumerate(targets.seats)}
     if ROOM_EYES in eye_zones(targets):
-        eyes[ROOM_EYES] = yield from zones.observers(room, plane, eye_height)
+        eyes[ROOM_EYES] = yield from zones.observers(interior, plane, eye_height)
 
     every = Sensors.joined(list(lit.values()))
     rows, column = np.unique(np.hstack([every.points, every.normals]), axis=0, return_inverse=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 
 SURFACE_U0 = 0.10
 SURROUND_U0 = 0.40

@@ -6,8 +6,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...engine.arrays import Floats, Ints
-from .. import tags
+from ...engine.base.arrays import Floats, Ints
+from ..state import tags
 
 
 def shared(blocks: Any, key: str, make: Callable[[], Any]) -> Any:

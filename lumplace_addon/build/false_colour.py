@@ -11,15 +11,15 @@ import numpy as np
 from mathutils import Matrix
 from mathutils.geometry import delaunay_2d_cdt
 
-from ...engine.arrays import Floats, Ints, at_height, digest
+from ...engine.base.arrays import Floats, Ints, at_height, digest
+from ...engine.design.result import Result, Site
 from ...engine.geometry.outline import distance_to
 from ...engine.light.direct import Sensors
 from ...engine.report import palette
 from ...engine.report.isolux import isolux_lines
 from ...engine.report.schedule import STALE
-from ...engine.result import Result, Site
-from .. import storage, tags
 from ..read.evaluated import array_of, unit_scale
+from ..state import storage, tags
 from .blocks import add_node, fill_mesh, fresh_nodes, new_object, remove, results_collection, shared
 from .sketch import Sketch
 

@@ -5,10 +5,10 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...engine.arrays import Floats, digest
-from .. import tags
+from ...engine.base.arrays import Floats, digest
 from ..read.evaluated import array_of, unit_scale
 from ..read.settings import present
+from ..state import tags
 from .blocks import collection_of, fill_mesh, new_object
 
 

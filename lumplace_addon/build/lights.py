@@ -10,7 +10,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...engine.arrays import Floats
+from ...engine.base.arrays import Floats
 from ...engine.photometry.luminaire import Luminaire
 from ..read.materials import LUMINANCE
 from .blocks import add_node, fresh_nodes, shared

@@ -7,14 +7,14 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ...engine.arrays import at_height, pairs, quads
+from ...engine.base.arrays import at_height, pairs, quads
+from ...engine.geometry.layout import Layout, Placement, same_light
 from ...engine.geometry.sampling import around_z
-from ...engine.layout import Layout, Placement, same_light
 from ...engine.photometry.luminaire import Luminaire
 from ...engine.report.schedule import rim
-from .. import storage, tags
 from ..read.evaluated import unit_scale
 from ..read.places import placement_of
+from ..state import storage, tags
 from . import lights
 from .blocks import add_node, fill_mesh, fresh_nodes, new_object, remove, results_collection, shared
 

@@ -5,7 +5,7 @@ from functools import cache
 import bpy
 import numpy as np
 
-from ...engine.arrays import Floats, Ints, at_height, unit
+from ...engine.base.arrays import Floats, Ints, at_height, unit
 from ..read.evaluated import array_of
 
 _QUAD = np.array([[0, 1, 2], [0, 2, 3]])

@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 from mathutils import Quaternion
 
+from ...engine.design.result import Result, Site
 from ...engine.geometry.enclosure import Enclosure
-from ...engine.result import Result, Site
 from ..read.evaluated import unit_scale
 from .lights import DEFAULT_KELVIN, LUMENS_A_WATT
 

@@ -11,8 +11,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...engine.arrays import Floats, Ints, transform
-from .. import tags
+from ...engine.base.arrays import Floats, Ints, transform
+from ..state import tags
 
 SHAPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 # Adding and removing the copies makes Blender report updates, which must not be taken for the user's changes.
@@ -77,7 +77,7 @@ def array_of(collection: Any, name: str, kind: str, width: int = 1) -> Floats:
     return values if width == 1 else values.reshape(-1, width)
 
 
-class Figure:
+class ObjectShape:
     """An object with all that it instances, in world metres: vertices, triangles, edges and faces' centres."""
 
     def __init__(self) -> None:
@@ -101,25 +101,25 @@ class Figure:
             self.centres = np.vstack([self.centres, np.add.reduceat(vertices[corners], starts) / sizes[:, None]])
 
 
-def read_figure(scene: Any, obj: Any) -> Figure:
+def read_shape(scene: Any, obj: Any) -> ObjectShape:
     """Return an object's evaluated shape, whether or not it is visible."""
     if obj.mode == "EDIT":
         obj.update_from_editmode()
     if obj.visible_get(view_layer=view_layer_of(scene)):
-        return _figure(depsgraph_of(scene), obj, unit_scale(scene))
+        return _shape(depsgraph_of(scene), obj, unit_scale(scene))
     with revealed(scene, [obj]) as (depsgraph, (copy,)):
-        return _figure(depsgraph, copy, unit_scale(scene))
+        return _shape(depsgraph, copy, unit_scale(scene))
 
 
-def _figure(depsgraph: Any, obj: Any, scale: float) -> Figure:
-    figure, evaluated = Figure(), obj.evaluated_get(depsgraph)
-    figure.matrix = matrix_of(evaluated.matrix_world, scale)
+def _shape(depsgraph: Any, obj: Any, scale: float) -> ObjectShape:
+    shape, evaluated = ObjectShape(), obj.evaluated_get(depsgraph)
+    shape.matrix = matrix_of(evaluated.matrix_world, scale)
     if obj.type in SHAPES:
         if (mesh := evaluated.to_mesh()) is not None:
-            figure.add(mesh, figure.matrix)
+            shape.add(mesh, shape.matrix)
         evaluated.to_mesh_clear()
     if obj.is_instancer or (obj.type == "MESH" and any(m.type == "NODES" for m in obj.modifiers)):
         for instance in depsgraph.object_instances:
             if instance.is_instance and instance.parent.original == obj and instance.object.type == "MESH":
-                figure.add(instance.object.data, matrix_of(instance.matrix_world, scale))
-    return figure
+                shape.add(instance.object.data, matrix_of(instance.matrix_world, scale))
+    return shape

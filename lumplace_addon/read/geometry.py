@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...engine import limits
-from ...engine.arrays import Floats
+from ...engine.base import limits
+from ...engine.base.arrays import Floats
 from ...engine.geometry.surfaces import Frame, Material, Mesh, Model, overlapping, placed_boxes
-from .. import tags
+from ..state import tags
 from .evaluated import SHAPES, array_of, depsgraph_of, matrix_of, revealed, shown_as_rendered, unit_scale, view_layer_of
 from .materials import overrides_of, read_material
 

@@ -11,7 +11,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...engine.arrays import Floats
+from ...engine.base.arrays import Floats
 from ...engine.geometry.surfaces import Material
 from ...engine.report.palette import to_linear
 

@@ -6,24 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from ...engine import limits
-from ...engine.arrays import Floats, at_height, centres, digest, norm, pairs, transform
-from ...engine.errors import RoomError
+from ...engine.base import limits
+from ...engine.base.arrays import Floats, at_height, centres, digest, norm, pairs, transform
+from ...engine.base.errors import RoomError
 from ...engine.geometry.ceiling import Grid
+from ...engine.geometry.layout import Layout, Placement, centres_of
 from ...engine.geometry.outline import main_angle
-from ...engine.layout import Layout, Placement, centres_of
-from .. import tags
-from .evaluated import Figure, depsgraph_of, read_figure, unit_scale
+from ..state import tags
+from .evaluated import ObjectShape, depsgraph_of, read_shape, unit_scale
 from .geometry import is_geometry
 from .settings import degrees, present
 
 
 @dataclass(frozen=True, eq=False)
-class Whereabouts:
-    """What a room is found from: a `figure` that bounds it, or else world points (n, 3) inside it."""
+class Location:
+    """What a room is found from: a `shape` that bounds it, or else world points (n, 3) inside it."""
 
     key: str
-    figure: Figure | None
+    shape: ObjectShape | None
     seeds: Floats
 
 
@@ -33,7 +33,7 @@ def is_space(obj: Any) -> bool:
     return hidden or not is_geometry(obj) or obj.display_type in ("WIRE", "BOUNDS")
 
 
-def helpers(scene: Any) -> set[Any]:
+def marker_objects(scene: Any) -> set[Any]:
     """Return the objects that only mark something out for some room, and so block no light."""
     found = set()
     for room in scene.lumplace.rooms:
@@ -44,36 +44,36 @@ def helpers(scene: Any) -> set[Any]:
     return found
 
 
-def read_whereabouts(scene: Any, room: Any, layout: Layout = ()) -> Whereabouts:
+def read_location(scene: Any, room: Any, layout: Layout = ()) -> Location:
     """Return what a room is found from: its object, its point, its grid or its luminaires, whichever it has first."""
     if room.space and not present(scene, room.space):
         raise RoomError(
             f"The object '{room.space.name}' that marked this room out was deleted. Choose another, or undo."
         )
     if room.space:
-        figure = read_figure(scene, room.space)
-        if not len(figure.vertices):
+        shape = read_shape(scene, room.space)
+        if not len(shape.vertices):
             raise RoomError(f"'{room.space.name}' has no shape. Choose a volume, an outline or the room's own mesh.")
-        if is_space(room.space) or np.ptp(figure.vertices[:, 2]) < 1e-3:
-            return Whereabouts(digest(np.round(figure.vertices, 4) + 0.0), figure, np.empty((0, 3)))
-        return Whereabouts("", None, _inside(figure))
+        if is_space(room.space) or np.ptp(shape.vertices[:, 2]) < 1e-3:
+            return Location(digest(np.round(shape.vertices, 4) + 0.0), shape, np.empty((0, 3)))
+        return Location("", None, _inside(shape))
     if room.use_point:
-        return Whereabouts(digest(np.round(room.point, 4) + 0.0), None, np.array([room.point]))
+        return Location(digest(np.round(room.point, 4) + 0.0), None, np.array([room.point]))
     grid = read_grid(scene, room)
     seeds = centres_of(layout) if layout else grid.positions if grid else centres_of(read_layout(scene, room))
     if not len(seeds):
         raise RoomError("Nothing says where this room is. Choose its object, or add the room at the 3D cursor.")
-    return Whereabouts("", None, seeds)
+    return Location("", None, seeds)
 
 
-def _inside(figure: Figure) -> Floats:
+def _inside(shape: ObjectShape) -> Floats:
     """Return points in the room that a built object encloses, or that lies on it or under it if it is a slab."""
-    own = transform(figure.vertices, np.linalg.pinv(figure.matrix))
+    own = transform(shape.vertices, np.linalg.pinv(shape.matrix))
     low, high = own.min(axis=0), own.max(axis=0)
-    upright = int(np.abs(figure.matrix[2, :3] / np.maximum(norm(figure.matrix[:3, :3].T), 1e-12)).argmax())
+    upright = int(np.abs(shape.matrix[2, :3] / np.maximum(norm(shape.matrix[:3, :3].T), 1e-12)).argmax())
     flat = np.delete(np.arange(3), upright)
     across = np.insert(pairs(*(centres(low[k], high[k], 5) for k in flat)), upright, low[upright], axis=1)
-    xy, z = transform(across, figure.matrix)[:, :2], figure.vertices[:, 2]
+    xy, z = transform(across, shape.matrix)[:, :2], shape.vertices[:, 2]
     if np.ptp(z) < 0.1 * np.ptp(xy, axis=0).min() and np.ptp(z) < 1:
         return np.vstack([at_height(xy, z.max()), at_height(xy[::2], z.min())])
     return at_height(xy, z.min() + 0.4 * np.ptp(z))
@@ -83,15 +83,15 @@ def read_grid(scene: Any, room: Any) -> Grid | None:
     """Return a room's allowed positions: the centres of its grid's faces, and its loose vertices."""
     if not present(scene, room.grid):
         return None
-    figure = read_figure(scene, room.grid)
-    positions = np.vstack([figure.centres, figure.loose])
+    shape = read_shape(scene, room.grid)
+    positions = np.vstack([shape.centres, shape.loose])
     limits.require_at_most(len(positions), 10 * limits.POSITIONS, "positions in the grid", "Choose a coarser mesh")
     if not len(positions):
         raise RoomError(
             f"The grid '{room.grid.name}' has no faces or vertices. Press Make Grid, or choose another mesh."
         )
-    edges = figure.edges[:, 1, :2] - figure.edges[:, 0, :2]
-    return Grid(positions, main_angle(edges, norm(edges)) if len(figure.centres) else None)
+    edges = shape.edges[:, 1, :2] - shape.edges[:, 0, :2]
+    return Grid(positions, main_angle(edges, norm(edges)) if len(shape.centres) else None)
 
 
 def grid_key(grid: Grid | None) -> str:
@@ -103,9 +103,9 @@ def read_keep_outs(scene: Any, room: Any) -> tuple[Floats, ...]:
     """Return the world points of each keep-out volume. An empty stands for the box that it is drawn as."""
     found = []
     for obj in (each.object for each in room.keep_outs if present(scene, each.object)):
-        figure = read_figure(scene, obj)
+        shape = read_shape(scene, obj)
         box = (np.array(list(np.ndindex(2, 2, 2))) * 2.0 - 1) * obj.empty_display_size
-        found.append(figure.vertices if len(figure.vertices) else transform(box, figure.matrix))
+        found.append(shape.vertices if len(shape.vertices) else transform(box, shape.matrix))
     return tuple(found)
 
 

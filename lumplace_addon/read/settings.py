@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...engine import codec
-from ...engine.arrays import UP, Floats, at_height, dot, norm, transform, turn, unit
-from ...engine.errors import RoomError
+from ...engine.base import codec
+from ...engine.base.arrays import UP, Floats, at_height, dot, norm, transform, turn, unit
+from ...engine.base.errors import RoomError
+from ...engine.design.study import Calculation
 from ...engine.geometry.ceiling import GridSpec
 from ...engine.geometry.outline import main_angle
 from ...engine.geometry.surfaces import face_normals
@@ -15,8 +16,7 @@ from ...engine.search.choose import Search
 from ...engine.search.paper import PaperSettings
 from ...engine.standard.targets import PRESETS, Seat, Targets, TaskArea, maintenance_factor
 from ...engine.standard.zones import PlaneSpec
-from ...engine.study import Calculation
-from .evaluated import read_figure
+from .evaluated import read_shape
 
 LIMITS = ("lux", "u0", "ugr", "ra", "cylindrical", "walls", "ceiling", "power_density", "observed_ugr")
 SURFACES = ("ceiling", "walls", "floor")
@@ -111,7 +111,7 @@ def degrees(radians: float) -> float:
 
 def _work_surface(scene: Any, obj: Any) -> Floats:
     """Return the rectangle (4, 3) round the highest of an object's large level faces, or round a board's face."""
-    triangles = read_figure(scene, obj).triangles
+    triangles = read_shape(scene, obj).triangles
     normals = face_normals(triangles)
     areas = norm(normals)
     if not areas.any():
@@ -142,7 +142,7 @@ def _rectangle(xy: Floats) -> Floats:
 
 def _seat(scene: Any, obj: Any) -> Seat:
     """A camera looks where it points; any other object stands for an eye that looks all ways."""
-    matrix = read_figure(scene, obj).matrix
+    matrix = read_shape(scene, obj).matrix
     x, y, _ = -matrix[:3, 2]
     heading = math.degrees(math.atan2(y, x)) if obj.type == "CAMERA" and math.hypot(x, y) > 1e-3 else None
     return Seat(obj.name, tuple(matrix[:3, 3].tolist()), heading)

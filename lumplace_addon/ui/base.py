@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from ...engine.errors import LumPlaceError
-from .. import storage
+from ...engine.base.errors import LumPlaceError
+from ..state import storage
 from . import progress
 
 

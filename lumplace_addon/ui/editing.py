@@ -7,12 +7,13 @@ from typing import Any
 import bpy
 from bpy.props import CollectionProperty, EnumProperty, IntProperty, StringProperty
 
-from ...engine.errors import LumPlaceError
+from ...engine.base.errors import LumPlaceError
 from ...engine.photometry.files import open_luminaires
 from ...engine.photometry.generic import GENERIC_NAMES, GENERIC_PREFIX
-from .. import live, pipeline, rooms, storage, tags
+from ..jobs import live, pipeline, rooms
+from ..jobs.studies import enclosure_of
 from ..read.evaluated import SHAPES
-from ..studies import enclosure_of
+from ..state import storage, tags
 from .base import Operator
 
 _LISTS = [

@@ -8,13 +8,14 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 
-from ...engine.errors import LumPlaceError
+from ...engine.base.errors import LumPlaceError
+from ...engine.design.result import Result
 from ...engine.report.exports import FORMATS, export
 from ...engine.report.summary import headline
-from ...engine.result import Result
-from .. import live, rooms, storage
 from ..build import views
-from ..studies import enclosure_of
+from ..jobs import live, rooms
+from ..jobs.studies import enclosure_of
+from ..state import storage
 from .base import Operator
 
 

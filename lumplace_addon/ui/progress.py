@@ -6,10 +6,10 @@ from typing import Any
 import bpy
 from bpy.app.handlers import persistent
 
-from ...engine.steps import Progress, Steps
+from ...engine.base.steps import Progress, Steps
 from ..build import views
-from ..live import STEP_SECONDS
-from ..pipeline import Batch
+from ..jobs.live import STEP_SECONDS
+from ..jobs.pipeline import Batch
 
 _SHOW_SECONDS = 0.25
 

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from ...engine.arrays import digest
+from ...engine.base.arrays import digest
+from ...engine.design.result import Result
 from ...engine.report.bitmap import progress_icon
 from ...engine.report.exports import FORMATS
-from ...engine.result import Result
 from ...engine.standard.criteria import Criterion
-from .. import live, storage
+from ..jobs import live
+from ..state import storage
 from .editing import selected_luminaires
 from .widgets import Expert, Panel, fields, pair, paragraph, picture
 

@@ -5,11 +5,12 @@ from typing import Any
 
 from bpy.props import BoolProperty
 
-from ...engine.errors import LumPlaceError
+from ...engine.base.errors import LumPlaceError
+from ...engine.base.steps import drain
 from ...engine.report.summary import headline
-from ...engine.steps import drain
-from .. import live, pipeline, storage
 from ..build import views
+from ..jobs import live, pipeline
+from ..state import storage
 from . import progress
 from .base import Operator
 

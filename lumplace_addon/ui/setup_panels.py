@@ -5,11 +5,12 @@ from typing import Any
 
 import bpy
 
-from ...engine.errors import LumPlaceError
+from ...engine.base.errors import LumPlaceError
 from ...engine.photometry.generic import GENERIC_NAMES, GENERIC_PREFIX
 from ...engine.report.bitmap import polar_icon
-from .. import rooms, storage
+from ..jobs import rooms
 from ..read.settings import SURFACES, read_maintenance
+from ..state import storage
 from . import progress
 from .widgets import Expert, Panel, fields, optional, pair, paragraph, picture
 

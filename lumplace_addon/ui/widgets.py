@@ -7,9 +7,9 @@ from typing import Any
 import bpy
 import bpy.utils.previews
 
-from ...engine.arrays import Floats
-from ...engine.errors import LumPlaceError
-from .. import storage
+from ...engine.base.arrays import Floats
+from ...engine.base.errors import LumPlaceError
+from ..state import storage
 
 ICON_SIZE = 256
 _MOST_ICONS = 16

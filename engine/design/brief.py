@@ -4,17 +4,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from . import limits
-from .arrays import SQUARE, Floats, at_height, transform
+from ..base import limits
+from ..base.arrays import SQUARE, Floats, at_height, transform
+from ..base.errors import RoomError
+from ..base.steps import Steps
+from ..geometry.ceiling import Grid, fits, kept_out
+from ..geometry.layout import Layout, Placement, centres_of
+from ..geometry.outline import distance_to
+from ..photometry.luminaire import Luminaire, Shape
+from ..search.choose import Search
+from ..standard.targets import Targets
 from .checks import can_light
-from .errors import RoomError
-from .geometry.ceiling import Grid, fits, kept_out
-from .geometry.outline import distance_to
-from .layout import Layout, Placement, centres_of
-from .photometry.luminaire import Luminaire, Shape
-from .search.choose import Search
-from .standard.targets import Targets
-from .steps import Steps
 from .study import Study
 
 
@@ -39,11 +39,11 @@ class Brief:
 
 def free_positions(study: Study, brief: Brief, rotation: float) -> Steps[tuple[Floats, tuple[str, ...]]]:
     """Return the positions (n, 3), in the room's frame, where the luminaire can go, and warnings about the rest."""
-    room, body = study.room, brief.luminaire.body
-    positions = room.frame.to_local(brief.grid.positions)
-    near = room.outline.contains(positions) | (distance_to(room.outline.segments, positions) < 1e-3)
+    interior, body = study.interior, brief.luminaire.body
+    positions = interior.frame.to_local(brief.grid.positions)
+    near = interior.outline.contains(positions) | (distance_to(interior.outline.segments, positions) < 1e-3)
     limits.require_at_most(near.sum(), limits.POSITIONS, "allowed positions", "Use a coarser grid")
-    near[near] = yield from can_light(room, positions[near])
+    near[near] = yield from can_light(interior, positions[near])
     near &= positions[:, 2] > np.median(study.plane.points[:, 2])
     warnings = []
     if not near.all():
@@ -56,9 +56,11 @@ def free_positions(study: Study, brief: Brief, rotation: float) -> Steps[tuple[F
         raise RoomError(
             "No position of the grid can light the room. Move the grid just under the ceiling, or make it anew."
         )
-    free = yield from fits(room, positions, body, rotation)
+    free = yield from fits(interior, positions, body, rotation)
     taken = [_footprint(p, brief.library[p.luminaire].body) for p in brief.locked]
-    free &= ~kept_out(positions, body, rotation, tuple(room.frame.to_local(each) for each in (*brief.keep_out, *taken)))
+    free &= ~kept_out(
+        positions, body, rotation, tuple(interior.frame.to_local(each) for each in (*brief.keep_out, *taken))
+    )
     if not free.any():
         raise RoomError(
             "The luminaire fits at no position of the grid. Turn it, use a smaller one, or shrink the keep-outs."

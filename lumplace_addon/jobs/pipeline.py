@@ -10,23 +10,23 @@ from typing import Any
 
 import bpy
 
-from ..engine.arrays import Floats, digest
-from ..engine.brief import Brief
-from ..engine.errors import LumPlaceError
-from ..engine.evaluation import evaluate
-from ..engine.geometry.ceiling import grid_of, make_tiles
-from ..engine.layout import Layout, same_light
-from ..engine.optimization import compare, optimize
-from ..engine.photometry.luminaire import Luminaire
-from ..engine.result import Result
-from ..engine.steps import Progress, Steps, stage
-from . import storage, tags
-from .build import blocks, views
-from .build.false_colour import draw_plane
-from .build.grid import is_automatic, place_grid
-from .build.luminaires import fit_out, place_layout
-from .read.places import grid_key, read_grid, read_keep_outs, read_layout
-from .read.settings import degrees, read_grid_spec, read_search, read_targets
+from ...engine.base.arrays import Floats, digest
+from ...engine.base.errors import LumPlaceError
+from ...engine.base.steps import Progress, Steps, stage
+from ...engine.design.brief import Brief
+from ...engine.design.evaluation import evaluate
+from ...engine.design.optimization import compare, optimize
+from ...engine.design.result import Result
+from ...engine.geometry.ceiling import grid_of, make_tiles
+from ...engine.geometry.layout import Layout, same_light
+from ...engine.photometry.luminaire import Luminaire
+from ..build import blocks, views
+from ..build.false_colour import draw_plane
+from ..build.grid import is_automatic, place_grid
+from ..build.luminaires import fit_out, place_layout
+from ..read.places import grid_key, read_grid, read_keep_outs, read_layout
+from ..read.settings import degrees, read_grid_spec, read_search, read_targets
+from ..state import storage, tags
 from .studies import study_of
 
 
@@ -105,9 +105,9 @@ def optimize_room(scene: Any, room: Any) -> Steps[Outcome]:
     for luminaire in luminaires:
         if grid is None:
             tiles[luminaire.key] = yield from stage(
-                make_tiles(studied.study.room, spec, luminaire), 0.25, 0.25, "Making the grid"
+                make_tiles(studied.study.interior, spec, luminaire), 0.25, 0.25, "Making the grid"
             )
-        own = grid or grid_of(tiles[luminaire.key], studied.study.room, spec)
+        own = grid or grid_of(tiles[luminaire.key], studied.study.interior, spec)
         briefs.append(Brief(luminaire, own, *wishes, keep_outs, name))
     search = optimize(studied.study, briefs[0]) if len(briefs) == 1 else compare(studied.study, briefs, by, costs)
     result = replace((yield from stage(search, 0.25, 1)), prices=costs)

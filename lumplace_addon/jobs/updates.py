@@ -3,13 +3,14 @@
 import contextlib
 from typing import Any
 
-from ...engine.errors import LumPlaceError
+from ...engine.base.errors import LumPlaceError
 from ...engine.standard.targets import PRESETS
-from .. import live, storage, tags
 from ..build import blocks, views
 from ..build.false_colour import draw_plane
 from ..build.luminaires import fit_out
 from ..read.evaluated import SHAPES
+from ..state import storage, tags
+from . import live
 
 
 def _room_of(settings: Any) -> Any:

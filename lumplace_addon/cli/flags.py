@@ -6,13 +6,14 @@ import math
 from pathlib import Path
 from typing import Any
 
-from ..engine import codec
-from ..engine.csv_input import read_points
-from ..engine.errors import LumPlaceError
-from . import live, pipeline, storage
-from .build.grid import is_automatic
-from .cli import PAPER_FLAGS
-from .read.settings import LIMITS, SURFACES
+from ...engine.base import codec
+from ...engine.base.errors import LumPlaceError
+from ...engine.report.csv_input import read_points
+from ..build.grid import is_automatic
+from ..jobs import live, pipeline
+from ..read.settings import LIMITS, SURFACES
+from ..state import storage
+from .arguments import PAPER_FLAGS
 
 
 def find_object(scene: Any, name: str) -> Any:

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import VERSION
+from .. import VERSION
+from ..base.steps import Steps, stage
+from ..geometry.layout import Layout, centres_of, same_light
+from ..light.glare import tabular_ugr
+from ..photometry.luminaire import Luminaire
+from ..standard.survey import survey_key
+from ..standard.targets import Targets
 from .checks import layout_warnings, site_warnings
-from .layout import Layout, centres_of, same_light
-from .light.glare import tabular_ugr
-from .photometry.luminaire import Luminaire
 from .result import Option, Result, Site
-from .standard.survey import survey_key
-from .standard.targets import Targets
-from .steps import Steps, stage
 from .study import Study
 
 BY_HAND = "by hand"
@@ -52,20 +52,28 @@ def measure(
     study: Study, label: str, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets
 ) -> Steps[Option]:
     """Return a layout with its readings."""
-    instrument = yield from stage(study.instrument(targets), 0, 0.2)
+    receivers = yield from stage(study.receivers(targets), 0, 0.2)
     lighting = yield from stage(study.light(layout, luminaires), 0.2, 0.5)
-    reading = yield from stage(study.read(lighting, instrument), 0.5, 0.6)
+    reading = yield from stage(study.read(lighting, receivers), 0.5, 0.6)
     picture = yield from stage(study.read(lighting, (yield from study.picture())), 0.6, 1)
-    warnings = yield from layout_warnings(study.room, lighting)
+    warnings = yield from layout_warnings(study.interior, lighting)
     tabular = room_ugr(study, layout, luminaires)
-    return Option(label, layout, instrument.survey.split(reading), study.raster.filled(picture), tabular, warnings)
+    return Option(label, layout, receivers.survey.split(reading), study.raster.filled(picture), tabular, warnings)
 
 
 def describe(study: Study) -> Steps[Site]:
     """Return the room as it was computed."""
-    room, calculation, (surfaces, materials) = study.room, study.calculation, study.transport.finishes.summary
+    interior, calculation, (surfaces, materials) = study.interior, study.calculation, study.transport.finishes.summary
     warnings = yield from site_warnings(study, surfaces, materials)
-    where = room.frame, room.outline, room.height, room.box, study.plane.points, study.plane.description, study.raster
+    where = (
+        interior.frame,
+        interior.outline,
+        interior.height,
+        interior.box,
+        study.plane.points,
+        study.plane.description,
+        study.raster,
+    )
     return Site(*where, surfaces, materials, calculation.quality, calculation.reflections, warnings)
 
 
@@ -78,13 +86,15 @@ def room_ugr(study: Study, layout: Layout, luminaires: dict[str, Luminaire]) -> 
     layout = tuple(p for p in layout if luminaires[p.luminaire].opening.area and not p.is_tilted)
     if not layout:
         return None
-    room, found = study.room, {each.name: each.reflectance for each in study.transport.finishes.summary[0]}
+    interior, found = study.interior, {each.name: each.reflectance for each in study.transport.finishes.summary[0]}
     finishes = np.clip([[found.get("ceiling", 0), found.get("walls", 0), 0.2]], [0.3, 0.3, 0.2], [0.7, 0.5, 0.2])
-    height = max(float(room.frame.to_local(centres_of(layout))[:, 2].mean()) - study.calculation.plane.eye_height, 0.1)
-    sides = np.clip(room.outline.size / height, 2, 12)
+    height = max(
+        float(interior.frame.to_local(centres_of(layout))[:, 2].mean()) - study.calculation.plane.eye_height, 0.1
+    )
+    sides = np.clip(interior.outline.size / height, 2, 12)
     levels: dict[tuple[str, int], float] = {}
     for p in layout:
-        key = p.luminaire, round((p.rotation - room.frame.angle) / 90) % 2
+        key = p.luminaire, round((p.rotation - interior.frame.angle) / 90) % 2
         levels[key] = max(levels.get(key, 1e-3), p.level)
     return max(
         float(

@@ -4,11 +4,11 @@ import uuid
 from dataclasses import replace
 from typing import Any
 
-from ..engine import codec
-from ..engine.errors import LumPlaceError
-from ..engine.photometry.generic import generic_luminaire
-from ..engine.photometry.luminaire import Luminaire
-from ..engine.result import Result
+from ...engine.base import codec
+from ...engine.base.errors import LumPlaceError
+from ...engine.design.result import Result
+from ...engine.photometry.generic import generic_luminaire
+from ...engine.photometry.luminaire import Luminaire
 
 FORMAT_VERSION = 1
 _MOST_DECODED = 300

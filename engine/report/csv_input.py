@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from . import limits
-from .arrays import Floats
-from .errors import FileError
-from .layout import Placement
-from .text import decode_lines, read_bytes, to_number
+from ..base import limits
+from ..base.arrays import Floats
+from ..base.errors import FileError
+from ..base.text import decode_lines, read_bytes, to_number
+from ..geometry.layout import Placement
 
 _SEPARATORS = ",;\t| "
 _FARTHEST = 1e8

@@ -10,23 +10,25 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..engine.arrays import Floats
-from ..engine.csv_input import LayoutRow, read_layout
-from ..engine.errors import FileError, LumPlaceError
-from ..engine.layout import Layout, centres_of
-from ..engine.photometry.files import lamp_set, open_luminaires
-from ..engine.photometry.luminaire import Luminaire
-from ..engine.report.exports import export, json_bytes
-from ..engine.report.files import write_whole
-from ..engine.report.summary import result_data, result_text
-from ..engine.result import Result
-from ..engine.steps import Steps, drain
-from . import pipeline, registration, rooms, storage
-from .cli import EXPORT_FLAGS
+from ...engine.base.arrays import Floats
+from ...engine.base.errors import FileError, LumPlaceError
+from ...engine.base.steps import Steps, drain
+from ...engine.design.result import Result
+from ...engine.geometry.layout import Layout, centres_of
+from ...engine.photometry.files import lamp_set, open_luminaires
+from ...engine.photometry.luminaire import Luminaire
+from ...engine.report.csv_input import LayoutRow, read_layout
+from ...engine.report.exports import export, json_bytes
+from ...engine.report.files import write_whole
+from ...engine.report.summary import result_data, result_text
+from .. import registration
+from ..jobs import pipeline, rooms
+from ..jobs.studies import enclosure_of
+from ..read import places
+from ..read.evaluated import read_shape, unit_scale
+from ..state import storage
+from .arguments import EXPORT_FLAGS
 from .flags import apply_flags, find_object
-from .read import places
-from .read.evaluated import read_figure, unit_scale
-from .studies import enclosure_of
 
 
 def run(options: argparse.Namespace) -> bool:
@@ -138,7 +140,7 @@ def _pick_rooms(scene: Any, options: argparse.Namespace, rows: list[LayoutRow]) 
         )
         ids = [room.uid]
     elif grid or rows:
-        points = read_figure(scene, grid).vertices if grid else centres_of(tuple(row.placement for row in rows))
+        points = read_shape(scene, grid).vertices if grid else centres_of(tuple(row.placement for row in rows))
         room = next((each for each in saved if grid and each.grid == grid), None) or _holding(scene, points)
         ids = [(room or rooms.add_room(scene)).uid]
     else:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import UP, Bools, Floats, Ints, at_height, norm, pairs, quads, spread_out
-from .geometry.outline import Outline, inward_normals
-from .geometry.room import Room
-from .light.direct import Sensors
-from .standard import zones
-from .steps import Steps
+from ..base.arrays import UP, Bools, Floats, Ints, at_height, norm, pairs, quads, spread_out
+from ..base.steps import Steps
+from ..geometry.interior import Interior
+from ..geometry.outline import Outline, inward_normals
+from ..light.direct import Sensors
+from ..standard import zones
 
 _SPACING = 0.25
 _MOST_NODES = 2600
@@ -44,29 +44,29 @@ class Raster:
         return np.asarray(near * (j + 1 - v) + far * (v - j))
 
 
-def plan_raster(room: Room, height: float) -> Steps[Raster]:
+def plan_raster(interior: Interior, height: float) -> Steps[Raster]:
     """Return the raster of the working plane."""
-    xs, ys = _lines(room.outline, _MOST_NODES)
-    nodes, shape = room.above_floor(pairs(xs, ys), height), (len(ys), len(xs))
-    measured = yield from zones.usable(room, nodes, 0.001)
+    xs, ys = _lines(interior.outline, _MOST_NODES)
+    nodes, shape = interior.above_floor(pairs(xs, ys), height), (len(ys), len(xs))
+    measured = yield from zones.usable(interior, nodes, 0.001)
     return Raster(xs, ys, nodes[:, 2].reshape(shape).astype("f4"), measured.reshape(shape))
 
 
-def surface_mesh(room: Room) -> Steps[tuple[Sensors, Ints]]:
+def surface_mesh(interior: Interior) -> Steps[tuple[Sensors, Ints]]:
     """Return sensors over floor, ceiling and walls, and the quadrilaterals (n, 4) that join them, facing the room."""
-    xs, ys = _lines(room.outline, _MOST_NODES // 2)
-    floor = room.above_floor(pairs(xs, ys), 0)
-    inside = room.outline.contains(floor)
-    inside[inside] = yield from room.in_air(floor[inside] + UP * 0.003)
-    above, found = yield from zones.ceiling_at(room, floor[:, :2])
+    xs, ys = _lines(interior.outline, _MOST_NODES // 2)
+    floor = interior.above_floor(pairs(xs, ys), 0)
+    inside = interior.outline.contains(floor)
+    inside[inside] = yield from interior.in_air(floor[inside] + UP * 0.003)
+    above, found = yield from zones.ceiling_at(interior, floor[:, :2])
     sheets = [(Sensors.facing(floor[inside], UP), inside, len(xs), 1), (above, found, len(xs), -1)]
-    spacing = max(_SPACING, float(np.sqrt(room.outline.perimeter * room.height / _MOST_NODES)))
-    for (start, end), normal in zip(room.outline.segments, inward_normals(room.outline.segments), strict=True):
+    spacing = max(_SPACING, float(np.sqrt(interior.outline.perimeter * interior.height / _MOST_NODES)))
+    for (start, end), normal in zip(interior.outline.segments, inward_normals(interior.outline.segments), strict=True):
         length = float(norm(end - start))
         inset = min(_INSET, length / 4)
-        along, z = pairs(*(np.linspace(inset, n - inset, int(n / spacing) + 2) for n in (length, room.height))).T
+        along, z = pairs(*(np.linspace(inset, n - inset, int(n / spacing) + 2) for n in (length, interior.height))).T
         points = at_height(start + (end - start) * along[:, None] / length, z)
-        sensors, found = yield from zones.wall_at(room, points, np.tile([*normal, 0], (len(points), 1)))
+        sensors, found = yield from zones.wall_at(interior, points, np.tile([*normal, 0], (len(points), 1)))
         sheets.append((sensors, found, int(length / spacing) + 2, -1))
     faces, first = [], 0
     for sensors, found, width, winding in sheets:

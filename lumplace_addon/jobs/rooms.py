@@ -6,21 +6,22 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..engine.arrays import norm
-from ..engine.errors import LumPlaceError, RoomError
-from ..engine.geometry.ceiling import grid_of, make_tiles, row_angle
-from ..engine.layout import Placement, same_light
-from ..engine.photometry.luminaire import Luminaire
-from ..engine.result import Result
-from ..engine.steps import drain
-from . import freshness, pipeline, storage, tags
-from .build import blocks
-from .build.grid import is_automatic, place_grid
-from .build.luminaires import add_luminaire, fit_out
-from .read.evaluated import SHAPES, unit_scale
-from .read.materials import read_material
-from .read.places import is_space, read_grid, read_layout
-from .read.settings import degrees, read_grid_spec
+from ...engine.base.arrays import norm
+from ...engine.base.errors import LumPlaceError, RoomError
+from ...engine.base.steps import drain
+from ...engine.design.result import Result
+from ...engine.geometry.ceiling import grid_of, make_tiles, row_angle
+from ...engine.geometry.layout import Placement, same_light
+from ...engine.photometry.luminaire import Luminaire
+from ..build import blocks
+from ..build.grid import is_automatic, place_grid
+from ..build.luminaires import add_luminaire, fit_out
+from ..read.evaluated import SHAPES, unit_scale
+from ..read.materials import read_material
+from ..read.places import is_space, read_grid, read_layout
+from ..read.settings import degrees, read_grid_spec
+from ..state import storage, tags
+from . import freshness, pipeline
 from .studies import study_of
 
 
@@ -105,7 +106,7 @@ def toggle_override(scene: Any, name: str) -> None:
 def make_grid(scene: Any, room: Any) -> int:
     """Make a room's grid anew, and return its number of tiles."""
     luminaire, spec = storage.luminaire_of(scene, room.luminaire), read_grid_spec(room)
-    tiles = drain(make_tiles(drain(study_of(scene, room)).study.room, spec, luminaire))
+    tiles = drain(make_tiles(drain(study_of(scene, room)).study.interior, spec, luminaire))
     place_grid(scene, room, tiles)
     blocks.purge()
     return len(tiles)
@@ -114,7 +115,7 @@ def make_grid(scene: Any, room: Any) -> int:
 def add_by_hand(scene: Any, room: Any, point: Any) -> Any:
     """Add the room's luminaire at the free grid position nearest a point in Blender's units, and return its object."""
     luminaire, spec = storage.luminaire_of(scene, room.luminaire), read_grid_spec(room)
-    found = drain(study_of(scene, room)).study.room
+    found = drain(study_of(scene, room)).study.interior
     grid = None if is_automatic(scene, room) else read_grid(scene, room)
     grid = grid or grid_of(drain(make_tiles(found, spec, luminaire)), found, spec)
     gaps = norm((grid.positions - np.array(point) * unit_scale(scene))[:, :2])

@@ -6,23 +6,23 @@ from functools import partial
 
 import numpy as np
 
-from . import VERSION
-from .arrays import Floats, turn
+from .. import VERSION
+from ..base.arrays import Floats, turn
+from ..base.errors import RoomError
+from ..base.steps import TICK, Steps, stage
+from ..geometry.ceiling import row_angle
+from ..geometry.interior import Interior
+from ..geometry.layout import Layout, Placement, centres_of
+from ..geometry.outline import Outline
+from ..search.choose import Constraint, SearchSpace, Selection, Shortlist, amend, choose
+from ..search.lattice import Lattice
+from ..search.problem import find_clashes
+from ..standard.criteria import PLANE, Criterion
+from ..standard.survey import survey_key
 from .brief import Brief, free_positions
-from .demands import demands_of, explain
-from .errors import RoomError
+from .constraints import constraints_of, explain
 from .evaluation import describe, measure, room_ugr
-from .geometry.ceiling import row_angle
-from .geometry.outline import Outline
-from .geometry.room import Room
-from .layout import Layout, Placement, centres_of
-from .result import Option, Record, Result, Site
-from .search.choose import Choice, Demand, Ground, Pick, amend, choose
-from .search.lattice import Lattice
-from .search.problem import find_clashes
-from .standard.criteria import PLANE, Criterion
-from .standard.survey import survey_key
-from .steps import TICK, Steps, stage
+from .result import Option, Result, SearchRecord, Site
 from .study import Study
 
 _REPAIRS = 3
@@ -71,94 +71,106 @@ def _side_by_side(results: list[Result]) -> Result:
     return replace(results[0], luminaires=luminaires, options=tuple(result.option for result in results), chosen=0)
 
 
-def _recorded(result: Result, record: Record | None) -> Result:
+def _recorded(result: Result, record: SearchRecord | None) -> Result:
     return replace(result, options=tuple(replace(option, search=record) for option in result.options))
 
 
 def _optimize(study: Study, brief: Brief) -> Steps[Result]:
     """Search with the luminaires at one rotation."""
-    rows = row_angle(brief.grid, study.room)
+    rows = row_angle(brief.grid, study.interior)
     rotation, search = rows + brief.rotation, brief.search
     positions, warnings = yield from stage(free_positions(study, brief, rotation), 0, 0.02, "Checking the grid")
     responding = study.response(brief.luminaire, rotation, positions, brief.targets)
     response = yield from stage(responding, 0.02, 0.45, "Computing light")
-    trial = _Trial(study, brief, positions, rotation, (yield from describe(study)))
-    lux, fixed = yield from trial.maintained(response)
-    ground = yield from _ground(study.room, brief, positions, rows, lux[PLANE], fixed[PLANE])
-    demands = partial(demands_of, lux, fixed, brief.targets)
-    choice = yield from stage(choose(ground, demands({}), search), 0.45, 0.85, "Searching")
+    verifier = _Verifier(study, brief, positions, rotation, (yield from describe(study)))
+    lux, fixed = yield from verifier.maintained(response)
+    space = yield from _search_space(study.interior, brief, positions, rows, lux[PLANE], fixed[PLANE])
+    constraints = partial(constraints_of, lux, fixed, brief.targets)
+    shortlist = yield from stage(choose(space, constraints({}), search), 0.45, 0.85, "Searching")
 
-    picks, options = _merged(choice.picks), list[Option]()
-    for index, pick in enumerate(picks):
-        start, end = (0.85 + 0.15 * k / len(picks) for k in (index, index + 1))
-        option, passes = yield from stage(trial.verified(pick, choice, ground, demands), start, end, "Evaluating")
+    selections, options = _merged(shortlist.selections), list[Option]()
+    for index, selection in enumerate(selections):
+        start, end = (0.85 + 0.15 * k / len(selections) for k in (index, index + 1))
+        option, passes = yield from stage(
+            verifier.verified(selection, shortlist, space, constraints), start, end, "Evaluating"
+        )
         options += [option] if passes or not options else []
-    bound = None if choice.missed else choice.bound + len(brief.locked)
-    notes = explain(choice, lux, fixed, brief.targets)
-    notes += [f"Dimmed to at most {trial.full:.0%} to meet UGR."] * (trial.full < 1)
-    record = Record(
-        search.method, search.symmetry, search.seed, len(positions), bound, choice.history, tuple(notes), warnings
+    bound = None if shortlist.missed else shortlist.bound + len(brief.locked)
+    notes = explain(shortlist, lux, fixed, brief.targets)
+    notes += [f"Dimmed to at most {verifier.full:.0%} to meet UGR."] * (verifier.full < 1)
+    record = SearchRecord(
+        search.method, search.symmetry, search.seed, len(positions), bound, shortlist.history, tuple(notes), warnings
     )
-    result = _recorded(replace(trial.blank, options=tuple(options)), record)
+    result = _recorded(replace(verifier.blank, options=tuple(options)), record)
     if any(each.key == "power_density" for each in result.assessment.missed):  # a leaner alternative may pass
         return replace(result, chosen=min(range(len(options)), key=lambda i: len(result.assess(options[i]).missed)))
     return result
 
 
-def _ground(room: Room, brief: Brief, positions: Floats, rows: float, lux: Floats, fixed: Floats) -> Steps[Ground]:
+def _search_space(
+    interior: Interior, brief: Brief, positions: Floats, rows: float, lux: Floats, fixed: Floats
+) -> Steps[SearchSpace]:
     """Return what the search chooses from, turned square to the grid's rows."""
-    outline, xy = Outline(tuple(turn(loop, -rows) for loop in room.outline.loops)), turn(positions[:, :2], -rows)
-    lattice = Lattice(xy, outline, turn(room.frame.to_local(centres_of(brief.locked))[:, :2], -rows))
+    outline, xy = Outline(tuple(turn(loop, -rows) for loop in interior.outline.loops)), turn(positions[:, :2], -rows)
+    lattice = Lattice(xy, outline, turn(interior.frame.to_local(centres_of(brief.locked))[:, :2], -rows))
     clashes = yield from find_clashes(xy, brief.luminaire.body, brief.rotation)
-    return Ground(lattice, clashes, lux, fixed, (brief.targets.lux or 500.0, brief.targets.u0 or 0.0))
+    return SearchSpace(lattice, clashes, lux, fixed, (brief.targets.lux or 500.0, brief.targets.u0 or 0.0))
 
 
-class _Trial:
-    """Turns the search's picks into layouts and judges them. `full` is the highest dimming level allowed."""
+class _Verifier:
+    """Turns the search's selections into layouts and judges them. `full` is the highest dimming level allowed."""
 
     def __init__(self, study: Study, brief: Brief, positions: Floats, rotation: float, site: Site) -> None:
         self.study, self.brief, self.full = study, brief, 1.0
-        frame, targets = study.room.frame, brief.targets
+        frame, targets = study.interior.frame, brief.targets
         self._world, self._heading = frame.to_world(positions).round(4), round((frame.angle + rotation) % 360, 3)
         self._types = {p.luminaire: brief.library[p.luminaire] for p in brief.locked}
         self._types[brief.luminaire.key] = brief.luminaire
         self.blank = Result(brief.name, site, targets, survey_key(targets), self._types, (), version=VERSION)
         if brief.search.dim and targets.ugr is not None:
-            everywhere = self.layout(Pick("", np.arange(len(positions))))
+            everywhere = self.layout(Selection("", np.arange(len(positions))))
             self.full = _level_for_glare(room_ugr(study, everywhere, self._types), targets.ugr)
 
-    def layout(self, pick: Pick) -> Layout:
-        key, level = self.brief.luminaire.key, round(pick.level * self.full, 2)
-        placed = (Placement(x, y, z, self._heading, key, level) for x, y, z in self._world[pick.chosen].tolist())
+    def layout(self, selection: Selection) -> Layout:
+        key, level = self.brief.luminaire.key, round(selection.level * self.full, 2)
+        placed = (Placement(x, y, z, self._heading, key, level) for x, y, z in self._world[selection.chosen].tolist())
         return (*self.brief.locked, *placed)
 
     def maintained(self, response: Floats) -> Steps[tuple[dict[str, Floats], dict[str, Floats]]]:
         """Return, by zone, the maintained response at the level `full`, and the locked luminaires' reading."""
-        instrument, factor = (
-            (yield from self.study.instrument(self.brief.targets)),
+        receivers, factor = (
+            (yield from self.study.receivers(self.brief.targets)),
             self.brief.targets.maintenance_factor,
         )
-        locked = yield from self.study.read((yield from self.study.light(self.brief.locked, self._types)), instrument)
-        lux = instrument.survey.split(response)
+        locked = yield from self.study.read((yield from self.study.light(self.brief.locked, self._types)), receivers)
+        lux = receivers.survey.split(response)
         for zone, values in lux.items():
             values *= np.float32(factor * self.full ** (2 if zone.startswith("glare") else 1))
         yield TICK
-        return lux, instrument.survey.split(locked * factor)
+        return lux, receivers.survey.split(locked * factor)
 
     def verified(
-        self, pick: Pick, choice: Choice, ground: Ground, demands: Callable[[dict[str, float]], list[Demand]]
+        self,
+        selection: Selection,
+        shortlist: Shortlist,
+        space: SearchSpace,
+        constraints: Callable[[dict[str, float]], list[Constraint]],
     ) -> Steps[tuple[Option, bool]]:
-        """Evaluate a pick, asking for as much more as it is found to lack. Also return whether it then passes."""
+        """Evaluate a selection, asking for as much more as it is found to lack. Also return whether it then passes."""
         search, margins = self.brief.search, dict[str, float]()
-        sought = {each.key for each in demands({})} - set(choice.missed) if search.method != "paper" else set()
+        sought = {each.key for each in constraints({})} - set(shortlist.missed) if search.method != "paper" else set()
         for attempt in range(1 + _REPAIRS):
-            option = yield from measure(self.study, pick.label, self.layout(pick), self._types, self.brief.targets)
+            option = yield from measure(
+                self.study, selection.label, self.layout(selection), self._types, self.brief.targets
+            )
             slips = [each for each in self.blank.assess(option).missed if each.key in sought]
             if not slips or attempt == _REPAIRS:
                 break
             margins |= {each.key: margins.get(each.key, 0) + _lack(each) for each in slips}
-            tighter = [each for each in demands(margins) if each.key in sought]
-            pick = yield from amend(ground, tighter, search, pick, choice.spares * ("tidiest" in pick.label))
+            tighter = [each for each in constraints(margins) if each.key in sought]
+            selection = yield from amend(
+                space, tighter, search, selection, shortlist.spares * ("tidiest" in selection.label)
+            )
         return option, not slips
 
 
@@ -174,10 +186,10 @@ def _level_for_glare(ugr: float | None, limit: float) -> float:
     return float(level) if _DEEPEST_DIMMING_FOR_GLARE <= level < 1 else 1.0
 
 
-def _merged(picks: tuple[Pick, ...]) -> list[Pick]:
-    """Join the labels of picks that are the same layout."""
-    merged: dict[tuple[bytes, float], Pick] = {}
-    for pick in picks:
-        first = merged.get(key := (pick.chosen.tobytes(), pick.level))
-        merged[key] = replace(first, label=f"{first.label}, {pick.label}") if first else pick
+def _merged(selections: tuple[Selection, ...]) -> list[Selection]:
+    """Join the labels of selections that are the same layout."""
+    merged: dict[tuple[bytes, float], Selection] = {}
+    for selection in selections:
+        first = merged.get(key := (selection.chosen.tobytes(), selection.level))
+        merged[key] = replace(first, label=f"{first.label}, {selection.label}") if first else selection
     return list(merged.values())

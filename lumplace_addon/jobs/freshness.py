@@ -3,23 +3,24 @@
 from dataclasses import replace
 from typing import Any
 
-from ..engine import codec
-from ..engine.arrays import Floats, Ints, digest
-from ..engine.errors import LumPlaceError
-from ..engine.evaluation import revise
-from ..engine.geometry.surfaces import Model
-from ..engine.layout import same_light
-from ..engine.light.direct import Sensors
-from ..engine.result import Result
-from ..engine.standard.survey import survey_key
-from ..engine.steps import TICK, Steps, drain
-from ..engine.study import Study
-from . import pipeline, storage, studies, tags
-from .build.false_colour import draw_plane, draw_surfaces
-from .build.luminaires import fit_out
-from .read.geometry import read_model
-from .read.places import grid_key, helpers, read_grid, read_layout, read_whereabouts
-from .read.settings import read_calculation, read_targets
+from ...engine.base import codec
+from ...engine.base.arrays import Floats, Ints, digest
+from ...engine.base.errors import LumPlaceError
+from ...engine.base.steps import TICK, Steps, drain
+from ...engine.design.evaluation import revise
+from ...engine.design.result import Result
+from ...engine.design.study import Study
+from ...engine.geometry.layout import same_light
+from ...engine.geometry.surfaces import Model
+from ...engine.light.direct import Sensors
+from ...engine.standard.survey import survey_key
+from ..build.false_colour import draw_plane, draw_surfaces
+from ..build.luminaires import fit_out
+from ..read.geometry import read_model
+from ..read.places import grid_key, marker_objects, read_grid, read_layout, read_location
+from ..read.settings import read_calculation, read_targets
+from ..state import storage, tags
+from . import pipeline, studies
 
 
 def rejudge(scene: Any, room: Any) -> bool:
@@ -88,7 +89,7 @@ def check(scene_id: int) -> Steps[None]:
     """Mark each room's result as out of date, or as current again, by comparing the scene with what it came from."""
     scene = pipeline.scene_by_id(scene_id)
     room_ids = [room.uid for room in scene.lumplace.rooms if room.revision] if scene else []
-    model = read_model(scene, helpers(scene)) if room_ids else None
+    model = read_model(scene, marker_objects(scene)) if room_ids else None
     for room_id in room_ids:
         yield TICK
         scene, room = _find(scene_id, room_id)
@@ -120,7 +121,7 @@ def _change(scene: Any, room: Any, model: Model) -> str:
         result = storage.result_of(room)
         if result is None:
             return ""
-        geometry = studies.geometry_key(model, read_whereabouts(scene, room, result.layout), result.site)
+        geometry = studies.geometry_key(model, read_location(scene, room, result.layout), result.site)
         if studies.light_key(geometry, read_calculation(room)) != room.light_key:
             return "The room, its materials or the calculation settings have changed."
         if grid_key(read_grid(scene, room)) != room.grid_key:
@@ -147,6 +148,6 @@ def _surfaces_revision(scene: Any, room: Any) -> str:
 
 
 def _surfaces(study: Study, result: Result) -> Steps[tuple[Sensors, Ints, Floats]]:
-    instrument, quads = yield from study.surfaces()
-    lux = yield from study.read((yield from study.light(result.layout, result.luminaires)), instrument)
-    return instrument.survey.sensors, quads, lux
+    receivers, quads = yield from study.surfaces()
+    lux = yield from study.read((yield from study.light(result.layout, result.luminaires)), receivers)
+    return receivers.survey.sensors, quads, lux

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import UP, Bools, Floats, Ints, at_height, components, dot
-from ..errors import RoomError
-from ..steps import TICK, Steps
+from ..base.arrays import UP, Bools, Floats, Ints, at_height, components, dot
+from ..base.errors import RoomError
+from ..base.steps import TICK, Steps
 from . import sampling
 from .enclosure import PLAUSIBLE_HEIGHTS, Enclosure
 from .outline import Outline
@@ -19,11 +19,11 @@ _NEIGHBOURS = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Room:
+class Interior:
     """Everything is in `frame`, where the floor is z = 0 but for its `relief`.
 
     `height` is the ceiling's median, and `air` holds points (n, 3) known to be in the open room. Light is followed
-    within `box` (2, 3), which also holds the enclosure's `visitors`.
+    within `box` (2, 3), which also holds the enclosure's `outside_points`.
     """
 
     frame: Frame
@@ -32,7 +32,7 @@ class Room:
     tracer: Tracer
     air: Floats
     box: Floats
-    visitors: Floats
+    outside_points: Floats
     relief: Relief
 
     def above_floor(self, xy: Floats, height: float) -> Floats:
@@ -69,7 +69,7 @@ class Room:
         )
 
 
-def furnish(enclosure: Enclosure, model: Model, caster: CasterFactory) -> Steps[Room]:
+def build_interior(enclosure: Enclosure, model: Model, caster: CasterFactory) -> Steps[Interior]:
     """Return the room within an enclosure. A volume's bottom may miss the real floor, and is then moved onto it."""
     outline = enclosure.outline
     wanted = np.clip(outline.area, 60, 500) * outline.size.prod() / outline.area
@@ -78,11 +78,11 @@ def furnish(enclosure: Enclosure, model: Model, caster: CasterFactory) -> Steps[
     tracer = yield from build_tracer((yield from model.crop(enclosure.frame, enclosure.reach)), caster)
     if enclosure.is_flat and abs(floor := _floor_under_outline(tracer, xy)) > LEVEL:
         enclosure, tracer = yield from _moved_up(enclosure, floor, model, caster)
-    room = yield from _room(enclosure, tracer, xy, top)
-    if floor := room.relief.usual:
+    interior = yield from _room(enclosure, tracer, xy, top)
+    if floor := interior.relief.usual:
         enclosure, tracer = yield from _moved_up(enclosure, floor, model, caster)
-        room = yield from _room(enclosure, tracer, xy, top and top - floor)
-    return room
+        interior = yield from _room(enclosure, tracer, xy, top and top - floor)
+    return interior
 
 
 def _moved_up(
@@ -90,7 +90,7 @@ def _moved_up(
 ) -> Steps[tuple[Enclosure, Tracer]]:
     frame = Frame(tuple(np.round(enclosure.frame.origin + UP * rise, 4).tolist()), enclosure.frame.angle)
     tracer = yield from build_tracer((yield from model.crop(frame, enclosure.reach)), caster)
-    return replace(enclosure, frame=frame, visitors=enclosure.visitors - UP * rise), tracer
+    return replace(enclosure, frame=frame, outside_points=enclosure.outside_points - UP * rise), tracer
 
 
 def _floor_under_outline(tracer: Tracer, xy: Floats) -> float:
@@ -104,7 +104,7 @@ def _floor_under_outline(tracer: Tracer, xy: Floats) -> float:
     return -float(depth) if np.isfinite(depth) else 0.0
 
 
-def _room(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Steps[Room]:
+def _room(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Steps[Interior]:
     """Find the air from samples over plan points (n, 2). `top` is about the ceiling's height, or 0 if unknown."""
     low = at_height(xy, min(1.413, top / 2 or 1.413))
     headroom = tracer.distance(low, UP)
@@ -124,10 +124,10 @@ def _room(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Steps
         ceilings = np.array([top or 3.0])
     box, height = enclosure.box(max(ceilings.max(), top)), round(float(np.median(ceilings)), 4)
     outline, level = enclosure.outline, Relief(enclosure.outline.box, np.zeros((1, 1)))
-    room = Room(enclosure.frame, outline, height, tracer, points[in_air], box, enclosure.visitors, level)
-    if room.size_warning:
-        return room
-    return replace(room, relief=(yield from survey_floor(tracer, outline, height, room.in_air)))
+    interior = Interior(enclosure.frame, outline, height, tracer, points[in_air], box, enclosure.outside_points, level)
+    if interior.size_warning:
+        return interior
+    return replace(interior, relief=(yield from survey_floor(tracer, outline, height, interior.in_air)))
 
 
 def _nearest(points: Floats, others: Floats) -> Ints:

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 from mathutils.bvhtree import BVHTree
 
-from ..engine.arrays import Bools, Floats, Ints
-from ..engine.geometry.rays import CasterFactory, EmbreeCaster
+from ...engine.base.arrays import Bools, Floats, Ints
+from ...engine.geometry.rays import CasterFactory, EmbreeCaster
 
 
 class BvhCaster:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from .arrays import UP, Floats, norm
-from .geometry.ceiling import PENDANT_SHARE
-from .geometry.room import Room
-from .layout import centres_of
-from .light.finishes import MOST_REFLECTANCE, Finish
-from .light.sources import beneath_ceiling
-from .search.problem import overlaps
-from .steps import Steps
+from ..base.arrays import UP, Floats, norm
+from ..base.steps import Steps
+from ..geometry.ceiling import PENDANT_SHARE
+from ..geometry.interior import Interior
+from ..geometry.layout import centres_of
+from ..light.finishes import MOST_REFLECTANCE, Finish
+from ..light.sources import beneath_ceiling
+from ..search.problem import overlaps
 from .study import Lighting, Study
 
 _NEAR_ONE = 0.9
@@ -20,9 +20,9 @@ _LOST_SHARE = 0.15
 
 def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[Finish, ...]) -> Steps[tuple[str, ...]]:
     """Return the warnings that hold whatever the layout."""
-    room, total = study.room, sum(each.area for each in surfaces)
-    found = [room.size_warning] if room.size_warning else []
-    if (rise := float(np.ptp(room.relief.heights))) > _UNEVEN:
+    interior, total = study.interior, sum(each.area for each in surfaces)
+    found = [interior.size_warning] if interior.size_warning else []
+    if (rise := float(np.ptp(interior.relief.heights))) > _UNEVEN:
         found.append(
             f"The floor's height varies by {rise:.2f} m, and the plane follows it. Check that it covers the room."
         )
@@ -45,17 +45,17 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
     if guessed := [each for each in large if each.estimated]:
         found.append(f"The reflectance of {_names(guessed)} is assumed or estimated. See Room > Reflectances.")
     if study.calculation.points is not None:
-        buried = int((~(yield from room.in_air(study.plane.points + UP * 0.003))).sum())
+        buried = int((~(yield from interior.in_air(study.plane.points + UP * 0.003))).sum())
         if buried:
             found.append(f"{buried} of the given points lie in a solid or outside the room. Check their coordinates.")
     return tuple(found)
 
 
-def layout_warnings(room: Room, lighting: Lighting) -> Steps[tuple[str, ...]]:
+def layout_warnings(interior: Interior, lighting: Lighting) -> Steps[tuple[str, ...]]:
     """Return the warnings about one lit layout."""
     found, layout = [], lighting.layout
     for name, way, lost in (("ceiling", UP, lighting.escaped[0]), ("floor", -UP, lighting.escaped[1])):
-        if (share := np.isinf(room.tracer.distance(room.air, way)).mean()) > _OPEN_SHARE:
+        if (share := np.isinf(interior.tracer.distance(interior.air, way)).mean()) > _OPEN_SHARE:
             where = "The room has no" if share > 0.9 else f"About {share:.0%} of the room has no"
             found.append(
                 f"{where} {name}, and {lost:.0%} of the light is lost there. Model it, or enable it for renders."
@@ -66,28 +66,29 @@ def layout_warnings(room: Room, lighting: Lighting) -> Steps[tuple[str, ...]]:
         )
     if not layout:
         return tuple(found)
-    centres = room.frame.to_local(centres_of(layout))
-    if dark := int((~(yield from can_light(room, centres))).sum()):
+    centres = interior.frame.to_local(centres_of(layout))
+    if dark := int((~(yield from can_light(interior, centres))).sum()):
         found.append(f"{dark} of the luminaires cannot light the room: they lie outside it or in a solid. Move them.")
     types = [lighting.luminaires[p.luminaire] for p in layout]
     pendants = np.array([each.upward_share > PENDANT_SHARE for each in types])
-    if (pendants & (room.tracer.distance(beneath_ceiling(room.tracer, centres), UP) < 0.1)).any():
+    if (pendants & (interior.tracer.distance(beneath_ceiling(interior.tracer, centres), UP) < 0.1)).any():
         found.append("A luminaire with much upward light touches the ceiling. Give the grid a suspension.")
     clashing = 0
     for index, (placement, luminaire) in enumerate(zip(layout[:1000], types, strict=False)):
         spans = centres[index + 1 :] - centres[index]
         spans = spans[(norm(spans) < 3) & (np.abs(spans[:, 2]) <= max(luminaire.body.height, 0.01))]
         clashing += bool(
-            len(spans) and overlaps(spans[:, :2] * 1.01, luminaire.body, placement.rotation - room.frame.angle).any()
+            len(spans)
+            and overlaps(spans[:, :2] * 1.01, luminaire.body, placement.rotation - interior.frame.angle).any()
         )
     if clashing:
         found.append(f"{clashing} of the luminaires overlap another. Move or delete them.")
     return tuple(found)
 
 
-def can_light(room: Room, positions: Floats) -> Steps[Floats]:
+def can_light(interior: Interior, positions: Floats) -> Steps[Floats]:
     """Return whether luminaires at positions (n, 3) are in the room's air."""
-    return (yield from room.in_air(beneath_ceiling(room.tracer, positions)))
+    return (yield from interior.in_air(beneath_ceiling(interior.tracer, positions)))
 
 
 def _names(finishes: list[Finish]) -> str:

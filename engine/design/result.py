@@ -7,16 +7,16 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from .arrays import Floats
-from .geometry.outline import Outline
-from .geometry.surfaces import Frame
-from .layout import Layout
-from .light.finishes import Finish
-from .photometry.luminaire import Luminaire
+from ..base.arrays import Floats
+from ..geometry.layout import Layout
+from ..geometry.outline import Outline
+from ..geometry.surfaces import Frame
+from ..light.finishes import Finish
+from ..photometry.luminaire import Luminaire
+from ..standard.criteria import PLANE, Assessment, assess, requirements
+from ..standard.survey import survey_key
+from ..standard.targets import Targets
 from .picture import Raster
-from .standard.criteria import PLANE, Assessment, assess, requirements
-from .standard.survey import survey_key
-from .standard.targets import Targets
 
 RANKINGS = ("count", "power", "price")
 
@@ -40,7 +40,7 @@ class Site:
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class SearchRecord:
     """How a search went. `bound` is a count that no layout on its grid can go below, or None if a target was given up.
 
     `history` holds the best of the method's `measure`, generation by generation.
@@ -74,7 +74,7 @@ class Option:
     picture: Floats
     tabular_ugr: float | None
     warnings: tuple[str, ...] = ()
-    search: Record | None = None
+    search: SearchRecord | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ class Result:
         return self.option.layout
 
     @property
-    def search(self) -> Record | None:
+    def search(self) -> SearchRecord | None:
         """How the chosen layout was found."""
         return self.option.search
 

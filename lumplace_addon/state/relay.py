@@ -10,9 +10,9 @@ from typing import Any
 
 
 def to(name: str) -> Callable[[Any, Any], Any]:
-    """Return a callback that calls a function of `updates`."""
+    """Return a callback that calls a function of `jobs.updates`."""
 
     def callback(owner: Any, argument: Any) -> Any:
-        return getattr(import_module(".updates", __package__), name)(owner, argument)
+        return getattr(import_module("..jobs.updates", __package__), name)(owner, argument)
 
     return callback

@@ -12,11 +12,12 @@ from typing import Any
 import bpy
 from bpy.app.handlers import persistent
 
-from ..engine.errors import LumPlaceError
-from ..engine.steps import Steps
-from . import freshness, pipeline, storage, studies, tags
-from .build import views
-from .read import evaluated
+from ...engine.base.errors import LumPlaceError
+from ...engine.base.steps import Steps
+from ..build import views
+from ..read import evaluated
+from ..state import storage, tags
+from . import freshness, pipeline, studies
 
 STEP_SECONDS = 0.03
 # Reading the whole scene on every mouse move would slow modelling, so that waits for a pause.

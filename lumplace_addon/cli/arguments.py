@@ -1,28 +1,19 @@
-"""The `lumplace` command: its flags and exit status. `headless` does the work that needs Blender."""
+"""The `lumplace` command: its flags and their ranges."""
 
 import argparse
-import io
 import math
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
+from ...engine import VERSION
+from ...engine.base.text import to_number
+from ...engine.design.result import RANKINGS
+from ...engine.light.quality import QUALITIES
+from ...engine.report.exports import FORMATS
+from ...engine.search.choose import METHODS
+from ...engine.search.symmetry import FLIPS
+from ...engine.standard.targets import PRESETS
 
-from ..engine import VERSION
-from ..engine.errors import LumPlaceError
-from ..engine.light.quality import QUALITIES
-from ..engine.photometry.files import lamp_set, open_luminaires
-from ..engine.report.exports import FORMATS, json_bytes
-from ..engine.report.files import write_whole
-from ..engine.report.summary import luminaire_data
-from ..engine.result import RANKINGS
-from ..engine.search.choose import METHODS
-from ..engine.search.symmetry import FLIPS
-from ..engine.standard.targets import PRESETS
-from ..engine.text import to_number
-
-DONE, MISSED, BAD_INPUT = 0, 1, 2
 EXPORT_FLAGS = {
     "report": "report",
     "schedule": "schedule",
@@ -52,45 +43,6 @@ PAPER_FLAGS = {
 }
 
 
-def main(arguments: list[str] | None = None) -> int:
-    """Run the command, and return 0 if done, 1 if a target is missed, or 2 for bad input."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-    options = _parser().parse_args(arguments)
-    try:
-        if options.command == "inspect":
-            return _inspect(options)
-        from . import headless  # late, as starting Blender takes a second
-
-        return DONE if headless.run(options) else MISSED
-    except LumPlaceError as error:
-        print(f"lumplace: {error}", file=sys.stderr)
-        return BAD_INPUT
-
-
-def _inspect(options: argparse.Namespace) -> int:
-    if Path(options.file).is_dir():
-        raise LumPlaceError(f"{options.file} is a folder. Name one photometric file.")
-    sets = open_luminaires([options.file])[0][0]
-    luminaire = lamp_set(sets, options.lamp_set)
-    candela = [float(luminaire.intensity(np.array(c), np.array(gamma))) for c, gamma in options.angle]
-    data = luminaire_data(luminaire) | {"candela": candela, "lamp_sets": [each.name for each in sets]}
-    if options.json:
-        write_whole(options.json, json_bytes(data))
-    watts, ra = (f"{value:g}" if value else "unknown" for value in (luminaire.watts, luminaire.ra))
-    body = luminaire.body
-    print(f"{luminaire.name}\n  {luminaire.flux:.0f} lm, {luminaire.upward_share:.0%} upward; watts {watts}; Ra {ra}")
-    print(f"  Body {body.x * 1000:.0f} × {body.y * 1000:.0f} × {body.height * 1000:.0f} mm")
-    for (c, gamma), value in zip(options.angle, candela, strict=True):
-        print(f"  C {c:g}°, γ {gamma:g}°: {value:.1f} cd")
-    for index, each in enumerate(sets if len(sets) > 1 else []):
-        print(f"  Lamp set {index + 1}: {each.name}")
-    for warning in luminaire.warnings:
-        print(f"  Warning: {warning}")
-    return DONE
-
-
 def _within(low: float, high: float, whole: bool = False) -> Callable[[str], float]:
     def convert(word: str) -> float:
         value = to_number(word)
@@ -115,7 +67,8 @@ def _price(word: str) -> tuple[str, float]:
     return name, _within(0, 1e6)(price)
 
 
-def _parser() -> argparse.ArgumentParser:
+def make_parser() -> argparse.ArgumentParser:
+    """Return the parser of all four commands."""
     parser = argparse.ArgumentParser(
         "lumplace", description="Luminaire layouts that meet EN 12464-1, from Blender scenes.", allow_abbrev=False
     )

@@ -1,0 +1,1 @@
+"""From a brief to a result: the study of its light, the search, and the evaluation."""

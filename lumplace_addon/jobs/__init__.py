@@ -1,0 +1,1 @@
+"""The work that the sidebar, the command line and the API all run."""
