@@ -1,74 +1,114 @@
-"""What a search is asked for, and the positions that this leaves it."""
+"""All that a room's design depends on, as one frozen value with nothing of Blender in it.
+
+The scene is read into a brief once. From there it can go to the engine, a test or another process as it is.
+"""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..base import limits
-from ..base.arrays import SQUARE, Floats, at_height, transform
-from ..base.errors import RoomError
-from ..base.steps import Steps
-from ..geometry.ceiling import Grid, fits, kept_out
-from ..geometry.layout import Layout, Placement, centres_of
-from ..geometry.outline import distance_to
-from ..photometry.luminaire import Luminaire, Shape
+from ..base.arrays import Floats
+from ..base.errors import LumPlaceError
+from ..geometry.ceiling import Grid, GridSpec
+from ..geometry.enclosure import Enclosure, from_bounds
+from ..geometry.layout import Layout
+from ..geometry.surfaces import Model
+from ..photometry.luminaire import Luminaire
 from ..search.choose import Search
 from ..standard.targets import Targets
-from .checks import can_light
-from .study import Study
+from ..standard.zones import PlaneSpec
+
+MISSING_PHOTOMETRY = "A luminaire's photometry is not in this scene. Open its file again in the Luminaire panel."
+
+
+def _no_points() -> Floats:
+    return np.empty((0, 3))
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """A room's volume or outline, in world metres: vertices (v, 3), triangles (t, 3, 3), edges (e, 2, 3)."""
+
+    vertices: Floats
+    triangles: Floats
+    edges: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Location:
+    """Where a room is: within its `bounds`, or else around `seeds`, which are world points (n, 3) inside it.
+
+    `is_fixed_point` says that the one seed is a setting, and not derived from an object, a grid or luminaires.
+    `other_points` (n, 3) may lie outside the room, and their light must be right too.
+    """
+
+    bounds: Bounds | None = None
+    seeds: Floats = field(default_factory=_no_points)
+    is_fixed_point: bool = False
+    other_points: Floats = field(default_factory=_no_points)
+
+    def enclosure(self) -> Enclosure | None:
+        """Return the room's outline, if its bounds give it with no look at the model."""
+        if self.bounds is None:
+            return None
+        return from_bounds(self.bounds.triangles, self.bounds.edges).with_outside_points(self.other_points)
+
+
+@dataclass(frozen=True, eq=False)
+class Calculation:
+    """How light is computed.
+
+    `reflections` None runs to convergence. `overrides` gives reflectances for 'ceiling', 'walls' or 'floor'.
+    `points` (n, 3), in world metres, replace the working plane's own grid.
+    """
+
+    quality: str = "normal"
+    reflections: int | None = None
+    plane: PlaneSpec = field(default_factory=PlaneSpec)
+    overrides: dict[str, float] = field(default_factory=dict)
+    points: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Brief:
-    """What to search for.
+    """One room's geometry, settings and products.
 
-    `rotation` is degrees from the grid's rows to C0. `locked` luminaires stay, and are of the types in `library`.
-    `keep_out` holds the world points (k, 3) of volumes, each taken as its convex hull.
+    `luminaires` are the products to search with; several are compared, by `rank_by`. `rotation` is degrees from the
+    grid's rows to C0. `grid` is the one in the scene, which the search keeps to if it is the user's own, and otherwise
+    makes anew from `grid_spec`. `keep_outs` hold the world points (k, 3) of volumes, each taken as its convex hull.
+    `layout` is the luminaires as they stand. `library` holds their types, and `prices` what each costs, by key.
     """
 
-    luminaire: Luminaire
-    grid: Grid
+    room_id: str
+    name: str
+    model: Model
+    location: Location
+    luminaires: tuple[Luminaire, ...]
+    calculation: Calculation = field(default_factory=Calculation)
     targets: Targets = field(default_factory=Targets)
     search: Search = field(default_factory=Search)
     rotation: float = 0.0
-    locked: Layout = ()
+    grid_spec: GridSpec = field(default_factory=GridSpec)
+    grid: Grid | None = None
+    grid_is_own: bool = False
+    keep_outs: tuple[Floats, ...] = ()
+    layout: Layout = ()
     library: dict[str, Luminaire] = field(default_factory=dict)
-    keep_out: tuple[Floats, ...] = ()
-    name: str = ""
+    prices: dict[str, float] = field(default_factory=dict)
+    rank_by: str = "count"
 
+    @property
+    def luminaire(self) -> Luminaire:
+        """The product, or the first of those compared."""
+        return self.luminaires[0]
 
-def free_positions(study: Study, brief: Brief, rotation: float) -> Steps[tuple[Floats, tuple[str, ...]]]:
-    """Return the positions (n, 3), in the room's frame, where the luminaire can go, and warnings about the rest."""
-    interior, body = study.interior, brief.luminaire.body
-    positions = interior.frame.to_local(brief.grid.positions)
-    near = interior.outline.contains(positions) | (distance_to(interior.outline.segments, positions) < 1e-3)
-    limits.require_at_most(near.sum(), limits.POSITIONS, "allowed positions", "Use a coarser grid")
-    near[near] = yield from can_light(interior, positions[near])
-    near &= positions[:, 2] > np.median(study.plane.points[:, 2])
-    warnings = []
-    if not near.all():
-        warnings.append(
-            f"{(~near).sum()} of the grid's {len(near)} positions cannot light the room: they lie outside it, "
-            "in a solid or below the working plane, and were left out."
-        )
-    positions = positions[near]
-    if not len(positions):
-        raise RoomError(
-            "No position of the grid can light the room. Move the grid just under the ceiling, or make it anew."
-        )
-    free = yield from fits(interior, positions, body, rotation)
-    taken = [_footprint(p, brief.library[p.luminaire].body) for p in brief.locked]
-    free &= ~kept_out(
-        positions, body, rotation, tuple(interior.frame.to_local(each) for each in (*brief.keep_out, *taken))
-    )
-    if not free.any():
-        raise RoomError(
-            "The luminaire fits at no position of the grid. Turn it, use a smaller one, or shrink the keep-outs."
-        )
-    return positions[free], tuple(warnings)
+    @property
+    def locked(self) -> Layout:
+        """The luminaires that a search must keep."""
+        return tuple(placement for placement in self.layout if placement.locked)
 
-
-def _footprint(placement: Placement, body: Shape) -> Floats:
-    """Return the world corners (4, 3) of a luminaire. One of no size still takes its place."""
-    corners = SQUARE * np.maximum([body.x, body.y], 0.01)
-    return np.asarray(transform(at_height(corners, 0), placement.orientation()) + centres_of((placement,)))
+    def types_in(self, layout: Layout) -> dict[str, Luminaire]:
+        """Return the types that some of this room's luminaires have, by key."""
+        if any(placement.luminaire not in self.library for placement in layout):
+            raise LumPlaceError(MISSING_PHOTOMETRY)
+        return {placement.luminaire: self.library[placement.luminaire] for placement in layout}

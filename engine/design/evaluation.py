@@ -18,7 +18,7 @@ from .study import Study
 BY_HAND = "by hand"
 
 
-def evaluate(
+def evaluate_layout(
     study: Study, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets, name: str = ""
 ) -> Steps[Result]:
     """Return the result of a layout, whose placements name their types by keys of `luminaires`."""

@@ -10,7 +10,7 @@ from .. import VERSION
 from ..base.arrays import Floats, turn
 from ..base.errors import RoomError
 from ..base.steps import TICK, Steps, stage
-from ..geometry.ceiling import row_angle
+from ..geometry.ceiling import Grid, row_angle
 from ..geometry.interior import Interior
 from ..geometry.layout import Layout, Placement, centres_of
 from ..geometry.outline import Outline
@@ -19,9 +19,10 @@ from ..search.lattice import Lattice
 from ..search.problem import find_clashes
 from ..standard.criteria import PLANE, Criterion
 from ..standard.survey import survey_key
-from .brief import Brief, free_positions
+from .brief import Brief
 from .constraints import constraints_of, explain
 from .evaluation import describe, measure, room_ugr
+from .positions import free_positions
 from .result import Option, Result, SearchRecord, Site
 from .study import Study
 
@@ -29,12 +30,12 @@ _REPAIRS = 3
 _DEEPEST_DIMMING_FOR_GLARE = 0.4
 
 
-def optimize(study: Study, brief: Brief) -> Steps[Result]:
+def best_layouts(study: Study, brief: Brief, grid: Grid) -> Steps[Result]:
     """Return the best layouts for a brief. A target out of reach gives the closest layout, which then fails."""
     turns = (0, 90) if brief.search.turn else (0,)
     results, refusal = [], None
     for index, extra in enumerate(turns):
-        turned = _optimize(study, replace(brief, rotation=brief.rotation + extra))
+        turned = _optimize(study, replace(brief, rotation=brief.rotation + extra), grid)
         try:
             results.append((yield from stage(turned, index / len(turns), (index + 1) / len(turns))))
         except RoomError as error:  # a long body may fit a corridor one way only
@@ -46,14 +47,14 @@ def optimize(study: Study, brief: Brief) -> Steps[Result]:
     return _recorded(best, best.search and replace(best.search, bound=min(bounds) if best.search.bound else None))
 
 
-def compare(
-    study: Study, briefs: list[Brief], by: str = "count", prices: dict[str, float] | None = None
-) -> Steps[Result]:
+def compare(study: Study, searches: list[tuple[Brief, Grid]]) -> Steps[Result]:
     """Return one option for each brief's luminaire, best first. They all share the room's light transport."""
     results, refusals = [], []
-    for index, brief in enumerate(briefs):
+    for index, (brief, grid) in enumerate(searches):
         try:
-            results.append((yield from stage(optimize(study, brief), index / len(briefs), (index + 1) / len(briefs))))
+            results.append(
+                (yield from stage(best_layouts(study, brief, grid), index / len(searches), (index + 1) / len(searches)))
+            )
         except RoomError as error:
             refusals.append(f"{brief.luminaire.name}: {error}")
         else:
@@ -61,9 +62,9 @@ def compare(
             results[-1] = replace(results[-1], options=(named,), chosen=0)
     if not results:
         raise RoomError(refusals[0])
-    joined = replace(_side_by_side(results), prices=prices or {})
+    joined = replace(_side_by_side(results), prices=brief.prices)
     site = replace(joined.site, warnings=(*joined.site.warnings, *refusals))
-    return replace(joined, site=site, options=tuple(joined.options[index] for index in joined.ranking(by)))
+    return replace(joined, site=site, options=tuple(joined.options[index] for index in joined.ranking(brief.rank_by)))
 
 
 def _side_by_side(results: list[Result]) -> Result:
@@ -75,11 +76,11 @@ def _recorded(result: Result, record: SearchRecord | None) -> Result:
     return replace(result, options=tuple(replace(option, search=record) for option in result.options))
 
 
-def _optimize(study: Study, brief: Brief) -> Steps[Result]:
+def _optimize(study: Study, brief: Brief, grid: Grid) -> Steps[Result]:
     """Search with the luminaires at one rotation."""
-    rows = row_angle(brief.grid, study.interior)
+    rows = row_angle(grid, study.interior)
     rotation, search = rows + brief.rotation, brief.search
-    positions, warnings = yield from stage(free_positions(study, brief, rotation), 0, 0.02, "Checking the grid")
+    positions, warnings = yield from stage(free_positions(study, brief, grid, rotation), 0, 0.02, "Checking the grid")
     responding = study.response(brief.luminaire, rotation, positions, brief.targets)
     response = yield from stage(responding, 0.02, 0.45, "Computing light")
     verifier = _Verifier(study, brief, positions, rotation, (yield from describe(study)))
@@ -124,7 +125,7 @@ class _Verifier:
         self.study, self.brief, self.full = study, brief, 1.0
         frame, targets = study.interior.frame, brief.targets
         self._world, self._heading = frame.to_world(positions).round(4), round((frame.angle + rotation) % 360, 3)
-        self._types = {p.luminaire: brief.library[p.luminaire] for p in brief.locked}
+        self._types = brief.types_in(brief.locked)
         self._types[brief.luminaire.key] = brief.luminaire
         self.blank = Result(brief.name, site, targets, survey_key(targets), self._types, (), version=VERSION)
         if brief.search.dim and targets.ugr is not None:

@@ -21,33 +21,14 @@ from ..light.sparse import Sparse
 from ..photometry.luminaire import Luminaire
 from ..standard.survey import Survey, facing_up, of_sensors, plan_survey, survey_key
 from ..standard.targets import Targets
-from ..standard.zones import Plane, PlaneSpec, working_plane
+from ..standard.zones import Plane, working_plane
+from .brief import Calculation
 from .picture import Raster, plan_raster, surface_mesh
 
 _FULL_RAYS_SENSORS = 500
 _LARGE_ROOM = 300
 _KEPT = 3
 _Pose = tuple[object, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class Calculation:
-    """How light is computed.
-
-    `reflections` None runs to convergence. `overrides` gives reflectances for 'ceiling', 'walls' or 'floor'.
-    `points` (n, 3), in world metres, replace the working plane's own grid.
-    """
-
-    quality: str = "normal"
-    reflections: int | None = None
-    plane: PlaneSpec = field(default_factory=PlaneSpec)
-    overrides: dict[str, float] = field(default_factory=dict)
-    points: Floats | None = None
-
-    @property
-    def key(self) -> str:
-        """A hash of every setting."""
-        return digest(self.quality, self.reflections, self.plane, sorted(self.overrides.items()), self.points)
 
 
 @dataclass(frozen=True, eq=False)

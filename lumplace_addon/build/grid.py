@@ -5,8 +5,9 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...engine.base.arrays import Floats, digest
-from ..read.evaluated import array_of, unit_scale
+from ...engine.base.arrays import Floats
+from ..read.evaluated import unit_scale
+from ..read.places import grid_mark
 from ..read.settings import present
 from ..state import tags
 from .blocks import collection_of, fill_mesh, new_object
@@ -25,20 +26,6 @@ def place_grid(scene: Any, room: Any, tiles: Floats) -> None:
     obj.matrix_basis.identity()
     obj.location = vertices[0]  # vertices near their origin stay exact on a far-away site
     fill_mesh(obj.data, vertices - np.array(obj.location), np.arange(len(vertices)).reshape(-1, 4))
-    obj[tags.KEY] = _shape(obj)
+    obj[tags.KEY] = grid_mark(obj)
     if room.grid != obj:
         room.grid = obj
-
-
-def is_automatic(scene: Any, room: Any) -> bool:
-    """Return whether a room has no grid, or ours just as we made it, so that making it anew loses nothing."""
-    obj = present(scene, room.grid)
-    return obj is None or (obj.get(tags.ROOM) == room.uid and obj.mode != "EDIT" and obj.get(tags.KEY) == _shape(obj))
-
-
-def _shape(obj: Any) -> str:
-    mesh = obj.data
-    place = np.array(obj.matrix_basis, "f4") + 0.0
-    return digest(
-        array_of(mesh.vertices, "co", "f4", 3), len(mesh.polygons), place, len(obj.modifiers), bool(obj.parent)
-    )

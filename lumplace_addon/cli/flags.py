@@ -9,8 +9,8 @@ from typing import Any
 from ...engine.base import codec
 from ...engine.base.errors import LumPlaceError
 from ...engine.report.csv_input import read_points
-from ..build.grid import is_automatic
-from ..jobs import live, pipeline
+from ..jobs import live
+from ..read.places import is_automatic
 from ..read.settings import LIMITS, SURFACES
 from ..state import storage
 from .arguments import PAPER_FLAGS
@@ -54,7 +54,7 @@ def apply_flags(scene: Any, room: Any, options: argparse.Namespace) -> None:
         _price(scene, name, price)
     if "suspension" in given and not is_automatic(scene, room):
         raise LumPlaceError(f"--suspension is for a grid that LumPlace makes. Move '{room.grid.name}' itself instead.")
-    if given.get("rank") == "price" and not pipeline.prices(scene):
+    if given.get("rank") == "price" and not storage.prices(scene):
         raise LumPlaceError("--rank price needs prices. Give each with --price FILE=PRICE.")
 
 

@@ -14,6 +14,7 @@ from ...engine.base.arrays import Floats
 from ...engine.base.errors import FileError, LumPlaceError
 from ...engine.base.steps import Steps, drain
 from ...engine.design.result import Result
+from ...engine.design.solve import Outcome
 from ...engine.geometry.layout import Layout, centres_of
 from ...engine.photometry.files import lamp_set, open_luminaires
 from ...engine.photometry.luminaire import Luminaire
@@ -168,7 +169,7 @@ def _holding(scene: Any, points: Floats) -> Any:
 
 def _evaluate(
     rows: list[LayoutRow], given: list[Luminaire], options: argparse.Namespace, scene: Any, room: Any
-) -> Steps[pipeline.Outcome]:
+) -> Steps[Outcome]:
     if not rows:
         return pipeline.evaluate_room(
             scene, room, _retyped(places.read_layout(scene, room), given[0]) if given else None

@@ -8,6 +8,7 @@ from ...engine.base.arrays import Floats, Ints, digest
 from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import TICK, Steps, drain
 from ...engine.design.evaluation import revise
+from ...engine.design.fingerprint import fingerprint_of, geometry_key
 from ...engine.design.result import Result
 from ...engine.design.study import Study
 from ...engine.geometry.layout import same_light
@@ -16,9 +17,10 @@ from ...engine.light.direct import Sensors
 from ...engine.standard.survey import survey_key
 from ..build.false_colour import draw_plane, draw_surfaces
 from ..build.luminaires import fit_out
+from ..read.brief import read_brief
 from ..read.geometry import read_model
-from ..read.places import grid_key, marker_objects, read_grid, read_layout, read_location
-from ..read.settings import read_calculation, read_targets
+from ..read.places import marker_objects, read_layout
+from ..read.settings import read_targets
 from ..state import storage, tags
 from . import pipeline, studies
 
@@ -31,11 +33,8 @@ def rejudge(scene: Any, room: Any) -> bool:
     targets = read_targets(scene, room)
     if survey_key(targets) != result.survey:
         return False
-    types = {
-        key: storage.luminaire_of(scene, key) if storage.entry_of(scene, key) else old
-        for key, old in result.luminaires.items()
-    }
-    result = replace(result.retargeted(targets), luminaires=types, prices=pipeline.prices(scene))
+    types = result.luminaires | storage.embedded(scene, result.luminaires)
+    result = replace(result.retargeted(targets), luminaires=types, prices=storage.prices(scene))
     storage.store(room, result)
     draw_plane(scene, room, result)
     return True
@@ -58,7 +57,8 @@ def follow(scene_id: int, room_id: str) -> Steps[None]:
             if room and not room.revision:
                 pipeline.commit(scene, outcome)
         return
-    targets, types = read_targets(scene, room), pipeline.types_in(scene, layout)
+    targets = read_targets(scene, room)
+    types = {p.luminaire: storage.luminaire_of(scene, p.luminaire) for p in layout}
     moved = survey_key(targets) != result.survey or not same_light(layout, result.layout)
     surfaces = scene.lumplace.display.surfaces and (moved or _surfaces_revision(scene, room) != _layout_mark(result))
     if not moved and codec.dumps(targets) != codec.dumps(result.targets):  # as when they were changed during a run
@@ -66,10 +66,11 @@ def follow(scene_id: int, room_id: str) -> Steps[None]:
         result, revision = storage.result_of(room) or result, room.revision
     if not (moved or surfaces):
         return
-    key, study = room.light_key, studies.known_study(room)
+    light = room.light_key
+    study = studies.STUDIES.matching(room_id, light)
     if study is None:
-        studied = yield from studies.study_of(scene, room)
-        study = studied.study if studied.key == key else None
+        keyed = yield from studies.study_of(scene, room)
+        study = keyed.study if keyed.light == light else None
     if study and moved:
         result = yield from revise(study, result, layout, types, targets)
     drawn = (yield from _surfaces(study, result)) if study and surfaces else None
@@ -86,7 +87,7 @@ def follow(scene_id: int, room_id: str) -> Steps[None]:
 
 
 def check(scene_id: int) -> Steps[None]:
-    """Mark each room's result as out of date, or as current again, by comparing the scene with what it came from."""
+    """Mark each room's result as out of date, or as current again, by comparing its brief with the present one."""
     scene = pipeline.scene_by_id(scene_id)
     room_ids = [room.uid for room in scene.lumplace.rooms if room.revision] if scene else []
     model = read_model(scene, marker_objects(scene)) if room_ids else None
@@ -121,17 +122,11 @@ def _change(scene: Any, room: Any, model: Model) -> str:
         result = storage.result_of(room)
         if result is None:
             return ""
-        geometry = studies.geometry_key(model, read_location(scene, room, result.layout), result.site)
-        if studies.light_key(geometry, read_calculation(room)) != room.light_key:
-            return "The room, its materials or the calculation settings have changed."
-        if grid_key(read_grid(scene, room)) != room.grid_key:
-            return "The grid has changed."
-        if pipeline.choice_key(scene, room) != room.choice_key:
-            return "The luminaire, or where it may go, has changed."
-        read_targets(scene, room), read_layout(scene, room)
+        brief = read_brief(scene, room, model=model)
     except LumPlaceError as error:
         return str(error)
-    return ""
+    present = fingerprint_of(brief, geometry_key(brief, result.site.frame, result.site.box))
+    return present.change_since(storage.fingerprint_of(room))
 
 
 def _find(scene_id: int, room_id: str) -> tuple[Any, Any]:

@@ -207,7 +207,7 @@ def on_unload(*_: Any) -> None:
     """Forget the file that is being closed."""
     _drop_work()
     _pending.signatures.clear()
-    studies.forget()
+    studies.STUDIES.forget()
     storage.forget()
     if bpy.app.timers.is_registered(step):
         bpy.app.timers.unregister(step)

@@ -1,6 +1,6 @@
 """The one way from a scene to results, shared by the operators, the command line and the API.
 
-A job reads the scene, computes on plain values, and returns an outcome. Only `commit` changes the scene, so a job
+A job reads a room's brief, computes on that alone, and returns an outcome. Only `commit` changes the scene, so a job
 that is cancelled or fails leaves it as it was. Jobs hold ids and never Blender's data, which undo may free.
 """
 
@@ -10,40 +10,22 @@ from typing import Any
 
 import bpy
 
-from ...engine.base.arrays import Floats, digest
 from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import Progress, Steps, stage
-from ...engine.design.brief import Brief
-from ...engine.design.evaluation import evaluate
-from ...engine.design.optimization import compare, optimize
+from ...engine.design import solve
+from ...engine.design.fingerprint import grid_key
 from ...engine.design.result import Result
-from ...engine.geometry.ceiling import grid_of, make_tiles
+from ...engine.design.solve import Outcome
 from ...engine.geometry.layout import Layout, same_light
-from ...engine.photometry.luminaire import Luminaire
 from ..build import blocks, views
 from ..build.false_colour import draw_plane
-from ..build.grid import is_automatic, place_grid
+from ..build.grid import place_grid
 from ..build.luminaires import fit_out, place_layout
-from ..read.places import grid_key, read_grid, read_keep_outs, read_layout
-from ..read.settings import degrees, read_grid_spec, read_search, read_targets
+from ..read.brief import read_brief
+from ..read.places import is_automatic, read_grid
 from ..state import storage, tags
-from .studies import study_of
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """What a job found for one room, with the hashes of what it was found from.
-
-    `tiles` are a grid that was made on the way. `places` says that the layout is not yet in the scene.
-    """
-
-    room_id: str
-    result: Result
-    light_key: str
-    choice_key: str
-    grid_key: str
-    tiles: Floats | None = None
-    places: bool = True
+from .casters import best_caster
+from .studies import STUDIES
 
 
 @dataclass(eq=False)
@@ -62,83 +44,23 @@ def scene_by_id(scene_id: int) -> Any:
     return next((scene for scene in bpy.data.scenes if scene.session_uid == scene_id), None)
 
 
-def candidates(scene: Any, room: Any) -> list[Luminaire]:
-    """Return the luminaires to search with: the room's own, or all those ticked for comparison."""
-    ticked = [entry.key for entry in scene.lumplace.luminaires if entry.compare and room.compare]
-    return [storage.luminaire_of(scene, key) for key in ticked or [room.luminaire]]
-
-
-def prices(scene: Any) -> dict[str, float]:
-    """Return the prices that were entered, by luminaire."""
-    return {entry.key: round(entry.price, 2) for entry in scene.lumplace.luminaires if entry.price}
-
-
-def types_in(scene: Any, layout: Layout) -> dict[str, Luminaire]:
-    """Return the luminaires that a layout uses, by key."""
-    return {key: storage.luminaire_of(scene, key) for key in dict.fromkeys(p.luminaire for p in layout)}
-
-
-def choice_key(scene: Any, room: Any) -> str:
-    """Return a hash of the choice of luminaire, and of what limits its places beside the grid."""
-    keep_outs = [points.round(3) + 0.0 for points in read_keep_outs(scene, room)]
-    return digest(
-        [each.key for each in candidates(scene, room)], degrees(room.rotation), read_grid_spec(room), *keep_outs
-    )
-
-
 def optimize_room(scene: Any, room: Any) -> Steps[Outcome]:
-    """Search for a room's layout. Without a grid of the user's, one is made to suit the room and the luminaire."""
-    storage.require_known_format(scene)
-    room_id, luminaires, spec, by, costs = (
-        room.uid,
-        candidates(scene, room),
-        read_grid_spec(room),
-        room.rank_by,
-        prices(scene),
-    )
-    grid = None if is_automatic(scene, room) else read_grid(scene, room)
-    locked = tuple(p for p in read_layout(scene, room) if p.locked)
-    wishes = read_targets(scene, room), read_search(room), degrees(room.rotation), locked, types_in(scene, locked)
-    keep_outs, name, choice = read_keep_outs(scene, room), room.name, choice_key(scene, room)
-    studied = yield from stage(study_of(scene, room), 0, 0.25)
-    briefs, tiles = [], {}
-    for luminaire in luminaires:
-        if grid is None:
-            tiles[luminaire.key] = yield from stage(
-                make_tiles(studied.study.interior, spec, luminaire), 0.25, 0.25, "Making the grid"
-            )
-        own = grid or grid_of(tiles[luminaire.key], studied.study.interior, spec)
-        briefs.append(Brief(luminaire, own, *wishes, keep_outs, name))
-    search = optimize(studied.study, briefs[0]) if len(briefs) == 1 else compare(studied.study, briefs, by, costs)
-    result = replace((yield from stage(search, 0.25, 1)), prices=costs)
-    winner = next((p.luminaire for p in result.layout if not p.locked), luminaires[0].key)
-    return Outcome(room_id, result, studied.key, choice, grid_key(grid), tiles.get(winner))
+    """Search for a room's layout."""
+    return solve.optimize(read_brief(scene, room), best_caster(), STUDIES)
 
 
 def evaluate_room(scene: Any, room: Any, layout: Layout | None = None) -> Steps[Outcome]:
     """Judge a layout, or else the room's luminaires as they stand, with no search."""
-    storage.require_known_format(scene)
-    places, layout = layout is not None, read_layout(scene, room) if layout is None else layout
-    if not layout:
-        raise LumPlaceError(f"'{room.name}' has no luminaires to evaluate. Optimize it, or add some by hand.")
-    room_id, name, targets, types, costs = (
-        room.uid,
-        room.name,
-        read_targets(scene, room),
-        types_in(scene, layout),
-        prices(scene),
-    )
-    keys = choice_key(scene, room), grid_key(read_grid(scene, room))
-    studied = yield from stage(study_of(scene, room, layout if places else ()), 0, 0.6)
-    result = yield from stage(evaluate(studied.study, layout, types, targets, name), 0.6, 1)
-    return Outcome(room_id, replace(result, prices=costs), studied.key, *keys, places=places)
+    outcome = yield from solve.evaluate(read_brief(scene, room, layout), best_caster(), STUDIES)
+    return replace(outcome, places=layout is not None)
 
 
 def refresh_room(scene: Any, room: Any) -> Steps[Outcome]:
     """Bring an out-of-date room up to date: search again, unless that would throw away changes made by hand."""
-    result = storage.result_of(room)
-    untouched = result is not None and result.search and same_light(result.layout, read_layout(scene, room))
-    return (optimize_room if untouched or not read_layout(scene, room) else evaluate_room)(scene, room)
+    brief, result = read_brief(scene, room), storage.result_of(room)
+    untouched = result is not None and result.search and same_light(result.layout, brief.layout)
+    job = solve.optimize if untouched or not brief.layout else solve.evaluate
+    return job(brief, best_caster(), STUDIES)
 
 
 def for_rooms(job: Job, scene_id: int, room_ids: list[str]) -> Steps[Batch]:
@@ -150,9 +72,8 @@ def for_rooms(job: Job, scene_id: int, room_ids: list[str]) -> Steps[Batch]:
         if room := scene and storage.room_by_id(scene, room_id):
             name = room.name
             try:
-                batch.outcomes.append(
-                    (yield from stage(job(scene, room), index / len(room_ids), (index + 1) / len(room_ids)))
-                )
+                outcome = yield from stage(job(scene, room), index / len(room_ids), (index + 1) / len(room_ids))
+                batch.outcomes.append(outcome)
             except LumPlaceError as error:
                 if len(room_ids) == 1:
                     raise
@@ -169,12 +90,7 @@ def commit(scene: Any, outcome: Outcome) -> Result:
         if storage.entry_of(scene, key) is None:
             storage.embed(scene, luminaire)
     first = not room.revision
-    room.light_key, room.choice_key, room.grid_key, room.stale = (
-        outcome.light_key,
-        outcome.choice_key,
-        outcome.grid_key,
-        "",
-    )
+    storage.store_fingerprint(room, outcome.fingerprint)
     if outcome.tiles is not None and is_automatic(scene, room):
         place_grid(scene, room, outcome.tiles)
         room.grid_key = grid_key(read_grid(scene, room))

@@ -14,11 +14,11 @@ from ...engine.geometry.ceiling import grid_of, make_tiles, row_angle
 from ...engine.geometry.layout import Placement, same_light
 from ...engine.photometry.luminaire import Luminaire
 from ..build import blocks
-from ..build.grid import is_automatic, place_grid
+from ..build.grid import place_grid
 from ..build.luminaires import add_luminaire, fit_out
 from ..read.evaluated import SHAPES, unit_scale
 from ..read.materials import read_material
-from ..read.places import is_space, read_grid, read_layout
+from ..read.places import is_automatic, is_space, read_grid, read_layout
 from ..read.settings import degrees, read_grid_spec
 from ..state import storage, tags
 from . import freshness, pipeline

@@ -1,121 +1,25 @@
-"""Each room's study, kept while the scene still matches it."""
+"""The studies of the open file's rooms. The work that these functions return never touches Blender's data."""
 
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from ...engine.base.arrays import digest
-from ...engine.base.steps import Progress, Steps, drain, stage
-from ...engine.design.study import Calculation, Study, open_study
-from ...engine.geometry import enclosure
-from ...engine.geometry.interior import Interior, build_interior
-from ...engine.geometry.layout import Layout, centres_of
-from ...engine.geometry.surfaces import Model
-from ..read.geometry import read_model
-from ..read.places import Location, marker_objects, read_location
-from ..read.settings import read_calculation
+from ...engine.base.steps import Steps, drain
+from ...engine.design.studies import KeyedStudy, Studies, find_enclosure
+from ...engine.geometry.enclosure import Enclosure
+from ...engine.geometry.layout import centres_of
+from ..read.brief import read_brief, read_model_near
+from ..read.places import read_grid, read_layout, read_location
 from .casters import best_caster
 
-_KEPT = 3
+STUDIES = Studies()
 
 
-@dataclass(frozen=True, eq=False)
-class Studied:
-    """A study, and the hash of the geometry that its room was found in."""
-
-    study: Study
-    geometry: str
-
-    @property
-    def key(self) -> str:
-        """A hash of all that the light depends on, but for the luminaires."""
-        return light_key(self.geometry, self.study.calculation)
+def study_of(scene: Any, room: Any) -> Steps[KeyedStudy]:
+    """Read the scene now, and return the work of studying a room."""
+    return STUDIES.study_of(read_brief(scene, room), best_caster())
 
 
-_studies: dict[str, Studied] = {}
-
-
-def geometry_key(model: Model, where: Location, place: Any) -> str:
-    """Return a hash of the geometry around a room or site, and of what marks the room out."""
-    return digest(where.key, model.fingerprint(place.frame, place.box))
-
-
-def light_key(geometry: str, calculation: Calculation) -> str:
-    """Return a hash of geometry and of how its light is computed."""
-    return digest(geometry, calculation.key)
-
-
-def known_study(room: Any) -> Study | None:
-    """Return the study that a room's result came from, if it is still at hand."""
-    studied = _studies.get(room.uid)
-    return studied.study if studied and studied.key == room.light_key else None
-
-
-def forget() -> None:
-    """Drop every study."""
-    _studies.clear()
-
-
-def study_of(scene: Any, room: Any, layout: Layout = ()) -> Steps[Studied]:
-    """Read the scene now, and return the work of studying a room. That work never touches Blender's data.
-
-    A `layout` that is to be evaluated finds the room if nothing else does, and may stand outside it.
-    """
-    where, calculation, ignored = read_location(scene, room, layout), read_calculation(room), marker_objects(scene)
-    bounds = None
-    if where.shape:
-        bounds = enclosure.from_bounds(where.shape.triangles, where.shape.edges)
-        bounds = _visited(bounds, calculation, layout)
-    model = read_model(scene, ignored, (bounds.frame, bounds.reach) if bounds else None)
-    return _study(room.uid, model, where, bounds, calculation, layout)
-
-
-def enclosure_of(scene: Any, room: Any) -> enclosure.Enclosure:
-    """Return a room's outline, without studying its light."""
-    where = read_location(scene, room)
-    if where.shape:
-        return enclosure.from_bounds(where.shape.triangles, where.shape.edges)
-    return drain(enclosure.around(read_model(scene, marker_objects(scene)), where.seeds, best_caster()))
-
-
-def _visited(bounds: enclosure.Enclosure, calculation: Calculation, layout: Layout) -> enclosure.Enclosure:
-    points = [centres_of(layout)] + ([] if calculation.points is None else [calculation.points])
-    return bounds.with_outside_points(np.vstack(points))
-
-
-def _study(
-    room_id: str,
-    model: Model,
-    where: Location,
-    bounds: enclosure.Enclosure | None,
-    calculation: Calculation,
-    layout: Layout,
-) -> Steps[Studied]:
-    yield Progress(0, "Reading the room")
-    known = _studies.pop(room_id, None)
-    room: Interior | None = None
-    if (
-        known
-        and known.geometry == geometry_key(model, where, known.study.interior)
-        and _still_in(known.study.interior, where)
-    ):
-        _studies[room_id] = known
-        if known.study.calculation.key == calculation.key:
-            return known
-        room = known.study.interior if calculation.points is None else None
-    if room is None:
-        if bounds is None:
-            found = yield from stage(enclosure.around(model, where.seeds, best_caster()), 0, 0.2, "Finding the room")
-            bounds = _visited(found, calculation, layout)
-        room = yield from stage(build_interior(bounds, model, best_caster()), 0.2, 0.3, "Finding the room")
-    study = yield from stage(open_study(room, calculation), 0.3, 1, "Computing light")
-    _studies[room_id] = Studied(study, geometry_key(model, where, room))
-    for stale in list(_studies)[:-_KEPT]:
-        del _studies[stale]
-    return _studies[room_id]
-
-
-def _still_in(room: Interior, where: Location) -> bool:
-    """Return whether the points that a room is found from still lie in it, as they may not after a new grid."""
-    return bool(where.key) or enclosure.Enclosure(room.frame, room.outline, room.height).holds(where.seeds)
+def enclosure_of(scene: Any, room: Any) -> Enclosure:
+    """Return a room's outline. That needs no whole brief, so a fault in another setting does not stand in its way."""
+    grid = read_grid(scene, room)
+    location = read_location(scene, room, grid.positions if grid else centres_of(read_layout(scene, room)))
+    return location.enclosure() or drain(find_enclosure(location, read_model_near(scene, location), best_caster()))

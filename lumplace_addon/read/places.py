@@ -1,7 +1,6 @@
 """Where things are: a room's bounds, its grid, and its luminaires."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,22 +8,14 @@ import numpy as np
 from ...engine.base import limits
 from ...engine.base.arrays import Floats, at_height, centres, digest, norm, pairs, transform
 from ...engine.base.errors import RoomError
+from ...engine.design.brief import Bounds, Location
 from ...engine.geometry.ceiling import Grid
-from ...engine.geometry.layout import Layout, Placement, centres_of
+from ...engine.geometry.layout import Layout, Placement
 from ...engine.geometry.outline import main_angle
 from ..state import tags
-from .evaluated import ObjectShape, depsgraph_of, read_shape, unit_scale
+from .evaluated import ObjectShape, array_of, depsgraph_of, read_shape, unit_scale
 from .geometry import is_geometry
 from .settings import degrees, present
-
-
-@dataclass(frozen=True, eq=False)
-class Location:
-    """What a room is found from: a `shape` that bounds it, or else world points (n, 3) inside it."""
-
-    key: str
-    shape: ObjectShape | None
-    seeds: Floats
 
 
 def is_space(obj: Any) -> bool:
@@ -44,8 +35,8 @@ def marker_objects(scene: Any) -> set[Any]:
     return found
 
 
-def read_location(scene: Any, room: Any, layout: Layout = ()) -> Location:
-    """Return what a room is found from: its object, its point, its grid or its luminaires, whichever it has first."""
+def read_location(scene: Any, room: Any, seeds: Floats) -> Location:
+    """Return what a room is found from: its object, its point, or failing both some world points (n, 3) in it."""
     if room.space and not present(scene, room.space):
         raise RoomError(
             f"The object '{room.space.name}' that marked this room out was deleted. Choose another, or undo."
@@ -55,15 +46,11 @@ def read_location(scene: Any, room: Any, layout: Layout = ()) -> Location:
         if not len(shape.vertices):
             raise RoomError(f"'{room.space.name}' has no shape. Choose a volume, an outline or the room's own mesh.")
         if is_space(room.space) or np.ptp(shape.vertices[:, 2]) < 1e-3:
-            return Location(digest(np.round(shape.vertices, 4) + 0.0), shape, np.empty((0, 3)))
-        return Location("", None, _inside(shape))
+            return Location(Bounds(shape.vertices, shape.triangles, shape.edges))
+        return Location(seeds=_inside(shape))
     if room.use_point:
-        return Location(digest(np.round(room.point, 4) + 0.0), None, np.array([room.point]))
-    grid = read_grid(scene, room)
-    seeds = centres_of(layout) if layout else grid.positions if grid else centres_of(read_layout(scene, room))
-    if not len(seeds):
-        raise RoomError("Nothing says where this room is. Choose its object, or add the room at the 3D cursor.")
-    return Location("", None, seeds)
+        return Location(seeds=np.array([room.point]), is_fixed_point=True)
+    return Location(seeds=seeds)
 
 
 def _inside(shape: ObjectShape) -> Floats:
@@ -94,9 +81,21 @@ def read_grid(scene: Any, room: Any) -> Grid | None:
     return Grid(positions, main_angle(edges, norm(edges)) if len(shape.centres) else None)
 
 
-def grid_key(grid: Grid | None) -> str:
-    """Return a hash of a grid's positions."""
-    return digest(grid and np.round(grid.positions, 3) + 0.0)
+def is_automatic(scene: Any, room: Any) -> bool:
+    """Return whether a room has no grid, or ours just as we made it, so that making it anew loses nothing."""
+    obj = present(scene, room.grid)
+    return obj is None or (
+        obj.get(tags.ROOM) == room.uid and obj.mode != "EDIT" and obj.get(tags.KEY) == grid_mark(obj)
+    )
+
+
+def grid_mark(obj: Any) -> str:
+    """Return a hash of a grid object, by which an edit to it is noticed."""
+    mesh = obj.data
+    place = np.array(obj.matrix_basis, "f4") + 0.0
+    return digest(
+        array_of(mesh.vertices, "co", "f4", 3), len(mesh.polygons), place, len(obj.modifiers), bool(obj.parent)
+    )
 
 
 def read_keep_outs(scene: Any, room: Any) -> tuple[Floats, ...]:

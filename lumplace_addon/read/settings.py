@@ -8,7 +8,7 @@ import numpy as np
 from ...engine.base import codec
 from ...engine.base.arrays import UP, Floats, at_height, dot, norm, transform, turn, unit
 from ...engine.base.errors import RoomError
-from ...engine.design.study import Calculation
+from ...engine.design.brief import Calculation
 from ...engine.geometry.ceiling import GridSpec
 from ...engine.geometry.outline import main_angle
 from ...engine.geometry.surfaces import face_normals

@@ -1,17 +1,20 @@
 """What a .blend keeps beside the settings: the format version, the rooms' results, and the luminaires' photometry."""
 
 import uuid
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from ...engine.base import codec
 from ...engine.base.errors import LumPlaceError
+from ...engine.design.brief import MISSING_PHOTOMETRY
+from ...engine.design.fingerprint import Fingerprint
 from ...engine.design.result import Result
 from ...engine.photometry.generic import generic_luminaire
 from ...engine.photometry.luminaire import Luminaire
 
 FORMAT_VERSION = 1
-_MOST_DECODED = 300
+_MOST_DECODED = 300  # enough for the room list of a large building
 # Panels redraw often, so decoded values are kept by the hash or revision that names their content.
 _luminaires: dict[tuple[str, float, float], Luminaire] = {}
 _results: dict[str, Result] = {}
@@ -40,8 +43,10 @@ def new_room(scene: Any, name: str) -> Any:
     taken = {room.name for room in settings.rooms}
     settings.format_version = FORMAT_VERSION
     room = settings.rooms.add()
-    room.uid, room.luminaire = uuid.uuid4().hex, key
-    room.name = next(each for n in range(1, len(taken) + 2) if (each := f"{name} {n}" if n > 1 else name) not in taken)
+    room.uid = uuid.uuid4().hex
+    room.luminaire = key
+    names = [name, *(f"{name} {number}" for number in range(2, len(taken) + 2))]
+    room.name = next(each for each in names if each not in taken)
     settings.active_index = len(settings.rooms) - 1
     return room
 
@@ -80,19 +85,38 @@ def luminaire_of(scene: Any, key: str) -> Luminaire:
     """Return an embedded luminaire, with the ratings that the user entered."""
     entry = entry_of(scene, key)
     if entry is None:
-        raise LumPlaceError(
-            "A luminaire's photometry is not in this scene. Open its file again in the Luminaire panel."
-        )
-    known = key, round(entry.watts, 3), round(entry.ra, 3)
+        raise LumPlaceError(MISSING_PHOTOMETRY)
+    watts, ra = round(entry.watts, 3), round(entry.ra, 3)
+    known = key, watts, ra
     if known not in _luminaires:
         luminaire = _decoded(Luminaire, entry.data, "Open the luminaire's file again")
         warnings = tuple(text for text in luminaire.warnings if not (entry.watts and "wattage" in text))
-        _keep(
-            _luminaires,
-            known,
-            replace(luminaire, watts=known[1] or luminaire.watts, ra=known[2] or luminaire.ra, warnings=warnings),
-        )
+        rated = replace(luminaire, watts=watts or luminaire.watts, ra=ra or luminaire.ra, warnings=warnings)
+        _keep(_luminaires, known, rated)
     return _luminaires[known]
+
+
+def embedded(scene: Any, keys: Iterable[str]) -> dict[str, Luminaire]:
+    """Return those of some luminaires that the scene holds, by key."""
+    return {key: luminaire_of(scene, key) for key in dict.fromkeys(keys) if entry_of(scene, key)}
+
+
+def prices(scene: Any) -> dict[str, float]:
+    """Return the prices that were entered, by luminaire."""
+    return {entry.key: round(entry.price, 2) for entry in scene.lumplace.luminaires if entry.price}
+
+
+def fingerprint_of(room: Any) -> Fingerprint:
+    """Return the fingerprint of the brief that a room's result came from."""
+    return Fingerprint(room.light_key, room.choice_key, room.grid_key)
+
+
+def store_fingerprint(room: Any, fingerprint: Fingerprint) -> None:
+    """Save the fingerprint of the brief that a room's result came from, which makes the result current."""
+    room.light_key = fingerprint.light
+    room.choice_key = fingerprint.choice
+    room.grid_key = fingerprint.grid
+    room.stale = ""
 
 
 def result_of(room: Any) -> Result | None:

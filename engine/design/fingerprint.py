@@ -1,0 +1,74 @@
+"""Whether a result is out of date, by comparing its brief with the present one.
+
+A .blend keeps a brief's fingerprint and not the brief, which holds the whole model. What goes into each hash, and in
+which spelling, is therefore part of the saved format: a setting added later may count only where it is not at its
+default. Targets, ratings, prices and the layout are left out, as a result follows those without a new search.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Floats, digest
+from ..geometry.ceiling import Grid
+from ..geometry.surfaces import Frame
+from .brief import Brief, Calculation, Location
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """Hashes of what the light, the choice of luminaire and the allowed positions depend on."""
+
+    light: str
+    choice: str
+    grid: str
+
+    def change_since(self, earlier: "Fingerprint") -> str:
+        """Return what has changed in words, or ''."""
+        if self.light != earlier.light:
+            return "The room, its materials or the calculation settings have changed."
+        if self.grid != earlier.grid:
+            return "The grid has changed."
+        if self.choice != earlier.choice:
+            return "The luminaire, or where it may go, has changed."
+        return ""
+
+
+def fingerprint_of(brief: Brief, geometry: str) -> Fingerprint:
+    """Return a brief's fingerprint, given its `geometry_key`."""
+    return Fingerprint(light_key(geometry, brief.calculation), _choice_key(brief), grid_key(brief.grid))
+
+
+def geometry_key(brief: Brief, frame: Frame, box: Floats) -> str:
+    """Return a hash of what marks the room out, and of the geometry in a box (2, 3) of its frame."""
+    return digest(_location_key(brief.location), brief.model.fingerprint(frame, box))
+
+
+def light_key(geometry: str, calculation: Calculation) -> str:
+    """Return a hash of geometry and of how its light is computed."""
+    overrides = sorted(calculation.overrides.items())
+    settings = digest(calculation.quality, calculation.reflections, calculation.plane, overrides, calculation.points)
+    return digest(geometry, settings)
+
+
+def grid_key(grid: Grid | None) -> str:
+    """Return a hash of a grid's positions."""
+    return digest(grid and _rounded(grid.positions, 3))
+
+
+def _choice_key(brief: Brief) -> str:
+    keys = [luminaire.key for luminaire in brief.luminaires]
+    keep_outs = [_rounded(points, 3) for points in brief.keep_outs]
+    return digest(keys, brief.rotation, brief.grid_spec, *keep_outs)
+
+
+def _location_key(location: Location) -> str:
+    """Seeds that come from a grid or from luminaires move with those, and the room stays the same."""
+    if location.bounds:
+        return digest(_rounded(location.bounds.vertices, 4))
+    return digest(_rounded(location.seeds, 4)) if location.is_fixed_point else ""
+
+
+def _rounded(values: Floats, digits: int) -> Floats:
+    """Adding zero turns −0.0, whose bytes differ, into 0.0."""
+    return np.round(values, digits) + 0.0

@@ -1,0 +1,61 @@
+"""The one read of a room: from the scene to a brief."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...engine.design.brief import Brief, Location
+from ...engine.geometry.layout import Layout, centres_of
+from ...engine.geometry.surfaces import Model
+from ...engine.photometry.luminaire import Luminaire
+from ..state import storage
+from .geometry import read_model
+from .places import is_automatic, marker_objects, read_grid, read_keep_outs, read_layout, read_location
+from .settings import degrees, read_calculation, read_grid_spec, read_search, read_targets
+
+
+def read_brief(scene: Any, room: Any, layout: Layout | None = None, model: Model | None = None) -> Brief:
+    """Return all that a room's design depends on.
+
+    A `layout` takes the place of the room's luminaires. It finds the room if nothing else does, and may stand outside
+    it. `model` is the whole scene's geometry, where that has been read for several rooms.
+    """
+    storage.require_known_format(scene)
+    calculation = read_calculation(room)
+    grid = read_grid(scene, room)
+    standing = read_layout(scene, room) if layout is None else layout
+    seeds = centres_of(standing) if layout or grid is None else grid.positions
+    other_points = [centres_of(layout or ())] + ([] if calculation.points is None else [calculation.points])
+    location = replace(read_location(scene, room, seeds), other_points=np.vstack(other_points))
+    return Brief(
+        room_id=room.uid,
+        name=room.name,
+        location=location,
+        luminaires=_products(scene, room),
+        calculation=calculation,
+        targets=read_targets(scene, room),
+        search=read_search(room),
+        rotation=degrees(room.rotation),
+        grid_spec=read_grid_spec(room),
+        grid=grid,
+        grid_is_own=not is_automatic(scene, room),
+        keep_outs=read_keep_outs(scene, room),
+        layout=standing,
+        library=storage.embedded(scene, [placement.luminaire for placement in standing]),
+        prices=storage.prices(scene),
+        rank_by=room.rank_by,
+        model=model or read_model_near(scene, location),
+    )
+
+
+def read_model_near(scene: Any, location: Location) -> Model:
+    """Return the geometry that can matter to a room: what is near its bounds, or all of it if it has none."""
+    enclosure = location.enclosure()
+    return read_model(scene, marker_objects(scene), (enclosure.frame, enclosure.reach) if enclosure else None)
+
+
+def _products(scene: Any, room: Any) -> tuple[Luminaire, ...]:
+    """Return the room's own luminaire, or all those ticked for comparison."""
+    ticked = [entry.key for entry in scene.lumplace.luminaires if entry.compare and room.compare]
+    return tuple(storage.luminaire_of(scene, key) for key in ticked or [room.luminaire])
