@@ -40,7 +40,8 @@ def case(name: str) -> dict[str, Any]:
 def open_room(scene: str, luminaire: str, space: str = "", points: Floats | None = None, full: bool = False) -> Any:
     """Open a reference scene and add its room, with only Em and U0 unless `full`."""
     bpy.ops.wm.open_mainfile(filepath=str(DATA / "rooms" / f"{scene}.blend"))
-    room = api.add_room(bpy.context.scene, bpy.data.objects.get(space))
+    opened: Any = bpy.context.scene
+    room = api.add_room(opened, bpy.data.objects.get(space))
     room.grid = bpy.data.objects.get("Ceiling Grid")
     api.set_luminaire(room, luminaire if luminaire.startswith("generic:") else DATA / "photometry" / luminaire)
     for name in () if full else LIMITS:

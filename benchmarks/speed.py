@@ -55,7 +55,8 @@ def prepared(name: str, variant: str) -> Any:
 
 def measure(name: str, variant: str) -> dict[str, float]:
     """Optimise a room as the modal operator does, a step at a time, and then move a luminaire."""
-    room, scene = prepared(name, variant), bpy.context.scene
+    room = prepared(name, variant)
+    scene = room.id_data
     run, steps = Run(pipeline.for_rooms(pipeline.optimize_room, scene.session_uid, [room.uid]), scene, [room.uid]), []
     while run.batch is None:
         start = time.perf_counter()
@@ -93,11 +94,11 @@ def in_new_process(name: str, variant: str, environment: dict[str, str], repeats
 
 def radiance_seconds(name: str) -> float:
     """Return how long Radiance takes for a room's matrix alone, after checking that it is the right matrix."""
-    prepared(name, "")
+    scene = prepared(name, "").id_data
     known = np.load(DATA / "matrices" / f"{ROOMS[name][0]}.npz")
     luminaire = api.read_luminaires(DATA / "photometry" / ROOMS[name][1])[0]
     with tempfile.TemporaryDirectory() as folder:
-        radiance = Radiance(Path(folder), read_model(bpy.context.scene, set()), luminaire, known["positions"])
+        radiance = Radiance(Path(folder), read_model(scene, set()), luminaire, known["positions"])
         lux, seconds = radiance.timed_matrix(known["points"])
     if abs(lux.mean() / known["lux"].mean() - 1) > 0.05:
         sys.exit(f"Radiance's matrix for {name} is {lux.mean() / known['lux'].mean():.2f} of the reference.")

@@ -6,7 +6,8 @@ A `room` is an item of `scene.lumplace.rooms`, whose properties are its settings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+
+from bpy.types import Object, Scene
 
 from ..engine.base.errors import LumPlaceError
 from ..engine.base.steps import drain
@@ -18,6 +19,7 @@ from ..engine.photometry.luminaire import Luminaire
 from ..engine.report import exports
 from .jobs import freshness, pipeline, rooms
 from .state import storage
+from .state.properties import Room, scene_of
 
 __all__ = [
     "LumPlaceError",
@@ -36,48 +38,48 @@ __all__ = [
 ]
 
 
-def add_room(scene: Any, space: Any = None, point: Sequence[float] | None = None) -> Any:
+def add_room(scene: Scene, space: Object | None = None, point: Sequence[float] | None = None) -> Room:
     """Add a room, found from an object that makes or bounds it, or from a point inside it in Blender's units."""
     return rooms.add_room(scene, space, point)
 
 
-def set_luminaire(room: Any, source: str | Path, lamp_set: int = 1) -> Luminaire:
+def set_luminaire(room: Room, source: str | Path, lamp_set: int = 1) -> Luminaire:
     """Light a room with a file's luminaire or a 'generic:NAME', or compare those of a folder. Return the first."""
     found = [[files.lamp_set(sets, lamp_set)] for sets in files.open_luminaires([str(source)])[0]]
-    rooms.use_luminaires(room.id_data, room, found)
+    rooms.use_luminaires(scene_of(room), room, found)
     return found[0][0]
 
 
-def optimize(room: Any) -> Result:
+def optimize(room: Room) -> Result:
     """Search for a room's layout, and put it in the scene."""
-    return pipeline.commit(room.id_data, drain(pipeline.optimize_room(room.id_data, room)))
+    return pipeline.commit(scene_of(room), drain(pipeline.optimize_room(scene_of(room), room)))
 
 
-def evaluate(room: Any, layout: Iterable[Placement] | None = None) -> Result:
+def evaluate(room: Room, layout: Iterable[Placement] | None = None) -> Result:
     """Judge a room's luminaires as they stand, or put a layout in their place. Its type defaults to the room's."""
     typed = None if layout is None else tuple(replace(p, luminaire=p.luminaire or room.luminaire) for p in layout)
-    return pipeline.commit(room.id_data, drain(pipeline.evaluate_room(room.id_data, room, typed)))
+    return pipeline.commit(scene_of(room), drain(pipeline.evaluate_room(scene_of(room), room, typed)))
 
 
-def result(room: Any) -> Result | None:
+def result(room: Room) -> Result | None:
     """Return a room's result, following any edits to its luminaires, and marked `stale` if more has changed."""
-    freshness.settle(room.id_data, [room])
+    freshness.settle(scene_of(room), [room])
     return storage.result_of(room)
 
 
-def choose(room: Any, index: int) -> Result:
+def choose(room: Room, index: int) -> Result:
     """Put one of a result's `options` in the scene."""
-    return rooms.choose(room.id_data, room, index)
+    return rooms.choose(scene_of(room), room, index)
 
 
-def export(some_rooms: Sequence[Any], kind: str, path: str | Path) -> None:
+def export(some_rooms: Sequence[Room], kind: str, path: str | Path) -> None:
     """Write a 'report', 'schedule', 'layout', 'points', 'dxf' or 'picture' for some rooms of one scene."""
     if kind not in exports.FORMATS or not len(some_rooms):
         raise LumPlaceError(f"Give at least one room, and one of these kinds: {', '.join(exports.FORMATS)}.")
-    exports.export(rooms.current_results(some_rooms[0].id_data, list(some_rooms)), kind, path)
+    exports.export(rooms.current_results(scene_of(some_rooms[0]), list(some_rooms)), kind, path)
 
 
-def clear(room: Any) -> None:
+def clear(room: Room) -> None:
     """Remove a room's luminaires, false colours and result."""
-    storage.require_known_format(room.id_data)
-    pipeline.clear(room.id_data, room)
+    storage.require_known_format(scene_of(room))
+    pipeline.clear(scene_of(room), room)

@@ -54,7 +54,7 @@ def play(script: Callable[[Path], Script]) -> None:
     """Inside Blender: install the zip, step a script that is given the scratch folder, and quit."""
     import bpy
 
-    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
+    sys.stdout.reconfigure(line_buffering=True)
     bpy.context.preferences.view.show_splash = False
     bpy.ops.extensions.package_install_files(filepath=sys.argv[-2], repo="user_default", enable_on_install=True)
     steps = script(Path(sys.argv[-1]))

@@ -63,7 +63,9 @@ def measure(
 
 def describe(study: Study) -> Steps[Site]:
     """Return the room as it was computed."""
-    interior, calculation, (surfaces, materials) = study.interior, study.calculation, study.transport.finishes.summary
+    interior = study.interior
+    calculation = study.calculation
+    (surfaces, materials) = study.transport.finishes.summary
     warnings = yield from site_warnings(study, surfaces, materials)
     where = (
         interior.frame,
@@ -86,7 +88,8 @@ def room_ugr(study: Study, layout: Layout, luminaires: dict[str, Luminaire]) -> 
     layout = tuple(p for p in layout if luminaires[p.luminaire].opening.area and not p.is_tilted)
     if not layout:
         return None
-    interior, found = study.interior, {each.name: each.reflectance for each in study.transport.finishes.summary[0]}
+    interior = study.interior
+    found = {each.name: each.reflectance for each in study.transport.finishes.summary[0]}
     finishes = np.clip([[found.get("ceiling", 0), found.get("walls", 0), 0.2]], [0.3, 0.3, 0.2], [0.7, 0.5, 0.2])
     height = max(
         float(interior.frame.to_local(centres_of(layout))[:, 2].mean()) - study.calculation.plane.eye_height, 0.1

@@ -112,7 +112,8 @@ def _search_space(
     interior: Interior, brief: Brief, positions: Floats, rows: float, lux: Floats, fixed: Floats
 ) -> Steps[SearchSpace]:
     """Return what the search chooses from, turned square to the grid's rows."""
-    outline, xy = Outline(tuple(turn(loop, -rows) for loop in interior.outline.loops)), turn(positions[:, :2], -rows)
+    outline = Outline(tuple(turn(loop, -rows) for loop in interior.outline.loops))
+    xy = turn(positions[:, :2], -rows)
     lattice = Lattice(xy, outline, turn(interior.frame.to_local(centres_of(brief.locked))[:, :2], -rows))
     clashes = yield from find_clashes(xy, brief.luminaire.body, brief.rotation)
     return SearchSpace(lattice, clashes, lux, fixed, (brief.targets.lux or 500.0, brief.targets.u0 or 0.0))
@@ -122,9 +123,12 @@ class _Verifier:
     """Turns the search's selections into layouts and judges them. `full` is the highest dimming level allowed."""
 
     def __init__(self, study: Study, brief: Brief, positions: Floats, rotation: float, site: Site) -> None:
-        self.study, self.brief, self.full = study, brief, 1.0
+        self.study = study
+        self.brief = brief
+        self.full = 1.0
         frame, targets = study.interior.frame, brief.targets
-        self._world, self._heading = frame.to_world(positions).round(4), round((frame.angle + rotation) % 360, 3)
+        self._world = frame.to_world(positions).round(4)
+        self._heading = round((frame.angle + rotation) % 360, 3)
         self._types = brief.types_in(brief.locked)
         self._types[brief.luminaire.key] = brief.luminaire
         self.blank = Result(brief.name, site, targets, survey_key(targets), self._types, (), version=VERSION)
@@ -133,16 +137,15 @@ class _Verifier:
             self.full = _level_for_glare(room_ugr(study, everywhere, self._types), targets.ugr)
 
     def layout(self, selection: Selection) -> Layout:
-        key, level = self.brief.luminaire.key, round(selection.level * self.full, 2)
+        key = self.brief.luminaire.key
+        level = round(selection.level * self.full, 2)
         placed = (Placement(x, y, z, self._heading, key, level) for x, y, z in self._world[selection.chosen].tolist())
         return (*self.brief.locked, *placed)
 
     def maintained(self, response: Floats) -> Steps[tuple[dict[str, Floats], dict[str, Floats]]]:
         """Return, by zone, the maintained response at the level `full`, and the locked luminaires' reading."""
-        receivers, factor = (
-            (yield from self.study.receivers(self.brief.targets)),
-            self.brief.targets.maintenance_factor,
-        )
+        receivers = yield from self.study.receivers(self.brief.targets)
+        factor = self.brief.targets.maintenance_factor
         locked = yield from self.study.read((yield from self.study.light(self.brief.locked, self._types)), receivers)
         lux = receivers.survey.split(response)
         for zone, values in lux.items():

@@ -145,7 +145,8 @@ class Result:
 
         def order(index: int) -> tuple[float, ...]:
             figures = self.assess(self.options[index])
-            watts, price = figures.watts or math.inf, self.price(self.options[index]) or math.inf
+            watts = figures.watts or math.inf
+            price = self.price(self.options[index]) or math.inf
             return (
                 len(figures.missed),
                 {"count": figures.count, "power": watts, "price": price}[by],

@@ -56,13 +56,11 @@ class Study:
     def __init__(
         self, interior: Interior, calculation: Calculation, plane: Plane, transport: Transport, raster: Raster
     ) -> None:
-        self.interior, self.calculation, self.plane, self.transport, self.raster = (
-            interior,
-            calculation,
-            plane,
-            transport,
-            raster,
-        )
+        self.interior = interior
+        self.calculation = calculation
+        self.plane = plane
+        self.transport = transport
+        self.raster = raster
         self.quality = QUALITIES[calculation.quality]
         self._receivers: dict[str, Receivers] = {}
         self._responses: dict[str, Floats] = {}
@@ -128,7 +126,9 @@ class Study:
             self._shots.update(
                 zip(map(_pose, group), zip(shot.dense_transpose().T.copy(), lost, strict=True), strict=True)
             )
-        direct, lost, flux = np.zeros(len(self.transport.patches), "f4"), np.zeros(2), 1e-9
+        direct = np.zeros(len(self.transport.patches), "f4")
+        lost = np.zeros(2)
+        flux = 1e-9
         for placement in layout:
             lux, lumens = self._shots[_pose(placement)] = self._shots.pop(_pose(placement))
             direct += np.float32(placement.level) * lux
@@ -144,7 +144,8 @@ class Study:
         for group in _groups(lighting.layout, known):
             sources = yield from self._sources(group, lighting.luminaires)
             known.update(zip(map(_pose, group), map(np.copy, (yield from self._direct(sources, survey))), strict=True))
-        reading, lux_columns = np.zeros(survey.width), len(survey.sensors) + len(survey.eyes)
+        reading = np.zeros(survey.width)
+        lux_columns = len(survey.sensors) + len(survey.eyes)
         for placement in lighting.layout:
             own = known[_pose(placement)] = known.pop(_pose(placement))
             reading[:lux_columns] += placement.level * own[:lux_columns]

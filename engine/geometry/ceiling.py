@@ -49,7 +49,8 @@ def grid_of(tiles: Floats, interior: Interior, spec: GridSpec) -> Grid:
 def make_tiles(interior: Interior, spec: GridSpec, luminaire: Luminaire) -> Steps[Floats]:
     """Return the world corners (n, 4, 3) of the tiles that lie flat on the ceiling with free space below."""
     plan = turn(interior.outline.segments[:, 0], -spec.angle)
-    low, high = plan.min(axis=0) + spec.wall_distance, plan.max(axis=0) - spec.wall_distance
+    low = plan.min(axis=0) + spec.wall_distance
+    high = plan.max(axis=0) - spec.wall_distance
     span = np.maximum(high - low, 0)
     counts = np.array(spec.counts or np.floor(span / spec.tile + 0.01) + 1)
     remedy = interior.size_warning or "Use larger tiles"

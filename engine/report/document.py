@@ -189,7 +189,9 @@ def _layout(result: Result) -> str:
 
 
 def _assumptions(result: Result) -> str:
-    site, targets, search = result.site, result.targets, result.search
+    site = result.site
+    targets = result.targets
+    search = result.search
     length, width = site.outline.size
     rows = [
         (

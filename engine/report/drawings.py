@@ -68,7 +68,9 @@ class _Plan:
 
 def false_colour_plan(result: Result, identifier: str) -> str:
     """Return the working plane with isolux lines, the calculation points, their extremes and a legend."""
-    plan, lux, top = _Plan(result, 108), palette.maintained_picture(result), palette.scale_top(result)
+    plan = _Plan(result, 108)
+    lux = palette.maintained_picture(result)
+    top = palette.scale_top(result)
     box = f'x="{plan.left:.2f}" y="{_MARGIN}" width="{plan.width:.2f}" height="{plan.height:.2f}"'
     parts = [f'<clipPath id="{identifier}">{plan.walls("clip")}</clipPath>']
     parts += [_image(bitmap.false_colours(result, 360)[0], f'{box} clip-path="url(#{identifier})"')]
@@ -143,7 +145,9 @@ def _chain(plan: _Plan, axis: int, lines: Floats, offset: float, guides: bool) -
 def polar_diagram(luminaire: Luminaire) -> str:
     """Return the polar curves in candela."""
     curves, peak = bitmap.polar_curves(luminaire)
-    centre, radius, step = np.array([35, 33]), 30, palette.round_step(peak, 4)
+    centre = np.array([35, 33])
+    radius = 30
+    step = palette.round_step(peak, 4)
     parts = []
     for level in np.arange(step, peak * 1.001, step):
         parts += [

@@ -27,7 +27,8 @@ def schedule(result: Result) -> list[Line]:
     """Return the chosen layout's types, each with its count and its total watts as dimmed."""
     lines = []
     for key, mark in marks(result).items():
-        luminaire, levels = result.luminaires[key], [p.level for p in result.layout if p.luminaire == key]
+        luminaire = result.luminaires[key]
+        levels = [p.level for p in result.layout if p.luminaire == key]
         watts = luminaire.watts and luminaire.watts * sum(levels)
         lines.append(Line(mark, luminaire, len(levels), watts, result.prices.get(key) or None))
     return lines

@@ -19,7 +19,9 @@ def luminaire_data(luminaire: Luminaire) -> dict[str, Any]:
 
 def result_data(result: Result) -> dict[str, Any]:
     """Return everything about a result that a program may want."""
-    site, search, assessment = result.site, result.search, result.assessment
+    site = result.site
+    search = result.search
+    assessment = result.assessment
     criteria = [
         {name: getattr(each, name) for name in ("key", "label", "value", "limit", "unit", "at_most", "meets")}
         for each in assessment.criteria

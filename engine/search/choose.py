@@ -87,7 +87,9 @@ class _ProblemBuilder:
     """Builds problems over the orbits of a symmetry."""
 
     def __init__(self, space: SearchSpace, symmetry: str) -> None:
-        self.space, self.symmetric, xy = space, symmetry != "none", space.lattice.xy
+        self.space = space
+        self.symmetric = symmetry != "none"
+        xy = space.lattice.xy
         self.groups = orbits(xy, (xy.min(axis=0) + xy.max(axis=0)) / 2, symmetry)
         self._some = Rows(np.ones((len(xy), 1), "f4"), np.array([0.0 if len(space.lattice.locked) else 0.1]))
 
@@ -113,7 +115,8 @@ class _ProblemBuilder:
 
 def choose(space: SearchSpace, constraints: list[Constraint], search: Search) -> Steps[Shortlist]:
     """Return the short list for some constraints, which are in order of importance."""
-    builder, missed = _ProblemBuilder(space, search.symmetry), dict[str, bool]()
+    builder = _ProblemBuilder(space, search.symmetry)
+    missed = dict[str, bool]()
     problem = builder.problem(constraints)
     bound = yield from lower_bound(problem)
     if search.method == "paper":
@@ -124,7 +127,8 @@ def choose(space: SearchSpace, constraints: list[Constraint], search: Search) ->
             (Selection("paper", unfolded(found.chosen, builder.groups)),), bound.count, missed, found.history
         )
 
-    share, effort = (0.5 if search.method == "tidy" else 0.7), EFFORT * search.effort
+    share = 0.5 if search.method == "tidy" else 0.7
+    effort = EFFORT * search.effort
     found = SearchResult(np.zeros(0, int), False)
     if bound.possible:
         found = yield from stage(fewest(problem, bound, search.seed, effort), 0, share)
@@ -133,7 +137,8 @@ def choose(space: SearchSpace, constraints: list[Constraint], search: Search) ->
         problem = builder.problem(constraints)
         bound = yield from lower_bound(problem)
         found = yield from stage(fewest(problem, bound, search.seed, effort / 2, start), 0, share)
-    least, plain = builder.positions(found.chosen), builder.plain(constraints)
+    least = builder.positions(found.chosen)
+    plain = builder.plain(constraints)
     tidying = tidy(
         plain,
         space.lattice,
@@ -175,7 +180,8 @@ def amend(
             if builder.symmetric
             else selection.chosen
         )
-        repairer, most = Repairer(problem, np.random.default_rng(search.seed)), len(selection.chosen)
+        repairer = Repairer(problem, np.random.default_rng(search.seed))
+        most = len(selection.chosen)
         for extra in (0, 1, 2, 4, 8, 16):
             mended, shortfall = yield from repairer.mend(
                 items.copy(), most + extra * max(1, most // 40), _MENDING_MOVES
@@ -267,10 +273,8 @@ def _most_even(builder: _ProblemBuilder, constraints: list[Constraint], pool: li
     uniformity = next((constraint for constraint in constraints if constraint.key == "u0"), None)
     if uniformity is None or builder.symmetric:
         return best
-    rng, others = (
-        np.random.default_rng(seed),
-        [constraint for constraint in constraints if constraint is not uniformity],
-    )
+    rng = np.random.default_rng(seed)
+    others = [constraint for constraint in constraints if constraint is not uniformity]
     for _ in range(3):
         problem = builder.plain([*others, replace(uniformity, limit=max(u0(best), uniformity.limit) + 0.03)])
         layout, shortfall = yield from Repairer(problem, rng).mend(best.copy(), most, 25)

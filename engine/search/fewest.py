@@ -35,7 +35,9 @@ def first_passing(problem: Problem, bound: Bound, repairer: Repairer, effort: fl
     chosen = _rounded(problem, bound, repairer.rng)
     everything = int(problem.sizes.sum())
     most = min(max(bound.count, int(problem.sizes.max())), everything)
-    best, least, end = chosen, np.inf, repairer.work + effort
+    best = chosen
+    least = np.inf
+    end = repairer.work + effort
     for attempt in range(200):
         chosen, shortfall = yield from repairer.mend(chosen, most, 40 + most // 2)
         if shortfall < least:
@@ -58,7 +60,8 @@ def fewest(
     passed = sorted([first.chosen] * first.passes + ([] if start is None else [start]), key=problem.count, reverse=True)
     if not passed:
         return first
-    history, step = [problem.count(passed[-1])], int(np.gcd.reduce(problem.sizes))
+    history = [problem.count(passed[-1])]
+    step = int(np.gcd.reduce(problem.sizes))
     population: list[tuple[float, Ints]] = []
     began = renewed = repairer.work
     while history[-1] > bound.count:

@@ -76,7 +76,8 @@ class Repairer:
                 break
             if swap := self._best_swap(chosen, most, deficits, rested <= move):
                 slot, item, improves = swap
-                rested[chosen[slot]], rested[item] = move + 2 + rng.integers(6), move + 2 + rng.integers(2)
+                rested[chosen[slot]] = move + 2 + rng.integers(6)
+                rested[item] = move + 2 + rng.integers(2)
                 chosen[slot] = item
                 if not improves:
                     self._stress(unmet)
@@ -101,7 +102,8 @@ class Repairer:
 
     def _penalties(self, deficits: Floats, rows: Ints, items: Ints) -> Floats:
         """Return the weighted shortfall (m, items) after adding each item to m states' deficits (m, rows)."""
-        gains, weights = self.problem.by_row.take(rows, axis=0).take(items, axis=1), self.weights[rows]
+        gains = self.problem.by_row.take(rows, axis=0).take(items, axis=1)
+        weights = self.weights[rows]
         self.work += 20 + (len(deficits) + 3) * gains.size / 3000 + len(rows) * len(self.problem) / 8000
         capped = np.einsum("r,mrn->mn", weights, np.minimum(deficits[:, :, None], gains))
         return np.asarray(np.einsum("r,mr->m", weights, deficits)[:, None] - capped)

@@ -5,9 +5,12 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Collection, Mesh, Object, Scene
+from mathutils import Matrix
 
 from ...engine.base.arrays import Floats, Ints
 from ..state import tags
+from ..state.properties import Room
 
 
 def shared(blocks: Any, key: str, make: Callable[[], Any]) -> Any:
@@ -19,23 +22,30 @@ def shared(blocks: Any, key: str, make: Callable[[], Any]) -> Any:
     return block
 
 
-def collection_of(scene: Any, role: str, room_id: str, name: str = "") -> Any:
-    """Return our collection for a role and room. It is made if a name is given, and otherwise may be None."""
-    for collection in scene.collection.children_recursive:
+def collection_of(scene: Scene, role: str, room_id: str) -> Collection | None:
+    """Return our collection for a role and room, if there is one."""
+    collections: Iterable[Collection] = scene.collection.children_recursive
+    for collection in collections:
         if collection.get(tags.ROLE) == role and collection.get(tags.ROOM, "") == room_id:
             return collection
-    if not name:
-        return None
-    scene.collection.children.link(collection := tags.mark(bpy.data.collections.new(name), role, room_id))
+    return None
+
+
+def ensure_collection(scene: Scene, role: str, room_id: str, name: str) -> Collection:
+    """Return our collection for a role and room, making it if there is none."""
+    collection = collection_of(scene, role, room_id)
+    if collection is None:
+        collection = tags.mark(bpy.data.collections.new(name), role, room_id)
+        scene.collection.children.link(collection)
     return collection
 
 
-def results_collection(scene: Any, room: Any) -> Any:
+def results_collection(scene: Scene, room: Room) -> Collection:
     """Return the collection that holds a room's results."""
-    return collection_of(scene, tags.RESULTS, room.uid, f"LumPlace {room.name}")
+    return ensure_collection(scene, tags.RESULTS, room.uid, f"LumPlace {room.name}")
 
 
-def unshare(scene: Any, room: Any) -> None:
+def unshare(scene: Scene, room: Room) -> None:
     """Let go of results that a linked copy of the scene also shows, so that changing ours leaves its own alone."""
     collection = collection_of(scene, tags.RESULTS, room.uid)
     others = [
@@ -51,18 +61,19 @@ def unshare(scene: Any, room: Any) -> None:
             own.children.link(child)
 
 
-def new_object(collection: Any, name: str, data: Any, role: str, room_id: str) -> Any:
+def new_object(collection: Collection, name: str, data: Any, role: str, room_id: str) -> Object:
     """Add one of our objects to a collection."""
-    collection.objects.link(obj := tags.mark(bpy.data.objects.new(name, data), role, room_id))
+    obj = tags.mark(bpy.data.objects.new(name, data), role, room_id)
+    collection.objects.link(obj)
     return obj
 
 
-def remove(objects: Iterable[Any]) -> None:
+def remove(objects: Iterable[Object]) -> None:
     """Delete some of our objects and our children of theirs. A user's object parented to one stays where it is."""
     going = set(objects)
     if not going:
         return
-    going |= {obj for obj in bpy.data.objects if obj.parent in going and obj.get(tags.ROLE) in (tags.LIGHT, tags.SOLID)}
+    going |= {obj for obj in bpy.data.objects if obj.parent in going and tags.role_of(obj) in (tags.LIGHT, tags.SOLID)}
     for child in bpy.data.objects:
         if child.parent in going and child not in going:
             place = _world_matrix(child)
@@ -70,7 +81,7 @@ def remove(objects: Iterable[Any]) -> None:
     bpy.data.batch_remove(going)
 
 
-def _world_matrix(obj: Any) -> Any:
+def _world_matrix(obj: Object) -> Matrix:
     """`matrix_world` is stale for hidden objects and holds constraints, so follow the parents instead."""
     return _world_matrix(obj.parent) @ obj.matrix_parent_inverse @ obj.matrix_basis if obj.parent else obj.matrix_basis
 
@@ -80,13 +91,13 @@ def purge() -> None:
     for blocks in (bpy.data.meshes, bpy.data.lights, bpy.data.materials):
         if unused := [block for block in blocks if tags.is_ours(block) and not block.users]:
             bpy.data.batch_remove(unused)
-    trees = [light.node_tree for light in bpy.data.lights if light.node_tree]
+    trees: list[Any] = [light.node_tree for light in bpy.data.lights if light.node_tree]
     read = {node.ies for tree in trees for node in tree.nodes if node.type == "TEX_IES"}
-    if unused := [text for text in bpy.data.texts if tags.is_ours(text) and text not in read]:
-        bpy.data.batch_remove(unused)
+    if unread := [text for text in bpy.data.texts if tags.is_ours(text) and text not in read]:
+        bpy.data.batch_remove(unread)
 
 
-def fill_mesh(mesh: Any, vertices: Floats, faces: Ints) -> None:
+def fill_mesh(mesh: Mesh, vertices: Floats, faces: Ints) -> None:
     """Replace a mesh's geometry with vertices (v, 3) and faces (f, k)."""
     mesh.clear_geometry()
     mesh.vertices.add(len(vertices))

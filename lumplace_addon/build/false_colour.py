@@ -8,6 +8,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Material, Mesh, Scene
 from mathutils import Matrix
 from mathutils.geometry import delaunay_2d_cdt
 
@@ -20,21 +21,26 @@ from ...engine.report.isolux import isolux_lines
 from ...engine.report.schedule import STALE
 from ..read.evaluated import array_of, unit_scale
 from ..state import storage, tags
+from ..state.properties import DisplaySettings, Room, settings_of
 from .blocks import add_node, fill_mesh, fresh_nodes, new_object, remove, results_collection, shared
 from .sketch import Sketch
 
 COLOUR = "False Colour"
 LUX = "lux"
 _INITIAL = "initial_lux"
-_WHITE, _DARK, _RED = (1.0, 1.0, 1.0), (0.1, 0.1, 0.12), (0.85, 0.15, 0.12)
+_WHITE = (1.0, 1.0, 1.0)
+_DARK = (0.1, 0.1, 0.12)
+_RED = (0.85, 0.15, 0.12)
 _MISS_COLOURS = np.array([_RED, (0.97, 0.95, 0.6), (0.45, 0.7, 0.5)])
 _DIAMOND = np.array([[-1, 0], [0, -1], [1, 0], [0, 1]])
 _MOST_VALUES = 300
 
 
-def draw_plane(scene: Any, room: Any, result: Result) -> None:
+def draw_plane(scene: Scene, room: Room, result: Result) -> None:
     """Make or repaint a room's plane and overlay."""
-    site, display, scale = result.site, scene.lumplace.display, unit_scale(scene)
+    site = result.site
+    display = settings_of(scene).display
+    scale = unit_scale(scene)
     plane, overlay = (_object(scene, room, role, site) for role in (tags.PLANE, tags.OVERLAY))
     if plane.mode == "EDIT" or overlay.mode == "EDIT":
         return
@@ -43,7 +49,8 @@ def draw_plane(scene: Any, room: Any, result: Result) -> None:
         points, triangles = _triangulated(site)
         fill_mesh(plane.data, at_height(points, site.raster.sample(site.raster.z, points) + 0.002) / scale, triangles)
         plane[tags.KEY] = shape
-    picture, top = palette.maintained_picture(result), display.scale if display.use_scale else palette.scale_top(result)
+    picture = palette.maintained_picture(result)
+    top = display.scale if display.use_scale else palette.scale_top(result)
     lux = site.raster.sample(picture, array_of(plane.data.vertices, "co", "f4", 3) * scale)
     _set_values(plane.data, LUX, lux)
     _paint(plane.data, _colours(lux, result, display, top))
@@ -54,8 +61,10 @@ def draw_plane(scene: Any, room: Any, result: Result) -> None:
     _paint(overlay.data, colours)
     for obj in (plane, overlay):
         if (obj.show_in_front, obj.hide_viewport) != (display.in_front, not display.show):
-            obj.show_in_front, obj.hide_viewport = display.in_front, not display.show
-    for obj in tags.objects_of(scene, room.uid, tags.SURFACES):
+            obj.show_in_front = display.in_front
+            obj.hide_viewport = not display.show
+    surfaces: list[Any] = tags.objects_of(scene, room.uid, tags.SURFACES)
+    for obj in surfaces:
         if not display.surfaces:
             remove([obj])
         elif _INITIAL in obj.data.attributes:
@@ -64,15 +73,15 @@ def draw_plane(scene: Any, room: Any, result: Result) -> None:
             _paint(obj.data, _faded(palette.ramp(lux / top), result))
 
 
-def draw_surfaces(scene: Any, room: Any, site: Site, sensors: Sensors, quads: Ints, lux: Floats) -> None:
+def draw_surfaces(scene: Scene, room: Room, site: Site, sensors: Sensors, quads: Ints, lux: Floats) -> None:
     """Make the mesh over a room's floor, walls and ceiling, with initial lux. `draw_plane` colours it."""
     obj = _object(scene, room, tags.SURFACES, site)
     fill_mesh(obj.data, (sensors.points + 0.01 * sensors.normals) / unit_scale(scene), quads)
     _set_values(obj.data, _INITIAL, lux)
 
 
-def _object(scene: Any, room: Any, role: str, site: Site) -> Any:
-    found = tags.objects_of(scene, room.uid, role)
+def _object(scene: Scene, room: Room, role: str, site: Site) -> Any:
+    found: list[Any] = tags.objects_of(scene, room.uid, role)
     if not found:
         name = {tags.PLANE: "Working Plane", tags.OVERLAY: "Legend", tags.SURFACES: "Surfaces"}[role]
         mesh = tags.mark(bpy.data.meshes.new(name), tags.SHARED)
@@ -87,7 +96,7 @@ def _object(scene: Any, room: Any, role: str, site: Site) -> Any:
     return found[0]
 
 
-def _material() -> Any:
+def _material() -> Material:
     material = bpy.data.materials.new("LumPlace False Colour")
     tree = fresh_nodes(material)
     emission = add_node(tree, "Emission", {"Color": add_node(tree, "VertexColor", layer_name=COLOUR).outputs[0]})
@@ -101,18 +110,19 @@ def _triangulated(site: Site) -> tuple[Floats, Ints]:
     nodes = nodes[outline.contains(nodes) & (distance_to(outline.segments, nodes) > 0.005)]
     sides = np.arange(2 * len(outline.segments)).reshape(-1, 2)
     points = np.vstack([outline.segments.reshape(-1, 2), nodes])
-    vertices, _, faces, *_ = delaunay_2d_cdt(points.tolist(), sides.tolist(), [], 0, 1e-5, False)
+    triangulation: Any = delaunay_2d_cdt(points.tolist(), sides.tolist(), [], 0, 1e-5, False)
+    vertices, _, faces, *_ = triangulation
     points, triangles = np.array(vertices), np.array(faces)
     return points, triangles[outline.contains(points[triangles].mean(axis=1))]
 
 
-def _set_values(mesh: Any, name: str, values: Floats) -> None:
-    attribute = mesh.attributes.get(name) or mesh.attributes.new(name, "FLOAT", "POINT")
+def _set_values(mesh: Mesh, name: str, values: Floats) -> None:
+    attribute: Any = mesh.attributes.get(name) or mesh.attributes.new(name, "FLOAT", "POINT")
     attribute.data.foreach_set("value", values.astype("f4"))
 
 
-def _paint(mesh: Any, srgb: Floats) -> None:
-    attribute = mesh.color_attributes.get(COLOUR) or mesh.color_attributes.new(COLOUR, "FLOAT_COLOR", "POINT")
+def _paint(mesh: Mesh, srgb: Floats) -> None:
+    attribute: Any = mesh.color_attributes.get(COLOUR) or mesh.color_attributes.new(COLOUR, "FLOAT_COLOR", "POINT")
     attribute.data.foreach_set(
         "color", np.column_stack([palette.to_linear(srgb), np.ones(len(srgb))]).astype("f4").ravel()
     )
@@ -126,7 +136,7 @@ def _miss_levels(result: Result) -> Floats:
     return np.array([least, max(result.targets.lux or 0, least)])
 
 
-def _colours(lux: Floats, result: Result, display: Any, top: float) -> Floats:
+def _colours(lux: Floats, result: Result, display: DisplaySettings, top: float) -> Floats:
     missed = display.mode == "missed"
     return _faded(
         _MISS_COLOURS[np.searchsorted(_miss_levels(result), lux)] if missed else palette.ramp(lux / top), result
@@ -137,7 +147,7 @@ def _faded(colours: Floats, result: Result) -> Floats:
     return np.repeat(0.3 + 0.4 * colours.mean(axis=-1, keepdims=True), 3, axis=-1) if result.stale else colours
 
 
-def _overlay(result: Result, display: Any, top: float, legend: bool) -> Sketch:
+def _overlay(result: Result, display: DisplaySettings, top: float, legend: bool) -> Sketch:
     site, outline = result.site, result.site.outline
     sketch = Sketch(float(site.raster.z.max()) + 0.002, float(np.clip(np.sqrt(outline.area) / 30, 0.14, 0.8)))
     if result.stale:
@@ -164,9 +174,11 @@ def _overlay(result: Result, display: Any, top: float, legend: bool) -> Sketch:
     return sketch
 
 
-def _legend(sketch: Sketch, result: Result, display: Any, top: float, levels: Floats) -> None:
+def _legend(sketch: Sketch, result: Result, display: DisplaySettings, top: float, levels: Floats) -> None:
     size, box = sketch.size, result.site.outline.box
-    left, y, length = box[:, 0].mean() - 12 * size, box[0, 1] - 2.5 * size - 0.3, 24 * size
+    left = box[:, 0].mean() - 12 * size
+    y = box[0, 1] - 2.5 * size - 0.3
+    length = 24 * size
     sketch.quads(np.array([[[-1.5, -1.8], [27, -1.8], [27, 1.3], [-1.5, 1.3]]]) * size + [left, y], _DARK, 0)
     shares = np.linspace(0, 1, 97)
     shares = np.column_stack([shares[:-1], shares[1:], shares[1:], shares[:-1]])

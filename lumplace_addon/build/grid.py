@@ -4,22 +4,24 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ...engine.base.arrays import Floats
 from ..read.evaluated import unit_scale
 from ..read.places import grid_mark
 from ..read.settings import present
 from ..state import tags
-from .blocks import collection_of, fill_mesh, new_object
+from ..state.properties import Room
+from .blocks import ensure_collection, fill_mesh, new_object
 
 
-def place_grid(scene: Any, room: Any, tiles: Floats) -> None:
+def place_grid(scene: Scene, room: Room, tiles: Floats) -> None:
     """Put tiles (n, 4, 3), in world metres, in the room's grid. A user's own grid is let go of, and never changed."""
-    obj = present(scene, room.grid)
+    obj: Any = present(scene, room.grid)
     if obj is None or obj.get(tags.ROOM) != room.uid or obj.data.users > 1:
         mesh = tags.mark(bpy.data.meshes.new("Ceiling Grid"), tags.SHARED)
         obj = new_object(
-            collection_of(scene, tags.GRIDS, "", "LumPlace Grids"), f"Grid {room.name}", mesh, tags.GRID, room.uid
+            ensure_collection(scene, tags.GRIDS, "", "LumPlace Grids"), f"Grid {room.name}", mesh, tags.GRID, room.uid
         )
         obj.display_type, obj.hide_render = "WIRE", True
     vertices = tiles.reshape(-1, 3) / unit_scale(scene)

@@ -45,12 +45,13 @@ def light_data(luminaire: Luminaire, up: bool, level: float, scale: float) -> An
     """Return the light for one half of a luminaire at a dimming level. `scale` is metres in a Blender unit."""
 
     def make() -> Any:
-        light = bpy.data.lights.new(f"{luminaire.name[:50]} {'up' if up else 'down'}", "AREA")
+        light: Any = bpy.data.lights.new(f"{luminaire.name[:50]} {'up' if up else 'down'}", "AREA")
         opening = luminaire.opening
         light.shape = "ELLIPSE" if opening.round else "RECTANGLE"
         light.size, light.size_y = (max(side, _SMALLEST) / scale for side in (opening.x, opening.y))
         watts = luminaire.flux * (luminaire.upward_share if up else 1 - luminaire.upward_share) / LUMENS_A_WATT
-        light.color, light.energy = light_colour(luminaire), level * watts / scale**2
+        light.color = light_colour(luminaire)
+        light.energy = level * watts / scale**2
         light.cutoff_distance = 0.2 / scale  # unused for light, but sets the length of the line in the viewport
         tree = fresh_nodes(light)
         text = shared(bpy.data.texts, f"{luminaire.key} {up}", lambda: _ies_text(luminaire, up))

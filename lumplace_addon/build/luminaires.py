@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Collection, Material, Object, Scene
 from mathutils import Matrix
 
 from ...engine.base.arrays import at_height, pairs, quads
@@ -15,6 +16,7 @@ from ...engine.report.schedule import rim
 from ..read.evaluated import unit_scale
 from ..read.places import placement_of
 from ..state import storage, tags
+from ..state.properties import Room, settings_of, settings_of_luminaire
 from . import lights
 from .blocks import add_node, fill_mesh, fresh_nodes, new_object, remove, results_collection, shared
 
@@ -24,12 +26,14 @@ _LIGHT_DROP = 0.006
 _SOLID_RADIUS = 1.0
 
 
-def place_layout(scene: Any, room: Any, layout: Layout) -> None:
+def place_layout(scene: Scene, room: Room, layout: Layout) -> None:
     """Make a room's luminaire objects match a layout. Locked ones that belong to it are kept as they are."""
-    scale, waiting, going = unit_scale(scene), list(layout), []
+    scale = unit_scale(scene)
+    waiting = list(layout)
+    going = []
     for obj in tags.objects_of(scene, room.uid, tags.LUMINAIRE):
         own = (placement_of(obj, scale),)
-        twin = next((p for p in waiting if same_light(own, (p,))), None) if obj.lumplace.locked else None
+        twin = next((p for p in waiting if same_light(own, (p,))), None) if settings_of_luminaire(obj).locked else None
         if twin:
             waiting.remove(twin)
         else:
@@ -41,7 +45,7 @@ def place_layout(scene: Any, room: Any, layout: Layout) -> None:
     fit_out(scene, room)
 
 
-def add_luminaire(scene: Any, collection: Any, room_id: str, placement: Placement, name: str) -> Any:
+def add_luminaire(scene: Scene, collection: Collection, room_id: str, placement: Placement, name: str) -> Object:
     """Add one luminaire's body. `fit_out` then gives it its lights."""
     scale = unit_scale(scene)
     obj = new_object(
@@ -54,30 +58,33 @@ def add_luminaire(scene: Any, collection: Any, room_id: str, placement: Placemen
     # The face glows for the camera and in mirrors only: the lights do the lighting, and bodies block none of it.
     obj.visible_shadow = obj.visible_diffuse = obj.visible_volume_scatter = False
     if placement.level < 1 or placement.locked:
-        obj.lumplace.level, obj.lumplace.locked = placement.level * 100, placement.locked
+        settings_of_luminaire(obj).level = placement.level * 100
+        settings_of_luminaire(obj).locked = placement.locked
     return obj
 
 
-def fit_out(scene: Any, room: Any) -> None:
+def fit_out(scene: Scene, room: Room) -> None:
     """Give each luminaire the body and lights of its type and level, and drop lights whose luminaire is gone.
 
     Nothing is written that is already right, so this causes no update when nothing has changed.
     """
-    scale, in_front = unit_scale(scene), scene.lumplace.display.in_front
+    scale = unit_scale(scene)
+    in_front = settings_of(scene).display.in_front
     bodies = tags.objects_of(scene, room.uid, tags.LUMINAIRE)
-    parts: dict[Any, list[Any]] = {}
+    parts: dict[Object | None, list[Object]] = {}
     for part in tags.objects_of(scene, room.uid, tags.LIGHT, tags.SOLID):
         parts.setdefault(part.parent, []).append(part)
     known: dict[tuple[str, float], tuple[Any, list[tuple[bool, Any]]]] = {}
     spare = []
     for obj in bodies:
-        key, level = obj.get(tags.TYPE, ""), round(obj.lumplace.level / 100, 4)
+        key = tags.type_of(obj)
+        level = round(settings_of_luminaire(obj).level / 100, 4)
         luminaire = storage.luminaire_of(scene, key)
         if (key, level) not in known:
             data = [(up, lights.light_data(luminaire, up, level, scale)) for up in lights.halves(luminaire)]
             known[key, level] = _body(luminaire, scale), data
         body, wanted = known[key, level]
-        if tags.is_ours(obj.data) and obj.data.get(tags.KEY) != body[tags.KEY]:
+        if obj.data and tags.is_ours(obj.data) and obj.data.get(tags.KEY) != body[tags.KEY]:
             obj.data = body
         if obj.show_in_front != in_front:
             obj.show_in_front = in_front
@@ -86,13 +93,13 @@ def fit_out(scene: Any, room: Any) -> None:
             light.hide_render = obj.hide_render
         for up, data in wanted:
             _attach(obj, own, tags.LIGHT, data, up, scale)
-        if obj.lumplace.show_solid:
+        if settings_of_luminaire(obj).show_solid:
             _attach(obj, own, tags.SOLID, _solid(luminaire, scale), False, scale)
         spare += own
     remove(spare + [part for orphans in parts.values() for part in orphans])
 
 
-def _attach(obj: Any, parts: list[Any], role: str, data: Any, up: bool, scale: float) -> None:
+def _attach(obj: Object, parts: list[Object], role: str, data: Any, up: bool, scale: float) -> None:
     """Take a luminaire's part from its `parts`, or make it."""
     part = next((each for each in parts if each[tags.ROLE] == role and each.get("lumplace_up", False) == up), None)
     if part:
@@ -101,11 +108,15 @@ def _attach(obj: Any, parts: list[Any], role: str, data: Any, up: bool, scale: f
             part.data = data
         return
     part = new_object(obj.users_collection[0], f"{obj.name} {role}", data, role, obj[tags.ROOM])
-    part.parent, part["lumplace_up"], part.hide_select = obj, up, True
+    part.parent = obj
+    part["lumplace_up"] = up
+    part.hide_select = True
     part.matrix_basis = Matrix.Translation((0, 0, -_LIGHT_DROP / scale)) @ Matrix.Rotation(math.pi * up, 4, "X")
     part.visible_camera = False
     if role == tags.SOLID:
-        part.display_type, part.hide_render, part.show_in_front = "WIRE", True, True
+        part.display_type = "WIRE"
+        part.hide_render = True
+        part.show_in_front = True
 
 
 def _body(luminaire: Luminaire, scale: float) -> Any:
@@ -129,17 +140,18 @@ def _body(luminaire: Luminaire, scale: float) -> Any:
     return shared(bpy.data.meshes, f"body {luminaire.key} {scale}", make)
 
 
-def _housing() -> Any:
+def _housing() -> Material:
     material = bpy.data.materials.new("LumPlace Housing")
     tree = fresh_nodes(material)
     add_node(tree, "OutputMaterial", {0: add_node(tree, "BsdfDiffuse", {"Color": (0.8, 0.8, 0.8, 1)}).outputs[0]})
     return material
 
 
-def _face(luminaire: Luminaire) -> Any:
+def _face(luminaire: Luminaire) -> Material:
     """A face that glows for the camera alone, at about the luminance seen from 60° off its axis."""
     material = bpy.data.materials.new("LumPlace Face")
-    material.diffuse_color, tree = (1, 0.95, 0.75, 1), fresh_nodes(material)
+    material.diffuse_color = (1, 0.95, 0.75, 1)
+    tree = fresh_nodes(material)
     candela = float(luminaire.intensity(np.arange(0, 360, 15.0), np.array(60.0)).mean())
     radiance = np.clip(2 * candela / max(luminaire.opening.area, 1e-3) / lights.LUMENS_A_WATT, 5, 200)
     seen = add_node(tree, "LightPath").outputs["Is Camera Ray"]
@@ -155,7 +167,8 @@ def _solid(luminaire: Luminaire, scale: float) -> Any:
     def make() -> Any:
         c, gamma = pairs(np.linspace(0, 1, 25), np.linspace(0, np.pi, 37)).T
         directions = around_z(-np.cos(gamma), c)
-        candela, index = luminaire.towards(directions), np.arange(len(c)).reshape(37, 25)
+        candela = luminaire.towards(directions)
+        index = np.arange(len(c)).reshape(37, 25)
         mesh = bpy.data.meshes.new("Photometric solid")
         fill_mesh(
             mesh, directions * (candela / max(candela.max(), 1e-9) * _SOLID_RADIUS / scale)[:, None], quads(index)

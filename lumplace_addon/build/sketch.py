@@ -1,6 +1,7 @@
 """Flat coloured drawing gathered into one mesh: lines, bars and text."""
 
 from functools import cache
+from typing import Any
 
 import bpy
 import numpy as np
@@ -41,7 +42,8 @@ class Sketch:
         self, centre: Floats, text: str, colour: Colour, scale: float = 1.0, backing: Colour | None = None
     ) -> None:
         """Add centred text, optionally on a plate."""
-        size, glyphs = self.size * scale, [_glyph(character) for character in text]
+        size = self.size * scale
+        glyphs = [_glyph(character) for character in text]
         width = sum(glyph[2] for glyph in glyphs)
         if backing:
             self.quads(
@@ -62,7 +64,7 @@ class Sketch:
 @cache
 def _glyph(character: str) -> tuple[Floats, Ints, float]:
     """Return a character of Blender's own font, one unit high: its points (n, 2), triangles and width."""
-    curve = bpy.data.curves.new("LumPlace glyph", "FONT")
+    curve: Any = bpy.data.curves.new("LumPlace glyph", "FONT")
     obj = bpy.data.objects.new("LumPlace glyph", curve)
     try:
         curve.body, curve.resolution_u = character, 2

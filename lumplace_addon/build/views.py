@@ -5,12 +5,19 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Area, Scene
 from mathutils import Quaternion
 
 from ...engine.design.result import Result, Site
 from ...engine.geometry.enclosure import Enclosure
 from ..read.evaluated import unit_scale
 from .lights import DEFAULT_KELVIN, LUMENS_A_WATT
+
+_WALLS_TO_PLANE = 1.5  # walls get about two thirds of the working plane's lux
+_ADAPTATION = 0.75  # eyes adapt so much of the way from daylight white to the light's colour, in mireds
+_DAYLIGHT_KELVIN = 6500
+_TOOLBAR = 60  # pixels of the view that the toolbar and the header each cover
+_SENSOR = 72  # a view's distance times this, over its lens, is the width that it shows
 
 
 def viewports() -> list[Any]:
@@ -44,28 +51,33 @@ def shade_flat(flat: bool) -> None:
             shading.light, shading.show_cavity = "FLAT" if flat else "STUDIO", flat
 
 
-def look_down(scene: Any, area: Any, site: Site | Enclosure) -> None:
+def look_down(scene: Scene, area: Area, site: Site | Enclosure) -> None:
     """Turn a 3D view into a plan of a room, square to its walls, with its legend in sight."""
     scale, space = unit_scale(scene), area.spaces.active
     width, height = site.outline.size * 1.15 + [2, 2.2]
     sidebar = sum(region.width for region in area.regions if region.type == "UI")
-    span = max(width * area.width / max(area.width - sidebar - 60, 1), height * area.width / max(area.height - 60, 1))
+    span = max(
+        width * area.width / max(area.width - sidebar - _TOOLBAR, 1),
+        height * area.width / max(area.height - _TOOLBAR, 1),
+    )
     x, y = site.outline.box.mean(axis=0)
     view = space.region_3d
-    view.view_perspective, view.view_rotation = "ORTHO", Quaternion((0, 0, 1), math.radians(site.frame.angle))
+    view.view_perspective = "ORTHO"
+    view.view_rotation = Quaternion((0, 0, 1), math.radians(site.frame.angle))
     view.view_location = (
-        site.frame.to_world(np.array([x + span * (sidebar - 60) / 2 / area.width, y - 0.06 * height, 0])) / scale
+        site.frame.to_world(np.array([x + span * (sidebar - _TOOLBAR) / 2 / area.width, y - 0.06 * height, 0])) / scale
     )
-    view.view_distance = span * max(1, area.height / area.width) * space.lens / 72 / scale
+    view.view_distance = span * max(1, area.height / area.width) * space.lens / _SENSOR / scale
 
 
-def expose(scene: Any, result: Result) -> float:
+def expose(scene: Scene, result: Result) -> float:
     """Set the exposure at which a mid-grey surface on the working plane renders as mid-grey, and return it."""
     initial = max(result.assessment.em / result.targets.maintenance_factor, 1e-3)
     view = scene.view_settings
-    view.exposure = math.log2(1.5 * math.pi * LUMENS_A_WATT / initial)  # walls get about two thirds of the plane's lux
-    if result.used and hasattr(view, "use_white_balance"):  # from Blender 4.3; eyes adapt most of the way
+    view.exposure = math.log2(_WALLS_TO_PLANE * math.pi * LUMENS_A_WATT / initial)
+    if result.used and hasattr(view, "use_white_balance"):  # from Blender 4.3
         kelvin = result.used[0].kelvin or DEFAULT_KELVIN
-        view.use_white_balance, view.white_balance_temperature = True, 1 / (0.75 / kelvin + 0.25 / 6500)
+        view.use_white_balance = True
+        view.white_balance_temperature = 1 / (_ADAPTATION / kelvin + (1 - _ADAPTATION) / _DAYLIGHT_KELVIN)
         view.white_balance_tint = 0
     return float(view.exposure)

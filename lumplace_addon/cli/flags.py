@@ -6,6 +6,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+from bpy.types import Object, Scene
+
 from ...engine.base import codec
 from ...engine.base.errors import LumPlaceError
 from ...engine.report.csv_input import read_points
@@ -13,10 +15,11 @@ from ..jobs import live
 from ..read.places import is_automatic
 from ..read.settings import LIMITS, SURFACES
 from ..state import storage
+from ..state.properties import Room, settings_of
 from .arguments import PAPER_FLAGS
 
 
-def find_object(scene: Any, name: str) -> Any:
+def find_object(scene: Scene, name: str) -> Object:
     """Return the scene's object of some name. A local one comes before a linked one."""
     found = sorted((obj for obj in scene.objects if obj.name == name), key=lambda obj: obj.library is not None)
     if not found:
@@ -26,7 +29,7 @@ def find_object(scene: Any, name: str) -> Any:
     return found[0]
 
 
-def apply_flags(scene: Any, room: Any, options: argparse.Namespace) -> None:
+def apply_flags(scene: Scene, room: Room, options: argparse.Namespace) -> None:
     """Let the flags that were given override a room's settings."""
     given = {name: value for name, value in vars(options).items() if value is not None}
     with live.quietly():
@@ -58,7 +61,7 @@ def apply_flags(scene: Any, room: Any, options: argparse.Namespace) -> None:
         raise LumPlaceError("--rank price needs prices. Give each with --price FILE=PRICE.")
 
 
-def _apply_targets(room: Any, given: dict[str, Any]) -> None:
+def _apply_targets(room: Room, given: dict[str, Any]) -> None:
     """With --lux or --u0 and no preset, only those two criteria apply, and any others that flags name."""
     targets = room.targets
     if "preset" in given:
@@ -83,10 +86,10 @@ def _set(settings: Any, values: dict[str, Any]) -> None:
             setattr(settings, f"use_{name}", True)
 
 
-def _price(scene: Any, name: str, price: float) -> None:
+def _price(scene: Scene, name: str, price: float) -> None:
     entries = [
         each
-        for each in scene.lumplace.luminaires
+        for each in settings_of(scene).luminaires
         if Path(name).name in (each.name, storage.luminaire_of(scene, each.key).source)
     ]
     if not entries:

@@ -5,10 +5,11 @@ import sys
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ...engine.base.arrays import Floats
 from ...engine.base.errors import FileError, LumPlaceError
@@ -28,27 +29,14 @@ from ..jobs.studies import enclosure_of
 from ..read import places
 from ..read.evaluated import read_shape, unit_scale
 from ..state import storage
+from ..state.properties import Room, settings_of
 from .arguments import EXPORT_FLAGS
 from .flags import apply_flags, find_object
 
 
 def run(options: argparse.Namespace) -> bool:
     """Do what the flags ask, and return whether every room meets its targets."""
-    outputs = [path for name in ("json", "save", *EXPORT_FLAGS) if (path := getattr(options, name, None))]
-    inputs = [
-        options.scene,
-        *(getattr(options, name, None) for name in ("layout", "points")),
-        *getattr(options, "luminaire", []),
-    ]
-    for path in outputs:
-        if [each.resolve() for each in outputs].count(path.resolve()) > 1:
-            raise FileError(str(path), "two outputs would overwrite each other", "Give each its own name")
-        if path is not getattr(options, "save", None) and path.resolve() in {
-            Path(each).resolve() for each in inputs if each
-        }:
-            raise FileError(str(path), "writing it would overwrite an input", "Choose another name")
-        if not path.parent.is_dir() or path.is_dir():
-            raise FileError(str(path), "it cannot be written", "Name a file in a folder that exists")
+    _check_outputs(options)
     was_registered = registration.is_registered()
     registration.register()
     try:
@@ -58,13 +46,29 @@ def run(options: argparse.Namespace) -> bool:
             registration.unregister()
 
 
+def _check_outputs(options: argparse.Namespace) -> None:
+    """Refuse, before any work, an output that cannot be written or would destroy something. --save may be the scene."""
+    given = vars(options)
+    outputs = {name: given[name] for name in ("json", "save", *EXPORT_FLAGS) if given.get(name)}
+    inputs = [options.scene, given.get("layout"), given.get("points"), *given.get("luminaire", [])]
+    read = {Path(path).resolve() for path in inputs if path}
+    written = [path.resolve() for path in outputs.values()]
+    for name, path in outputs.items():
+        if written.count(path.resolve()) > 1:
+            raise FileError(str(path), "two outputs would overwrite each other", "Give each its own name")
+        if name != "save" and path.resolve() in read:
+            raise FileError(str(path), "writing it would overwrite an input", "Choose another name")
+        if not path.parent.is_dir() or path.is_dir():
+            raise FileError(str(path), "it cannot be written", "Name a file in a folder that exists")
+
+
 def _run(options: argparse.Namespace) -> bool:
     files, refusals = open_luminaires(options.luminaire) if getattr(options, "luminaire", None) else ([], [])
     files = [[lamp_set(sets, options.lamp_set)] for sets in files]
     rows = read_layout(options.layout) if getattr(options, "layout", None) else []
     scene = _open(options.scene)
     room_ids = _pick_rooms(scene, options, rows)
-    chosen = [storage.room_by_id(scene, room_id) for room_id in room_ids]
+    chosen = [storage.require_room(scene, room_id) for room_id in room_ids]
     failures: dict[str, str] = {}
     if options.command == "export":
         results = rooms.current_results(scene, chosen)
@@ -108,7 +112,7 @@ def _write(options: argparse.Namespace, results: list[Result], whole: dict[str, 
             ) from error
 
 
-def _open(path: Path) -> Any:
+def _open(path: Path) -> Scene:
     if not path.is_file():
         raise FileError(path.name, f"there is no file at {path}", "Check the path")
     try:
@@ -116,16 +120,16 @@ def _open(path: Path) -> Any:
     except RuntimeError as error:
         remedy = f"Check that it is a whole .blend file that Blender {bpy.app.version_string} can read"
         raise FileError(path.name, f"it cannot be opened ({str(error).strip()})", remedy) from error
-    scene = bpy.context.scene
+    scene = cast(Scene, bpy.context.scene)
     storage.require_known_format(scene)
     if bpy.context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     return scene
 
 
-def _pick_rooms(scene: Any, options: argparse.Namespace, rows: list[LayoutRow]) -> list[str]:
+def _pick_rooms(scene: Scene, options: argparse.Namespace, rows: list[LayoutRow]) -> list[str]:
     """Return the ids of the rooms to work on, adding those that the scene has not saved."""
-    saved = scene.lumplace.rooms
+    saved = settings_of(scene).rooms
     grid = find_object(scene, options.grid) if getattr(options, "grid", None) else None
     if options.all:
         if not saved and not rooms.ifc_spaces(scene):
@@ -142,23 +146,23 @@ def _pick_rooms(scene: Any, options: argparse.Namespace, rows: list[LayoutRow]) 
         ids = [room.uid]
     elif grid or rows:
         points = read_shape(scene, grid).vertices if grid else centres_of(tuple(row.placement for row in rows))
-        room = next((each for each in saved if grid and each.grid == grid), None) or _holding(scene, points)
-        ids = [(room or rooms.add_room(scene)).uid]
+        known = next((each for each in saved if grid and each.grid == grid), None) or _holding(scene, points)
+        ids = [(known or rooms.add_room(scene)).uid]
     else:
         ids = [(storage.active_room(scene) or rooms.add_only_room(scene)).uid]
     for room_id in ids if grid else ():
-        storage.room_by_id(scene, room_id).grid = grid
+        storage.require_room(scene, room_id).grid = grid
     return ids
 
 
-def _named(scene: Any, name: str) -> Any:
-    saved = (room for room in scene.lumplace.rooms if name in (room.name, room.space and room.space.name))
+def _named(scene: Scene, name: str) -> Room:
+    saved = (room for room in settings_of(scene).rooms if name in (room.name, room.space and room.space.name))
     return next(saved, None) or rooms.add_room(scene, find_object(scene, name))
 
 
-def _holding(scene: Any, points: Floats) -> Any:
+def _holding(scene: Scene, points: Floats) -> Room | None:
     """Return the saved room that holds most of some world points, or None."""
-    for room in scene.lumplace.rooms:
+    for room in settings_of(scene).rooms:
         try:
             if len(points) and enclosure_of(scene, room).holds(points):
                 return room
@@ -168,7 +172,7 @@ def _holding(scene: Any, points: Floats) -> Any:
 
 
 def _evaluate(
-    rows: list[LayoutRow], given: list[Luminaire], options: argparse.Namespace, scene: Any, room: Any
+    rows: list[LayoutRow], given: list[Luminaire], options: argparse.Namespace, scene: Scene, room: Room
 ) -> Steps[Outcome]:
     if not rows:
         return pipeline.evaluate_room(
@@ -180,20 +184,15 @@ def _evaluate(
             raise FileError(
                 options.layout.name, f"it holds {len(names)} rooms", "Choose one of them with --room, or use --all"
             )
-    known = {entry.name: entry.key for entry in scene.lumplace.luminaires} | {each.name: each.key for each in given}
-    one_type = len({row.placement.luminaire for row in rows}) == 1
+    known = {entry.name: entry.key for entry in settings_of(scene).luminaires} | {each.name: each.key for each in given}
+    retyped = len(given) == 1 and len({row.placement.luminaire for row in rows}) == 1  # one file stands for one name
     layout = []
     for row in rows:
-        name = row.placement.luminaire
-        if name and name not in known and not (one_type and len(given) == 1):
-            raise FileError(
-                options.layout.name, f"the luminaire '{name}' is unknown", "Give its file with --luminaire", row.line
-            )
-        layout.append(
-            replace(
-                row.placement, luminaire=room.luminaire if not name or (one_type and len(given) == 1) else known[name]
-            )
-        )
+        name = "" if retyped else row.placement.luminaire
+        if name and name not in known:
+            cause = f"the luminaire '{name}' is unknown"
+            raise FileError(options.layout.name, cause, "Give its file with --luminaire", row.line)
+        layout.append(replace(row.placement, luminaire=known[name] if name else room.luminaire))
     return pipeline.evaluate_room(scene, room, tuple(layout))
 
 

@@ -3,6 +3,7 @@
 import importlib
 import os
 from functools import cache
+from typing import Any
 
 import numpy as np
 from mathutils.bvhtree import BVHTree
@@ -19,7 +20,7 @@ class BvhCaster:
 
     def __init__(self, corners: Floats) -> None:
         triangles = np.arange(3 * len(corners)).reshape(-1, 3)
-        self._tree = BVHTree.FromPolygons(corners.reshape(-1, 3).tolist(), triangles.tolist(), all_triangles=True)
+        self._tree: Any = BVHTree.FromPolygons(corners.reshape(-1, 3).tolist(), triangles.tolist(), all_triangles=True)
 
     def first_hit(self, origins: Floats, directions: Floats, reach: Floats | None) -> tuple[Ints, Floats]:
         arguments = [origins.tolist(), directions.tolist()] + ([] if reach is None else [reach.tolist()])

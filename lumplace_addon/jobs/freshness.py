@@ -1,7 +1,8 @@
 """Keeping results true to the scene: following luminaires and targets, and noticing when anything else has changed."""
 
 from dataclasses import replace
-from typing import Any
+
+from bpy.types import Scene
 
 from ...engine.base import codec
 from ...engine.base.arrays import Floats, Ints, digest
@@ -11,7 +12,7 @@ from ...engine.design.evaluation import revise
 from ...engine.design.fingerprint import fingerprint_of, geometry_key
 from ...engine.design.result import Result
 from ...engine.design.study import Study
-from ...engine.geometry.layout import same_light
+from ...engine.geometry.layout import Layout, same_light
 from ...engine.geometry.surfaces import Model
 from ...engine.light.direct import Sensors
 from ...engine.standard.survey import survey_key
@@ -22,10 +23,11 @@ from ..read.geometry import read_model
 from ..read.places import marker_objects, read_layout
 from ..read.settings import read_targets
 from ..state import storage, tags
+from ..state.properties import Room, settings_of
 from . import pipeline, studies
 
 
-def rejudge(scene: Any, room: Any) -> bool:
+def rejudge(scene: Scene, room: Room) -> bool:
     """Judge the stored readings by the present targets, ratings and prices. Return False if that needs new light."""
     result = storage.result_of(room)
     if result is None:
@@ -42,63 +44,73 @@ def rejudge(scene: Any, room: Any) -> bool:
 
 def follow(scene_id: int, room_id: str) -> Steps[None]:
     """Evaluate a room's luminaires as they now stand, if they or the zones to be measured have changed."""
-    scene, room = _find(scene_id, room_id)
-    if room is None:
+    found = _find(scene_id, room_id)
+    if found is None:
         return
-    result, revision = storage.result_of(room), room.revision
+    scene, room = found
+    result = storage.result_of(room)
     fit_out(scene, room)
     if room.stale:
         return
     layout = read_layout(scene, room)
-    if result is None:
-        if layout:
-            outcome = yield from pipeline.evaluate_room(scene, room)
-            scene, room = _find(scene_id, room_id)
-            if room and not room.revision:
-                pipeline.commit(scene, outcome)
-        return
+    if result:
+        yield from _follow_result(scene, room, result, layout)
+    elif layout:
+        outcome = yield from pipeline.evaluate_room(scene, room)
+        if (found := _find(scene_id, room_id)) and not found[1].revision:
+            pipeline.commit(found[0], outcome)
+
+
+def _follow_result(scene: Scene, room: Room, result: Result, layout: Layout) -> Steps[None]:
     targets = read_targets(scene, room)
     types = {p.luminaire: storage.luminaire_of(scene, p.luminaire) for p in layout}
     moved = survey_key(targets) != result.survey or not same_light(layout, result.layout)
-    surfaces = scene.lumplace.display.surfaces and (moved or _surfaces_revision(scene, room) != _layout_mark(result))
     if not moved and codec.dumps(targets) != codec.dumps(result.targets):  # as when they were changed during a run
         rejudge(scene, room)
-        result, revision = storage.result_of(room) or result, room.revision
-    if not (moved or surfaces):
+        result = storage.result_of(room) or result
+    surfaces_are_old = moved or _surfaces_revision(scene, room) != _layout_mark(result)
+    needs_surfaces = settings_of(scene).display.surfaces and surfaces_are_old
+    if not (moved or needs_surfaces):
         return
-    light = room.light_key
-    study = studies.STUDIES.matching(room_id, light)
+
+    # From the first yield on, undo may have freed the scene and the room.
+    ids = scene.session_uid, room.uid
+    revision, light = room.revision, room.light_key
+    study = studies.STUDIES.matching(room.uid, light)
     if study is None:
         keyed = yield from studies.study_of(scene, room)
         study = keyed.study if keyed.light == light else None
     if study and moved:
         result = yield from revise(study, result, layout, types, targets)
-    drawn = (yield from _surfaces(study, result)) if study and surfaces else None
-    scene, room = _find(scene_id, room_id)
-    if room is None or room.revision != revision:
+    surfaces = (yield from _surfaces(study, result)) if study and needs_surfaces else None
+
+    found = _find(*ids)
+    if found is None or found[1].revision != revision:
         return
+    scene, room = found
     if study is None:
         mark(scene, room, "The room or its materials have changed.")
         return
-    if drawn:
-        draw_surfaces(scene, room, result.site, *drawn)
-        tags.objects_of(scene, room_id, tags.SURFACES)[0][tags.KEY] = _layout_mark(result)
+    if surfaces:
+        draw_surfaces(scene, room, result.site, *surfaces)
+        tags.objects_of(scene, room.uid, tags.SURFACES)[0][tags.KEY] = _layout_mark(result)
     pipeline.show(scene, room, result)
 
 
 def check(scene_id: int) -> Steps[None]:
     """Mark each room's result as out of date, or as current again, by comparing its brief with the present one."""
     scene = pipeline.scene_by_id(scene_id)
-    room_ids = [room.uid for room in scene.lumplace.rooms if room.revision] if scene else []
-    model = read_model(scene, marker_objects(scene)) if room_ids else None
+    room_ids = [room.uid for room in settings_of(scene).rooms if room.revision] if scene else []
+    if scene is None or not room_ids:
+        return
+    model = read_model(scene, marker_objects(scene))
     for room_id in room_ids:
         yield TICK
-        scene, room = _find(scene_id, room_id)
-        if model and room:
-            mark(scene, room, _change(scene, room, model))
+        if found := _find(scene_id, room_id):
+            mark(*found, _change(*found, model))
 
 
-def mark(scene: Any, room: Any, reason: str) -> None:
+def mark(scene: Scene, room: Room, reason: str) -> None:
     """Say why a room's result is out of date, or with '' that it is not."""
     if room.stale != reason:
         room.stale = reason
@@ -106,18 +118,19 @@ def mark(scene: Any, room: Any, reason: str) -> None:
             draw_plane(scene, room, result)
 
 
-def settle(scene: Any, rooms: list[Any]) -> None:
+def settle(scene: Scene, rooms: list[Room]) -> None:
     """Bring some rooms' results in line with the scene now, as before an export."""
     storage.require_known_format(scene)
     room_ids = [room.uid for room in rooms]
     drain(check(scene.session_uid))
     for room_id in room_ids:
         drain(follow(scene.session_uid, room_id))
-        if not (room := storage.room_by_id(scene, room_id)).stale:
+        room = storage.require_room(scene, room_id)
+        if not room.stale:
             rejudge(scene, room)
 
 
-def _change(scene: Any, room: Any, model: Model) -> str:
+def _change(scene: Scene, room: Room, model: Model) -> str:
     try:
         result = storage.result_of(room)
         if result is None:
@@ -129,17 +142,18 @@ def _change(scene: Any, room: Any, model: Model) -> str:
     return present.change_since(storage.fingerprint_of(room))
 
 
-def _find(scene_id: int, room_id: str) -> tuple[Any, Any]:
+def _find(scene_id: int, room_id: str) -> tuple[Scene, Room] | None:
     scene = pipeline.scene_by_id(scene_id)
-    return scene, scene and storage.room_by_id(scene, room_id)
+    room = storage.room_by_id(scene, room_id) if scene else None
+    return (scene, room) if scene and room else None
 
 
 def _layout_mark(result: Result) -> str:
     return digest(result.option.picture)
 
 
-def _surfaces_revision(scene: Any, room: Any) -> str:
-    return next((obj.get(tags.KEY, "") for obj in tags.objects_of(scene, room.uid, tags.SURFACES)), "")
+def _surfaces_revision(scene: Scene, room: Room) -> str:
+    return next((str(obj.get(tags.KEY, "")) for obj in tags.objects_of(scene, room.uid, tags.SURFACES)), "")
 
 
 def _surfaces(study: Study, result: Result) -> Steps[tuple[Sensors, Ints, Floats]]:

@@ -11,15 +11,17 @@ from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
+from bpy.types import Depsgraph, Object, Scene
 
 from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import Steps
 from ..build import views
 from ..read import evaluated
 from ..state import storage, tags
+from ..state.properties import Room, settings_of
 from . import freshness, pipeline, studies
 
-STEP_SECONDS = 0.03
+STEP_SECONDS = 0.03  # about a frame, so that the viewport stays usable
 # Reading the whole scene on every mouse move would slow modelling, so that waits for a pause.
 _PAUSE_SECONDS = 0.3
 _LOOKS = (bpy.types.Material, bpy.types.Image, bpy.types.NodeTree, bpy.types.Collection)
@@ -41,32 +43,32 @@ class _Pending:
 _pending = _Pending()
 
 
-def is_updating(scene: Any, room: Any) -> bool:
+def is_updating(scene: Scene, room: Room) -> bool:
     """Return whether a room's figures may be about to change."""
     key = scene.session_uid, room.uid
     busy = _pending.work is not None and _pending.subject in (key, (key[0], ""))
     return busy or key in _pending.rooms or key[0] in _pending.checks
 
 
-def error_of(scene: Any, room: Any) -> str:
+def error_of(scene: Scene, room: Room) -> str:
     """Return why a room's luminaires could not be followed, or ''."""
     return _pending.errors.get((scene.session_uid, room.uid), "")
 
 
-def follow_soon(scene: Any, room_id: str) -> None:
+def follow_soon(scene: Scene, room_id: str) -> None:
     """Evaluate a room's luminaires at the next chance."""
     _pending.rooms[scene.session_uid, room_id] = None
     _wake()
 
 
-def check_soon(scene: Any) -> None:
+def check_soon(scene: Scene) -> None:
     """Look for out-of-date results once the scene has stood still for a moment."""
-    if any(room.revision for room in scene.lumplace.rooms) and not storage.newer_format(scene):
+    if any(room.revision for room in settings_of(scene).rooms) and not storage.newer_format(scene):
         _pending.checks[scene.session_uid] = time.monotonic() + _PAUSE_SECONDS
         _wake()
 
 
-def targets_changed(scene: Any, room: Any) -> None:
+def targets_changed(scene: Scene, room: Room) -> None:
     """Update the verdict at once, or as soon as new zones have been measured."""
     if _pending.quiet or storage.newer_format(scene):
         return
@@ -115,7 +117,8 @@ def _start_next() -> bool:
         _pending.work = freshness.follow(*_pending.subject)
     elif due:
         del _pending.checks[due[0]]
-        _pending.subject, _pending.work = (due[0], ""), _check_and_follow(due[0])
+        _pending.subject = (due[0], "")
+        _pending.work = _check_and_follow(due[0])
     return _pending.work is not None
 
 
@@ -123,14 +126,16 @@ def _check_and_follow(scene_id: int) -> Steps[None]:
     _pending.errors = {key: message for key, message in _pending.errors.items() if key[0] != scene_id}
     yield from freshness.check(scene_id)
     if scene := pipeline.scene_by_id(scene_id):
-        _pending.rooms.update({(scene_id, room.uid): None for room in scene.lumplace.rooms if room.revision})
+        _pending.rooms.update({(scene_id, room.uid): None for room in settings_of(scene).rooms if room.revision})
 
 
 def _give_up(error: Exception) -> None:
     """Figures that could not be updated must not pass for current ones."""
     scene_id, room_id = _pending.subject
     scene = pipeline.scene_by_id(scene_id)
-    for room in scene.lumplace.rooms if scene else ():
+    if scene is None:
+        return
+    for room in settings_of(scene).rooms:
         if room_id in ("", room.uid):
             _pending.errors[scene_id, room.uid] = message = describe(error)
             if room.revision:
@@ -153,9 +158,10 @@ def _wake() -> None:
         bpy.app.timers.register(step, first_interval=0)
 
 
-def _signature(scene: Any) -> tuple[object, ...]:
+def _signature(scene: Scene) -> tuple[object, ...]:
     """What can change with no update of any object, as on deleting one or excluding a collection."""
-    layers, excluded = [layer.layer_collection for layer in scene.view_layers], []
+    layers = [layer.layer_collection for layer in scene.view_layers]
+    excluded = []
     while layers:
         layer = layers.pop()
         layers += layer.children
@@ -163,14 +169,14 @@ def _signature(scene: Any) -> tuple[object, ...]:
     return len(scene.objects), scene.unit_settings.scale_length, scene.frame_current, excluded
 
 
-@persistent  # type: ignore[untyped-decorator]
-def on_update(scene: Any, depsgraph: Any) -> None:
+@persistent
+def on_update(scene: Scene, depsgraph: Depsgraph) -> None:
     """Note what an update touched."""
-    if evaluated.is_revealing or not scene.lumplace.rooms or storage.newer_format(scene):
+    if evaluated.is_revealing or not settings_of(scene).rooms or storage.newer_format(scene):
         return
     check = False
     for update in depsgraph.updates:
-        block = update.id.original
+        block: Any = update.id.original
         role = block.get(tags.ROLE)
         if role == tags.LUMINAIRE:
             check |= (scene.session_uid, block.get(tags.ROOM, "")) in _pending.errors  # its fault may be mended
@@ -183,18 +189,18 @@ def on_update(scene: Any, depsgraph: Any) -> None:
     signature = _signature(scene)
     if _pending.signatures.get(scene.session_uid) != signature:
         _pending.signatures[scene.session_uid], check = signature, True
-        for room in scene.lumplace.rooms:
+        for room in settings_of(scene).rooms:
             follow_soon(scene, room.uid)
     if check:
         check_soon(scene)
 
 
-def _is_marker(scene: Any, obj: Any) -> bool:
-    return any(each.object == obj for room in scene.lumplace.rooms for each in (*room.seats, *room.keep_outs))
+def _is_marker(scene: Scene, obj: Object) -> bool:
+    return any(each.object == obj for room in settings_of(scene).rooms for each in (*room.seats, *room.keep_outs))
 
 
-@persistent  # type: ignore[untyped-decorator]
-def on_replaced(*_: Any) -> None:
+@persistent
+def on_replaced(*_: object) -> None:
     """After undo, redo or loading, nothing that was under way still applies, and anything may have changed."""
     _drop_work()
     for scene in bpy.data.scenes:
@@ -202,8 +208,8 @@ def on_replaced(*_: Any) -> None:
             check_soon(scene)
 
 
-@persistent  # type: ignore[untyped-decorator]
-def on_unload(*_: Any) -> None:
+@persistent
+def on_unload(*_: object) -> None:
     """Forget the file that is being closed."""
     _drop_work()
     _pending.signatures.clear()

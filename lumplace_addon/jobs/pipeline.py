@@ -6,9 +6,9 @@ that is cancelled or fails leaves it as it was. Jobs hold ids and never Blender'
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import Progress, Steps, stage
@@ -24,6 +24,7 @@ from ..build.luminaires import fit_out, place_layout
 from ..read.brief import read_brief
 from ..read.places import is_automatic, read_grid
 from ..state import storage, tags
+from ..state.properties import Room, settings_of
 from .casters import best_caster
 from .studies import STUDIES
 
@@ -36,26 +37,26 @@ class Batch:
     failures: dict[str, str] = field(default_factory=dict)
 
 
-Job = Callable[[Any, Any], Steps[Outcome]]
+Job = Callable[[Scene, Room], Steps[Outcome]]
 
 
-def scene_by_id(scene_id: int) -> Any:
+def scene_by_id(scene_id: int) -> Scene | None:
     """Return a scene by its `session_uid`, or None if it is gone."""
     return next((scene for scene in bpy.data.scenes if scene.session_uid == scene_id), None)
 
 
-def optimize_room(scene: Any, room: Any) -> Steps[Outcome]:
+def optimize_room(scene: Scene, room: Room) -> Steps[Outcome]:
     """Search for a room's layout."""
     return solve.optimize(read_brief(scene, room), best_caster(), STUDIES)
 
 
-def evaluate_room(scene: Any, room: Any, layout: Layout | None = None) -> Steps[Outcome]:
+def evaluate_room(scene: Scene, room: Room, layout: Layout | None = None) -> Steps[Outcome]:
     """Judge a layout, or else the room's luminaires as they stand, with no search."""
     outcome = yield from solve.evaluate(read_brief(scene, room, layout), best_caster(), STUDIES)
     return replace(outcome, places=layout is not None)
 
 
-def refresh_room(scene: Any, room: Any) -> Steps[Outcome]:
+def refresh_room(scene: Scene, room: Room) -> Steps[Outcome]:
     """Bring an out-of-date room up to date: search again, unless that would throw away changes made by hand."""
     brief, result = read_brief(scene, room), storage.result_of(room)
     untouched = result is not None and result.search and same_light(result.layout, brief.layout)
@@ -69,7 +70,7 @@ def for_rooms(job: Job, scene_id: int, room_ids: list[str]) -> Steps[Batch]:
     for index, room_id in enumerate(room_ids):
         yield Progress(index / len(room_ids), "Reading the scene")
         scene = scene_by_id(scene_id)
-        if room := scene and storage.room_by_id(scene, room_id):
+        if scene and (room := storage.room_by_id(scene, room_id)):
             name = room.name
             try:
                 outcome = yield from stage(job(scene, room), index / len(room_ids), (index + 1) / len(room_ids))
@@ -81,7 +82,7 @@ def for_rooms(job: Job, scene_id: int, room_ids: list[str]) -> Steps[Batch]:
     return batch
 
 
-def commit(scene: Any, outcome: Outcome) -> Result:
+def commit(scene: Scene, outcome: Outcome) -> Result:
     """Put an outcome in the scene."""
     room = storage.room_by_id(scene, outcome.room_id)
     if room is None:
@@ -100,7 +101,7 @@ def commit(scene: Any, outcome: Outcome) -> Result:
     return outcome.result
 
 
-def show(scene: Any, room: Any, result: Result, places: bool = False) -> None:
+def show(scene: Scene, room: Room, result: Result, places: bool = False) -> None:
     """Save a result and draw it. With `places`, its layout replaces the room's luminaires."""
     if places:
         blocks.unshare(scene, room)
@@ -112,12 +113,12 @@ def show(scene: Any, room: Any, result: Result, places: bool = False) -> None:
     blocks.purge()
 
 
-def clear(scene: Any, room: Any, with_grid: bool = False) -> None:
+def clear(scene: Scene, room: Room, with_grid: bool = False) -> None:
     """Remove a room's results, and nothing of the user's."""
     blocks.unshare(scene, room)
     roles = [tags.LUMINAIRE, tags.LIGHT, tags.SOLID, tags.PLANE, tags.OVERLAY, tags.SURFACES]
     grids = [obj for obj in tags.objects_of(scene, room.uid, tags.GRID) if with_grid and is_automatic(scene, room)]
-    in_use = {other.grid for other in scene.lumplace.rooms if other != room}
+    in_use = {other.grid for other in settings_of(scene).rooms if other != room}
     blocks.remove(
         tags.objects_of(scene, room.uid, *roles) + [obj for obj in grids if obj == room.grid and obj not in in_use]
     )

@@ -1,10 +1,11 @@
 """Changes to a scene's rooms that the operators, the command line and the API have in common."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Object, Scene
 
 from ...engine.base.arrays import norm
 from ...engine.base.errors import LumPlaceError, RoomError
@@ -12,6 +13,7 @@ from ...engine.base.steps import drain
 from ...engine.design.result import Result
 from ...engine.geometry.ceiling import grid_of, make_tiles, row_angle
 from ...engine.geometry.layout import Placement, same_light
+from ...engine.light.finishes import USUAL
 from ...engine.photometry.luminaire import Luminaire
 from ..build import blocks
 from ..build.grid import place_grid
@@ -21,20 +23,22 @@ from ..read.materials import read_material
 from ..read.places import is_automatic, is_space, read_grid, read_layout
 from ..read.settings import degrees, read_grid_spec
 from ..state import storage, tags
+from ..state.properties import Room, settings_of
 from . import freshness, pipeline
 from .studies import study_of
 
 
-def add_room(scene: Any, space: Any = None, point: Any = None) -> Any:
+def add_room(scene: Scene, space: Object | None = None, point: Iterable[float] | None = None) -> Room:
     """Add a room that an object bounds or encloses, or that lies around a point in Blender's units."""
     room = storage.new_room(scene, space.name.removeprefix("IfcSpace/") if space else "Room")
     room.space = space
     if point is not None:
-        room.use_point, room.point = True, [value * unit_scale(scene) for value in point]
+        room.use_point = True
+        room.point = [value * unit_scale(scene) for value in point]
     return room
 
 
-def add_selected(scene: Any, objects: list[Any]) -> list[Any]:
+def add_selected(scene: Scene, objects: list[Object]) -> list[Room]:
     """Add each space among some objects that is not yet a room; or, with none, the room that the largest makes."""
     shapes = [obj for obj in objects if obj.type in SHAPES and not tags.is_ours(obj)]
     spaces = [obj for obj in shapes if obj.name.startswith("IfcSpace/")] or [obj for obj in shapes if is_space(obj)]
@@ -44,25 +48,25 @@ def add_selected(scene: Any, objects: list[Any]) -> list[Any]:
     )
     if not spaces:
         raise RoomError("No room is selected. Select its mesh or its IfcSpace, or add the room at the 3D cursor.")
-    known = {room.space for room in scene.lumplace.rooms}
+    known = {room.space for room in settings_of(scene).rooms}
     if known.issuperset(spaces):
         raise RoomError("What is selected is already in the list of rooms. Select another room.")
     return [add_room(scene, obj) for obj in spaces if obj not in known]
 
 
-def add_only_room(scene: Any) -> Any:
+def add_only_room(scene: Scene) -> Room:
     """Add the room of a scene that says nothing of its rooms: the one that its largest object makes."""
     if ifc_spaces(scene):
         raise RoomError("The scene holds several spaces. Name one with --room, or use --all.")
     return add_selected(scene, [obj for obj in scene.objects if not is_space(obj)])[0]
 
 
-def ifc_spaces(scene: Any) -> list[Any]:
+def ifc_spaces(scene: Scene) -> list[Object]:
     """Return the scene's IfcSpace volumes, as Bonsai names them."""
     return [obj for obj in scene.objects if obj.name.startswith("IfcSpace/") and obj.type == "MESH"]
 
 
-def copy_settings(source: Any, target: Any) -> None:
+def copy_settings(source: Room, target: Room) -> None:
     """Copy one room's settings to another, but for those that say where things are."""
     for name in ("luminaire", "rotation", "compare", "rank_by"):
         setattr(target, name, getattr(source, name))
@@ -72,49 +76,53 @@ def copy_settings(source: Any, target: Any) -> None:
             setattr(theirs, name, getattr(own, name))
 
 
-def remove_room(scene: Any, room: Any) -> None:
+def remove_room(scene: Scene, room: Room) -> None:
     """Remove a room with its results, and with its grid unless the user made or edited that."""
     pipeline.clear(scene, room, with_grid=True)
-    rooms = scene.lumplace.rooms
+    rooms = settings_of(scene).rooms
     rooms.remove(rooms[:].index(room))
-    scene.lumplace.active_index = max(0, min(scene.lumplace.active_index, len(rooms) - 1))
+    settings_of(scene).active_index = max(0, min(settings_of(scene).active_index, len(rooms) - 1))
 
 
-def use_luminaires(scene: Any, room: Any, files: list[list[Luminaire]]) -> None:
+def use_luminaires(scene: Scene, room: Room, files: list[list[Luminaire]]) -> None:
     """Embed some files' lamp sets, and give the room the first. Several files are set up to be compared."""
     storage.require_known_format(scene)
     for luminaire in (each for sets in files for each in sets):
         storage.embed(scene, luminaire)
     room.luminaire, room.compare = files[0][0].key, len(files) > 1
-    for entry in scene.lumplace.luminaires if room.compare else ():
+    for entry in settings_of(scene).luminaires if room.compare else ():
         entry.compare = entry.key in {sets[0].key for sets in files}
 
 
-def toggle_override(scene: Any, name: str) -> None:
+def toggle_override(scene: Scene, name: str) -> None:
     """Override a material, starting from its own figures, or drop its override."""
     material = next((each for each in bpy.data.materials if each.name_full == name), None)
     if material is None:
         raise LumPlaceError(f"There is no material named '{name}'. Refresh the results to list the present ones.")
-    overrides, own = scene.lumplace.materials, read_material(material)
+    overrides, own = settings_of(scene).materials, read_material(material)
     if material in (known := [each.material for each in overrides]):
         overrides.remove(known.index(material))
     else:
         added = overrides.add()
-        added.material, added.reflectance, added.transmittance = material, own.reflectance, own.transmittance
+        added.material = material
+        added.reflectance = USUAL[1] if own.reflectance is None else own.reflectance
+        added.transmittance = own.transmittance
 
 
-def make_grid(scene: Any, room: Any) -> int:
+def make_grid(scene: Scene, room: Room) -> int:
     """Make a room's grid anew, and return its number of tiles."""
-    luminaire, spec = storage.luminaire_of(scene, room.luminaire), read_grid_spec(room)
+    luminaire = storage.luminaire_of(scene, room.luminaire)
+    spec = read_grid_spec(room)
     tiles = drain(make_tiles(drain(study_of(scene, room)).study.interior, spec, luminaire))
     place_grid(scene, room, tiles)
     blocks.purge()
     return len(tiles)
 
 
-def add_by_hand(scene: Any, room: Any, point: Any) -> Any:
+def add_by_hand(scene: Scene, room: Room, point: Iterable[float]) -> Object:
     """Add the room's luminaire at the free grid position nearest a point in Blender's units, and return its object."""
-    luminaire, spec = storage.luminaire_of(scene, room.luminaire), read_grid_spec(room)
+    luminaire = storage.luminaire_of(scene, room.luminaire)
+    spec = read_grid_spec(room)
     found = drain(study_of(scene, room)).study.interior
     grid = None if is_automatic(scene, room) else read_grid(scene, room)
     grid = grid or grid_of(drain(make_tiles(found, spec, luminaire)), found, spec)
@@ -128,7 +136,7 @@ def add_by_hand(scene: Any, room: Any, point: Any) -> Any:
     return obj
 
 
-def choose(scene: Any, room: Any, index: int) -> Result:
+def choose(scene: Scene, room: Room, index: int) -> Result:
     """Put one of a room's alternatives in the scene."""
     result = storage.result_of(room)
     if result is None or not 0 <= index < len(result.options):
@@ -140,7 +148,7 @@ def choose(scene: Any, room: Any, index: int) -> Result:
     return result
 
 
-def current_results(scene: Any, rooms: list[Any]) -> list[Result]:
+def current_results(scene: Scene, rooms: list[Room]) -> list[Result]:
     """Return the results of those rooms that have one, brought up to date or else marked as stale."""
     freshness.settle(scene, rooms)
     results = [result for room in rooms if (result := storage.result_of(room))]

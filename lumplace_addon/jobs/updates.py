@@ -1,7 +1,9 @@
 """What happens when a setting changes. The properties reach these functions through `relay`."""
 
 import contextlib
-from typing import Any
+from typing import cast
+
+from bpy.types import Context, Object
 
 from ...engine.base.errors import LumPlaceError
 from ...engine.standard.targets import PRESETS
@@ -10,25 +12,36 @@ from ..build.false_colour import draw_plane
 from ..build.luminaires import fit_out
 from ..read.evaluated import SHAPES
 from ..state import storage, tags
+from ..state.properties import (
+    DisplaySettings,
+    Group,
+    LuminaireEntry,
+    ObjectSettings,
+    Room,
+    SceneSettings,
+    TargetSettings,
+    scene_of,
+    settings_of,
+)
 from . import live
 
 
-def _room_of(settings: Any) -> Any:
+def _room_of(settings: Group) -> Room:
     """Return the room that some nested settings belong to."""
-    return settings.id_data.path_resolve(settings.path_from_id().partition("]")[0] + "]")
+    return cast(Room, scene_of(settings).path_resolve(settings.path_from_id().partition("]")[0] + "]"))
 
 
-def is_shape(_: Any, obj: Any) -> bool:
+def is_shape(_: object, obj: Object) -> bool:
     """Return whether an object may be offered as a room's bounds or grid."""
     return obj.type in SHAPES and obj.get(tags.ROLE) in (None, tags.GRID)
 
 
-def target(settings: Any, _: Any) -> None:
+def target(settings: Group, _: object) -> None:
     """A limit changed, so the verdict does."""
-    live.targets_changed(settings.id_data, _room_of(settings))
+    live.targets_changed(scene_of(settings), _room_of(settings))
 
 
-def preset(settings: Any, context: Any) -> None:
+def preset(settings: TargetSettings, context: Context) -> None:
     """A room type was chosen, which fills in its limits."""
     if chosen := PRESETS.get(settings.preset):
         with live.quietly():
@@ -41,28 +54,29 @@ def preset(settings: Any, context: Any) -> None:
     target(settings, context)
 
 
-def given(settings: Any, _: Any) -> None:
+def input_changed(settings: Group, _: object) -> None:
     """Something that results were computed from changed, so they may be out of date."""
-    live.check_soon(settings.id_data)
+    live.check_soon(scene_of(settings))
 
 
-def rating(entry: Any, _: Any) -> None:
+def rating(entry: LuminaireEntry, _: object) -> None:
     """A luminaire's watts, Ra or price changed."""
-    for room in entry.id_data.lumplace.rooms:
-        live.targets_changed(entry.id_data, room)
+    for room in settings_of(scene_of(entry)).rooms:
+        live.targets_changed(scene_of(entry), room)
 
 
-def luminaire(settings: Any, _: Any) -> None:
+def luminaire(settings: ObjectSettings, _: object) -> None:
     """A placed luminaire was dimmed, or its solid asked for."""
-    for scene in settings.id_data.users_scene:
+    obj = cast(Object, settings.id_data)
+    for scene in obj.users_scene:
         if not storage.newer_format(scene):
-            live.follow_soon(scene, settings.id_data.get(tags.ROOM, ""))
+            live.follow_soon(scene, tags.room_of(obj))
 
 
-def display(settings: Any, _: Any) -> None:
+def display(settings: DisplaySettings, _: object) -> None:
     """The way of showing results changed."""
-    scene = settings.id_data
-    for room in () if storage.newer_format(scene) else scene.lumplace.rooms:
+    scene = scene_of(settings)
+    for room in () if storage.newer_format(scene) else settings_of(scene).rooms:
         with contextlib.suppress(LumPlaceError):  # the Results panel shows it
             if result := storage.result_of(room):
                 draw_plane(scene, room, result)
@@ -71,15 +85,16 @@ def display(settings: Any, _: Any) -> None:
     blocks.purge()
 
 
-def surfaces(settings: Any, context: Any) -> None:
+def surfaces(settings: DisplaySettings, context: Context) -> None:
     """False colours on the room's surfaces were switched on or off."""
     views.shade_flat(settings.surfaces)
     display(settings, context)
 
 
-def active(settings: Any, _: Any) -> None:
+def active(settings: SceneSettings, _: object) -> None:
     """Another room became the active one, which takes the legend."""
-    scene, chosen = settings.id_data, storage.active_room(settings.id_data)
+    scene = scene_of(settings)
+    chosen = storage.active_room(scene_of(settings))
     holders = {obj[tags.ROOM] for obj in scene.objects if obj.get(tags.ROLE) == tags.OVERLAY and obj.get(tags.KEY)}
     for room in () if storage.newer_format(scene) else settings.rooms:
         with contextlib.suppress(LumPlaceError):

@@ -1,21 +1,22 @@
 """The one read of a room: from the scene to a brief."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from bpy.types import Scene
 
 from ...engine.design.brief import Brief, Location
 from ...engine.geometry.layout import Layout, centres_of
 from ...engine.geometry.surfaces import Model
 from ...engine.photometry.luminaire import Luminaire
 from ..state import storage
+from ..state.properties import Room, settings_of
 from .geometry import read_model
 from .places import is_automatic, marker_objects, read_grid, read_keep_outs, read_layout, read_location
 from .settings import degrees, read_calculation, read_grid_spec, read_search, read_targets
 
 
-def read_brief(scene: Any, room: Any, layout: Layout | None = None, model: Model | None = None) -> Brief:
+def read_brief(scene: Scene, room: Room, layout: Layout | None = None, model: Model | None = None) -> Brief:
     """Return all that a room's design depends on.
 
     A `layout` takes the place of the room's luminaires. It finds the room if nothing else does, and may stand outside
@@ -49,13 +50,13 @@ def read_brief(scene: Any, room: Any, layout: Layout | None = None, model: Model
     )
 
 
-def read_model_near(scene: Any, location: Location) -> Model:
+def read_model_near(scene: Scene, location: Location) -> Model:
     """Return the geometry that can matter to a room: what is near its bounds, or all of it if it has none."""
     enclosure = location.enclosure()
     return read_model(scene, marker_objects(scene), (enclosure.frame, enclosure.reach) if enclosure else None)
 
 
-def _products(scene: Any, room: Any) -> tuple[Luminaire, ...]:
+def _products(scene: Scene, room: Room) -> tuple[Luminaire, ...]:
     """Return the room's own luminaire, or all those ticked for comparison."""
-    ticked = [entry.key for entry in scene.lumplace.luminaires if entry.compare and room.compare]
+    ticked = [entry.key for entry in settings_of(scene).luminaires if entry.compare and room.compare]
     return tuple(storage.luminaire_of(scene, key) for key in ticked or [room.luminaire])

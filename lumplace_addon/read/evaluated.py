@@ -10,6 +10,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Depsgraph, Object, Scene, ViewLayer
 
 from ...engine.base.arrays import Floats, Ints, transform
 from ..state import tags
@@ -19,12 +20,12 @@ SHAPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 is_revealing = False
 
 
-def unit_scale(scene: Any) -> float:
+def unit_scale(scene: Scene) -> float:
     """Return the metres in one Blender unit, without the float32 noise of the stored value."""
     return float(f"{scene.unit_settings.scale_length:.7g}")
 
 
-def depsgraph_of(scene: Any) -> Any:
+def depsgraph_of(scene: Scene) -> Any:
     """Return a scene's evaluated dependency graph."""
     if scene == bpy.context.scene:
         return bpy.context.evaluated_depsgraph_get()
@@ -32,18 +33,18 @@ def depsgraph_of(scene: Any) -> Any:
     return scene.view_layers[0].depsgraph
 
 
-def view_layer_of(scene: Any) -> Any:
+def view_layer_of(scene: Scene) -> Any:
     """Return the view layer that `depsgraph_of` evaluates."""
     return bpy.context.view_layer if scene == bpy.context.scene else scene.view_layers[0]
 
 
-def shown_as_rendered(obj: Any, view_layer: Any) -> bool:
+def shown_as_rendered(obj: Object, view_layer: ViewLayer) -> bool:
     """Return whether the viewport's graph holds an object in the form that it renders in."""
     return bool(obj.visible_get(view_layer=view_layer)) and all(m.show_viewport == m.show_render for m in obj.modifiers)
 
 
 @contextmanager
-def revealed(scene: Any, objects: list[Any]) -> Iterator[tuple[Any, list[Any]]]:
+def revealed(scene: Scene, objects: list[Object]) -> Iterator[tuple[Any, list[Any]]]:
     """Give a dependency graph of visible copies of some objects, and the copies."""
     global is_revealing
     depsgraph_of(scene)
@@ -101,7 +102,7 @@ class ObjectShape:
             self.centres = np.vstack([self.centres, np.add.reduceat(vertices[corners], starts) / sizes[:, None]])
 
 
-def read_shape(scene: Any, obj: Any) -> ObjectShape:
+def read_shape(scene: Scene, obj: Object) -> ObjectShape:
     """Return an object's evaluated shape, whether or not it is visible."""
     if obj.mode == "EDIT":
         obj.update_from_editmode()
@@ -111,7 +112,7 @@ def read_shape(scene: Any, obj: Any) -> ObjectShape:
         return _shape(depsgraph, copy, unit_scale(scene))
 
 
-def _shape(depsgraph: Any, obj: Any, scale: float) -> ObjectShape:
+def _shape(depsgraph: Depsgraph, obj: Object, scale: float) -> ObjectShape:
     shape, evaluated = ObjectShape(), obj.evaluated_get(depsgraph)
     shape.matrix = matrix_of(evaluated.matrix_world, scale)
     if obj.type in SHAPES:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from bpy.types import Collection, Depsgraph, LayerCollection, Object, Scene
 
 from ...engine.base import limits
 from ...engine.base.arrays import Floats
@@ -18,15 +19,16 @@ _NOT_PHYSICAL = re.compile(r"Ifc(Space|SpatialZone|Zone|Opening\w*|VirtualElemen
 Window = tuple[Frame, Floats]
 
 
-def is_geometry(obj: Any) -> bool:
+def is_geometry(obj: Object) -> bool:
     """Return whether an object, in a collection that renders, blocks and reflects light."""
     lit = obj.visible_shadow or obj.visible_diffuse
     return lit and not (obj.hide_render or tags.is_ours(obj) or _NOT_PHYSICAL.match(obj.name))
 
 
-def read_model(scene: Any, ignored: set[Any], window: Window | None = None) -> Model:
+def read_model(scene: Scene, ignored: set[Object], window: Window | None = None) -> Model:
     """Return the scene's geometry but for some objects. With a window, only what reaches into its box."""
-    view_layer, reader = view_layer_of(scene), _Reader(scene, ignored, window)
+    view_layer = view_layer_of(scene)
+    reader = _Reader(scene, ignored, window)
     objects = {obj for obj in _rendered(view_layer.layer_collection) if reader.counts(obj)}
     shown = {obj for obj in objects if shown_as_rendered(obj, view_layer)}
     reader.read(depsgraph_of(scene), {obj: [np.eye(4)] for obj in shown})
@@ -38,14 +40,14 @@ def read_model(scene: Any, ignored: set[Any], window: Window | None = None) -> M
     return Model(tuple(reader.meshes), np.array(reader.matrices).reshape(-1, 4, 4), tuple(reader.materials))
 
 
-def _rendered(layer: Any) -> Iterator[Any]:
+def _rendered(layer: LayerCollection) -> Iterator[Object]:
     if not layer.exclude and not layer.collection.hide_render:
         yield from layer.collection.objects
         for child in layer.children:
             yield from _rendered(child)
 
 
-def _members(collection: Any, disabled: bool = False) -> Iterator[tuple[Any, bool]]:
+def _members(collection: Collection, disabled: bool = False) -> Iterator[tuple[Object, bool]]:
     """Give the objects that an instanced collection renders, and whether the viewport leaves each out."""
     yield from ((obj, disabled or obj.hide_viewport) for obj in collection.objects)
     for child in collection.children:
@@ -54,24 +56,27 @@ def _members(collection: Any, disabled: bool = False) -> Iterator[tuple[Any, boo
 
 
 class _Reader:
-    def __init__(self, scene: Any, ignored: set[Any], window: Window | None) -> None:
-        self.scale, self.overrides, self.ignored, self.window = unit_scale(scene), overrides_of(scene), ignored, window
+    def __init__(self, scene: Scene, ignored: set[Object], window: Window | None) -> None:
+        self.scale = unit_scale(scene)
+        self.overrides = overrides_of(scene)
+        self.ignored = ignored
+        self.window = window
         self.meshes: list[Mesh] = []
         self.matrices: list[Floats] = []
         self.materials: list[Material] = []
         self._material_index: dict[Any, int] = {}
-        self._disabled: dict[Any, list[Floats]] = {}
+        self._disabled: dict[Object, list[Floats]] = {}
         self._triangles = 0
 
-    def counts(self, obj: Any) -> bool:
+    def counts(self, obj: Object) -> bool:
         return (obj.type in SHAPES or obj.is_instancer) and obj not in self.ignored and is_geometry(obj)
 
-    def take_disabled_members(self) -> dict[Any, list[Floats]]:
+    def take_disabled_members(self) -> dict[Object, list[Floats]]:
         """Return the members of instanced collections that render but were missing, with their instances' matrices."""
         disabled, self._disabled = self._disabled, {}
         return disabled
 
-    def read(self, depsgraph: Any, owners: dict[Any, list[Floats]]) -> None:
+    def read(self, depsgraph: Depsgraph, owners: dict[Object, list[Floats]]) -> None:
         """Add the owners and what they instance, once under each of their matrices, which are in Blender units."""
         unrendered = {owner: self._follow_collection(owner, depsgraph, owners[owner]) for owner in owners}
         found: list[tuple[int, Floats]] = []
@@ -105,11 +110,12 @@ class _Reader:
                     self.meshes += [mesh] * len(wanted[index])
                     self.matrices += wanted[index]
 
-    def _follow_collection(self, owner: Any, depsgraph: Any, prefixes: list[Floats]) -> set[Any]:
+    def _follow_collection(self, owner: Any, depsgraph: Depsgraph, prefixes: list[Floats]) -> set[Any]:
         """Note the members that the viewport's graph will miss, and return those that it shows but renders do not."""
         if owner.instance_type != "COLLECTION" or owner.instance_collection is None:
             return set()
-        collection, matrix = owner.instance_collection, np.array(owner.evaluated_get(depsgraph).matrix_world)
+        collection = owner.instance_collection
+        matrix = np.array(owner.evaluated_get(depsgraph).matrix_world)
         matrix[:3, 3] -= np.einsum("ij,j", matrix[:3, :3], collection.instance_offset)
         placed = [np.einsum("ij,jk", prefix, matrix) for prefix in prefixes]
         members = {obj: off for obj, off in _members(collection, collection.hide_viewport) if self.counts(obj)}
@@ -139,5 +145,7 @@ class _Reader:
         sound = np.isfinite(vertices).all(axis=1)
         if not sound.all():
             kept = sound[triangles].all(axis=1)
-            vertices, triangles, materials = np.where(sound[:, None], vertices, 0), triangles[kept], materials[kept]
+            vertices = np.where(sound[:, None], vertices, 0)
+            triangles = triangles[kept]
+            materials = materials[kept]
         return Mesh(vertices, triangles, materials) if len(triangles) else None

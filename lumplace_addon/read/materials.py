@@ -10,15 +10,23 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ...engine.base.arrays import Floats
 from ...engine.geometry.surfaces import Material
 from ...engine.report.palette import to_linear
+from ..state.properties import settings_of
 
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 _DEFAULT_NAME = re.compile(r"Material(\.\d+)?")
-_CLEAR_GLASS = 0.92
-_DEEPEST = 40
+_DEFAULT_GREY = 0.8  # the base colour of Blender's untouched material
+_CLEAR_GLASS = 0.92  # what a pane lets through
+_GLASS_FACE = 0.04  # what each of its two faces reflects
+_MEAN_FRESNEL = 0.08  # the reflectance of glass, averaged over a hemisphere
+_RAMP_SPREAD = 0.2  # how far either side of its mean a noise texture usually drives a colour ramp
+_MORTAR_SHARE = 0.1  # of a brick texture at its default sizes
+_PIXELS_SAMPLED = 50_000  # gives an image's mean to about 0.002
+_DEEPEST, _MOST_VISITS = 40, 2000  # links followed from one socket, and in all, so that a cycle of nodes ends
 _BLENDS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "MIX": lambda a, b: b,
     "MULTIPLY": np.multiply,
@@ -35,11 +43,11 @@ _BLENDS: dict[str, Callable[[Floats, Floats], Floats]] = {
 _image_means: dict[tuple[object, ...], tuple[Floats, float]] = {}
 
 
-def overrides_of(scene: Any) -> dict[Any, Material]:
+def overrides_of(scene: Scene) -> dict[Any, Material]:
     """Return the materials whose figures the user has given."""
     return {
         each.material: Material(each.material.name_full, round(each.reflectance, 4), round(each.transmittance, 4))
-        for each in scene.lumplace.materials
+        for each in settings_of(scene).materials
         if each.material
     }
 
@@ -54,14 +62,13 @@ def read_material(material: Any) -> Material:
         return Material(material.name_full, _luminance(np.array(colour)), 1 - alpha)
     average = _Average()
     reflected, passed = average.shader(output.inputs["Surface"], ())
-    if _DEFAULT_NAME.fullmatch(material.name) and abs(reflected - 0.8) < 1e-4 and not passed:
+    if _DEFAULT_NAME.fullmatch(material.name) and abs(reflected - _DEFAULT_GREY) < 1e-4 and not passed:
         return Material(material.name_full, None)  # nobody chose it, and as a floor it would double the light
     passed = min(max(passed, 0.0), 1.0)
     return Material(material.name_full, min(reflected / max(1 - passed, 1e-6), 1.0), passed, average.estimated)
 
 
 def _output(material: Any) -> Any:
-
     # From Blender 5, every material uses its nodes and `use_nodes` is deprecated.
     if material.node_tree is None or (bpy.app.version < (5, 0) and not material.use_nodes):
         return None
@@ -84,7 +91,7 @@ class _Average:
         for _ in range(_DEEPEST):
             links = [link for link in socket.links if link.is_valid and not link.is_muted]
             self.visits += 1
-            if not links or self.visits > 2000:
+            if not links or self.visits > _MOST_VISITS:
                 break
             output, node = links[0].from_socket, links[0].from_node
             if node.type == "REROUTE":
@@ -96,7 +103,8 @@ class _Average:
                 onward = [s for n in exits for s in n.inputs if s.identifier == output.identifier]
                 groups = (*groups, node)
             elif node.type == "GROUP_INPUT" and groups:
-                onward, groups = [s for s in groups[-1].inputs if s.identifier == output.identifier], groups[:-1]
+                onward = [s for s in groups[-1].inputs if s.identifier == output.identifier]
+                groups = groups[:-1]
             else:
                 return output, groups
             if not onward:
@@ -119,14 +127,14 @@ class _Average:
         colour = 0.5 if tint is None else self.number(tint, groups)
         if node.type == "BSDF_TRANSPARENT":
             return 0.0, colour
-        alpha, clear = 1.0, float(node.type in ("BSDF_GLASS", "BSDF_REFRACTION"))
+        alpha = 1.0
+        clear = float(node.type in ("BSDF_GLASS", "BSDF_REFRACTION"))
         if node.type == "BSDF_PRINCIPLED":
             alpha, clear = (self.number(node.inputs[name], groups) for name in ("Alpha", "Transmission Weight"))
         elif node.type != "BSDF_DIFFUSE":
             self.estimated = True
-        # Each face of a pane reflects 4%, and a pane has two.
         through = clear * colour * _CLEAR_GLASS**0.5
-        return alpha * ((1 - clear) * colour + clear * 0.04), 1 - alpha + alpha * through
+        return alpha * ((1 - clear) * colour + clear * _GLASS_FACE), 1 - alpha + alpha * through
 
     def number(self, socket: Any, groups: tuple[Any, ...]) -> float:
         """Return an input's mean as one number from 0 to 1."""
@@ -150,7 +158,9 @@ class _Average:
         if node.type in ("MIX", "MIX_RGB"):
             blend = node.blend_type if getattr(node, "data_type", "RGBA") == "RGBA" else "MIX"
             self.estimated |= blend not in _BLENDS
-            share, a, b = self.number(inputs[0], groups), mean(1), mean(2)
+            share = self.number(inputs[0], groups)
+            a = mean(1)
+            b = mean(2)
             return np.asarray(a + (_BLENDS.get(blend, lambda a, _: a)(a, b) - a) * share)
         if node.type == "MATH" and node.operation in _BLENDS:
             return np.asarray(_BLENDS[node.operation](mean(0), mean(1)))
@@ -160,17 +170,18 @@ class _Average:
             return np.full(3, float(socket.name in ("Is Shadow Ray", "Is Diffuse Ray")))
         self.estimated = True
         if node.type == "VALTORGB":
-            spread = 0.2 if inputs[0].is_linked else 0.0
+            spread = _RAMP_SPREAD if inputs[0].is_linked else 0.0
             levels = np.clip(self.number(inputs[0], groups) + np.linspace(-spread, spread, 9), 0, 1)
             return np.asarray(np.mean([node.color_ramp.evaluate(level)[:3] for level in levels], axis=0))
         if node.type == "TEX_BRICK" and socket.name == "Color":
-            return np.asarray(0.45 * (mean("Color1") + mean("Color2")) + 0.1 * mean("Mortar"))
+            bricks = (mean("Color1") + mean("Color2")) / 2
+            return np.asarray((1 - _MORTAR_SHARE) * bricks + _MORTAR_SHARE * mean("Mortar"))
         if node.type == "HUE_SAT":
             return np.asarray(mean("Color") * mean("Value"))
         if node.type == "GAMMA":
             return np.asarray(np.maximum(mean(0), 0) ** mean(1))
         if node.type in ("FRESNEL", "LAYER_WEIGHT"):
-            return np.full(3, 0.08)
+            return np.full(3, _MEAN_FRESNEL)
         return mean("Color") if "Color" in node.inputs else np.full(3, 0.5)
 
 
@@ -183,7 +194,8 @@ def _image_mean(image: Any) -> tuple[Floats, float] | None:
         pixels = np.empty(len(image.pixels), "f4")
         image.pixels.foreach_get(pixels)
         pixels = pixels.reshape(-1, image.channels)
-        pixels = pixels[np.random.default_rng(0).integers(len(pixels), size=50_000)] if len(pixels) > 50_000 else pixels
+        if len(pixels) > _PIXELS_SAMPLED:
+            pixels = pixels[np.random.default_rng(0).integers(len(pixels), size=_PIXELS_SAMPLED)]
         colour = pixels[:, :3] if image.channels >= 3 else pixels[:, [0, 0, 0]]
         if not image.is_float and image.colorspace_settings.name == "sRGB":
             colour = to_linear(colour)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from bpy.types import Object, Scene
 
 from ...engine.base import limits
 from ...engine.base.arrays import Floats, at_height, centres, digest, norm, pairs, transform
@@ -13,21 +14,27 @@ from ...engine.geometry.ceiling import Grid
 from ...engine.geometry.layout import Layout, Placement
 from ...engine.geometry.outline import main_angle
 from ..state import tags
+from ..state.properties import Room, settings_of, settings_of_luminaire
 from .evaluated import ObjectShape, array_of, depsgraph_of, read_shape, unit_scale
 from .geometry import is_geometry
-from .settings import degrees, present
+from .settings import degrees, marked, present
+
+_FLAT = 1e-3  # m of height under which an object is an outline
+_SLAB_SHARE, _THICKEST_SLAB = 0.1, 1.0  # a slab is thinner than this share of its width, and than so many metres
+_SEED_HEIGHT = 0.4  # of a room's height: above most furniture, and below most beams
+_SEEDS_A_SIDE = 5
 
 
-def is_space(obj: Any) -> bool:
+def is_space(obj: Object) -> bool:
     """Return whether an object only marks a room out, as an IfcSpace does, and is not built."""
     hidden = bool(obj.users_collection) and all(collection.hide_render for collection in obj.users_collection)
     return hidden or not is_geometry(obj) or obj.display_type in ("WIRE", "BOUNDS")
 
 
-def marker_objects(scene: Any) -> set[Any]:
+def marker_objects(scene: Scene) -> set[Object]:
     """Return the objects that only mark something out for some room, and so block no light."""
-    found = set()
-    for room in scene.lumplace.rooms:
+    found: set[Object] = set()
+    for room in settings_of(scene).rooms:
         found |= {each.object for each in room.keep_outs if each.object and is_space(each.object)}
         # A grid with a material is a real ceiling whose own tiles are the positions.
         found |= {room.grid} if room.grid and not any(slot.material for slot in room.grid.material_slots) else set()
@@ -35,7 +42,7 @@ def marker_objects(scene: Any) -> set[Any]:
     return found
 
 
-def read_location(scene: Any, room: Any, seeds: Floats) -> Location:
+def read_location(scene: Scene, room: Room, seeds: Floats) -> Location:
     """Return what a room is found from: its object, its point, or failing both some world points (n, 3) in it."""
     if room.space and not present(scene, room.space):
         raise RoomError(
@@ -45,7 +52,7 @@ def read_location(scene: Any, room: Any, seeds: Floats) -> Location:
         shape = read_shape(scene, room.space)
         if not len(shape.vertices):
             raise RoomError(f"'{room.space.name}' has no shape. Choose a volume, an outline or the room's own mesh.")
-        if is_space(room.space) or np.ptp(shape.vertices[:, 2]) < 1e-3:
+        if is_space(room.space) or np.ptp(shape.vertices[:, 2]) < _FLAT:
             return Location(Bounds(shape.vertices, shape.triangles, shape.edges))
         return Location(seeds=_inside(shape))
     if room.use_point:
@@ -59,29 +66,28 @@ def _inside(shape: ObjectShape) -> Floats:
     low, high = own.min(axis=0), own.max(axis=0)
     upright = int(np.abs(shape.matrix[2, :3] / np.maximum(norm(shape.matrix[:3, :3].T), 1e-12)).argmax())
     flat = np.delete(np.arange(3), upright)
-    across = np.insert(pairs(*(centres(low[k], high[k], 5) for k in flat)), upright, low[upright], axis=1)
+    across = np.insert(pairs(*(centres(low[k], high[k], _SEEDS_A_SIDE) for k in flat)), upright, low[upright], axis=1)
     xy, z = transform(across, shape.matrix)[:, :2], shape.vertices[:, 2]
-    if np.ptp(z) < 0.1 * np.ptp(xy, axis=0).min() and np.ptp(z) < 1:
+    if np.ptp(z) < min(_SLAB_SHARE * np.ptp(xy, axis=0).min(), _THICKEST_SLAB):
         return np.vstack([at_height(xy, z.max()), at_height(xy[::2], z.min())])
-    return at_height(xy, z.min() + 0.4 * np.ptp(z))
+    return at_height(xy, z.min() + _SEED_HEIGHT * np.ptp(z))
 
 
-def read_grid(scene: Any, room: Any) -> Grid | None:
+def read_grid(scene: Scene, room: Room) -> Grid | None:
     """Return a room's allowed positions: the centres of its grid's faces, and its loose vertices."""
-    if not present(scene, room.grid):
+    obj = present(scene, room.grid)
+    if obj is None:
         return None
-    shape = read_shape(scene, room.grid)
+    shape = read_shape(scene, obj)
     positions = np.vstack([shape.centres, shape.loose])
     limits.require_at_most(len(positions), 10 * limits.POSITIONS, "positions in the grid", "Choose a coarser mesh")
     if not len(positions):
-        raise RoomError(
-            f"The grid '{room.grid.name}' has no faces or vertices. Press Make Grid, or choose another mesh."
-        )
+        raise RoomError(f"The grid '{obj.name}' has no faces or vertices. Press Make Grid, or choose another mesh.")
     edges = shape.edges[:, 1, :2] - shape.edges[:, 0, :2]
     return Grid(positions, main_angle(edges, norm(edges)) if len(shape.centres) else None)
 
 
-def is_automatic(scene: Any, room: Any) -> bool:
+def is_automatic(scene: Scene, room: Room) -> bool:
     """Return whether a room has no grid, or ours just as we made it, so that making it anew loses nothing."""
     obj = present(scene, room.grid)
     return obj is None or (
@@ -89,7 +95,7 @@ def is_automatic(scene: Any, room: Any) -> bool:
     )
 
 
-def grid_mark(obj: Any) -> str:
+def grid_mark(obj: Object) -> str:
     """Return a hash of a grid object, by which an edit to it is noticed."""
     mesh = obj.data
     place = np.array(obj.matrix_basis, "f4") + 0.0
@@ -98,28 +104,28 @@ def grid_mark(obj: Any) -> str:
     )
 
 
-def read_keep_outs(scene: Any, room: Any) -> tuple[Floats, ...]:
+def read_keep_outs(scene: Scene, room: Room) -> tuple[Floats, ...]:
     """Return the world points of each keep-out volume. An empty stands for the box that it is drawn as."""
     found = []
-    for obj in (each.object for each in room.keep_outs if present(scene, each.object)):
+    for obj in marked(scene, room.keep_outs):
         shape = read_shape(scene, obj)
         box = (np.array(list(np.ndindex(2, 2, 2))) * 2.0 - 1) * obj.empty_display_size
         found.append(shape.vertices if len(shape.vertices) else transform(box, shape.matrix))
     return tuple(found)
 
 
-def placement_of(obj: Any, scale: float) -> Placement:
+def placement_of(obj: Object, scale: float) -> Placement:
     """Return where a luminaire object stands. Its scale does not matter."""
-    matrix = obj.matrix_world if obj.parent or obj.constraints else obj.matrix_basis
+    matrix: Any = obj.matrix_world if obj.parent or obj.constraints else obj.matrix_basis
     roll, tilt, rotation = (degrees(angle) for angle in matrix.to_euler("XYZ"))
     x, y, z = (round(value * scale, 4) + 0.0 for value in matrix.translation)
     if not all(map(math.isfinite, (x, y, z, roll, tilt, rotation))):
         raise RoomError(f"The luminaire '{obj.name}' has no valid position. Reset its transform, or delete it.")
-    own = obj.lumplace
-    return Placement(x, y, z, rotation % 360, obj.get(tags.TYPE, ""), round(own.level / 100, 4), tilt, roll, own.locked)
+    own = settings_of_luminaire(obj)
+    return Placement(x, y, z, rotation % 360, tags.type_of(obj), round(own.level / 100, 4), tilt, roll, own.locked)
 
 
-def read_layout(scene: Any, room: Any) -> Layout:
+def read_layout(scene: Scene, room: Room) -> Layout:
     """Return a room's luminaires as they now stand. One that is disabled in renders does not count."""
     objects = [obj for obj in tags.objects_of(scene, room.uid, tags.LUMINAIRE) if not obj.hide_render]
     for obj in objects:

@@ -1,9 +1,9 @@
 """A room's settings as the engine's values."""
 
 import math
-from typing import Any
 
 import numpy as np
+from bpy.types import Object, Scene
 
 from ...engine.base import codec
 from ...engine.base.arrays import UP, Floats, at_height, dot, norm, transform, turn, unit
@@ -16,10 +16,17 @@ from ...engine.search.choose import Search
 from ...engine.search.paper import PaperSettings
 from ...engine.standard.targets import PRESETS, Seat, Targets, TaskArea, maintenance_factor
 from ...engine.standard.zones import PlaneSpec
+from ..state.declaring import Items
+from ..state.properties import Marker, Room
 from .evaluated import read_shape
 
 LIMITS = ("lux", "u0", "ugr", "ra", "cylindrical", "walls", "ceiling", "power_density", "observed_ugr")
 SURFACES = ("ceiling", "walls", "floor")
+_PARALLEL = 0.97  # the cosine within which two faces count as facing one way: 14°
+_BOARD_RATIO = 3  # a board's face is so many times its level area; a desk with a modesty panel is not
+_SAME_LEVEL = 0.02  # m within which level faces are one surface
+_LARGE_SHARE = 0.45  # of the largest level surface; a shelf above a desk is smaller than that
+_MOST_EDGES = 60  # edges tried as the direction of a desk's bounding rectangle
 
 
 def plain(value: float) -> float:
@@ -27,41 +34,37 @@ def plain(value: float) -> float:
     return float(f"{value:.6g}")
 
 
-def present(scene: Any, obj: Any) -> Any:
+def present(scene: Scene, obj: Object | None) -> Object | None:
     """Return an object if it is still in the scene. A deleted one lives on while a property points at it."""
     return obj if obj is not None and scene in obj.users_scene else None
 
 
-def read_maintenance(room: Any) -> float:
+def marked(scene: Scene, markers: Items[Marker]) -> list[Object]:
+    """Return the objects of one of a room's lists that are still in the scene."""
+    return [obj for marker in markers if (obj := present(scene, marker.object))]
+
+
+def read_maintenance(room: Room) -> float:
     """Return the maintenance factor, as given or from its parts."""
     own = room.targets
     parts = own.lamp_lumens, own.lamp_survival, own.luminaire_dirt, own.room_dirt
     return plain(maintenance_factor(*parts) if own.use_parts else own.maintenance_factor)
 
 
-def read_targets(scene: Any, room: Any) -> Targets:
+def read_targets(scene: Scene, room: Room) -> Targets:
     """Return a room's targets, with its task areas and seats where they now stand."""
     own = room.targets
     limits = {name: plain(getattr(own, name)) if getattr(own, f"use_{name}") else None for name in LIMITS}
-    preset = PRESETS.get(own.preset)
-    title = (
-        preset.title + ", edited" * any(limits[name] != value for name, value in preset.limits.items())
-        if preset
-        else ""
-    )
+    title = ""
+    if preset := PRESETS.get(own.preset):
+        is_edited = any(limits[name] != value for name, value in preset.limits.items())
+        title = f"{preset.title}, edited" if is_edited else preset.title
     tasks = tuple(
-        TaskArea(
-            each.object.name,
-            _work_surface(scene, each.object),
-            plain(each.lux),
-            plain(each.u0),
-            each.surround,
-            each.background,
-        )
-        for each in room.tasks
-        if own.use_tasks and present(scene, each.object)
+        TaskArea(obj.name, _work_surface(scene, obj), plain(task.lux), plain(task.u0), task.surround, task.background)
+        for task in room.tasks
+        if own.use_tasks and (obj := present(scene, task.object))
     )
-    seats = tuple(_seat(scene, each.object) for each in room.seats if present(scene, each.object))
+    seats = tuple(_seat(scene, obj) for obj in marked(scene, room.seats))
     return Targets(
         **limits,
         maintenance_factor=read_maintenance(room),
@@ -72,7 +75,7 @@ def read_targets(scene: Any, room: Any) -> Targets:
     )
 
 
-def read_calculation(room: Any) -> Calculation:
+def read_calculation(room: Room) -> Calculation:
     """Return how a room's light is to be computed."""
     own = room.calculation
     border, spacing = (
@@ -84,7 +87,7 @@ def read_calculation(room: Any) -> Calculation:
     return Calculation(own.quality, own.reflections if own.use_reflections else None, plane, overrides, points)
 
 
-def read_search(room: Any) -> Search:
+def read_search(room: Room) -> Search:
     """Return how a room is to be searched."""
     own = room.search
     chances = plain(own.crossover), plain(own.mutation)
@@ -92,7 +95,7 @@ def read_search(room: Any) -> Search:
     return Search(own.method, own.symmetry, own.seed, plain(own.effort), own.turn, own.dim, paper)
 
 
-def read_grid_spec(room: Any) -> GridSpec:
+def read_grid_spec(room: Room) -> GridSpec:
     """Return how a room's grid is to be made."""
     own = room.tiles
     return GridSpec(
@@ -109,28 +112,29 @@ def degrees(radians: float) -> float:
     return round(math.degrees(radians), 3) + 0.0
 
 
-def _work_surface(scene: Any, obj: Any) -> Floats:
+def _work_surface(scene: Scene, obj: Object) -> Floats:
     """Return the rectangle (4, 3) round the highest of an object's large level faces, or round a board's face."""
     triangles = read_shape(scene, obj).triangles
     normals = face_normals(triangles)
     areas = norm(normals)
     if not areas.any():
         raise RoomError(f"The task area '{obj.name}' has no faces. Choose a desk, a board, or a plane over the task.")
-    level, main = np.abs(normals[:, 2]) > 0.97 * areas, unit(normals[areas.argmax()])
-    facing = np.abs(dot(normals, main)) > 0.97 * areas
-    if areas[facing].sum() > 3 * areas[level].sum():
+    level = np.abs(normals[:, 2]) > _PARALLEL * areas
+    main = unit(normals[areas.argmax()])
+    facing = np.abs(dot(normals, main)) > _PARALLEL * areas
+    if areas[facing].sum() > _BOARD_RATIO * areas[level].sum():
         across = unit(np.cross(UP, main))
         axes = np.array([across, np.cross(main, across), main])
         own = transform(triangles[facing].reshape(-1, 3), axes)
         return transform(at_height(_rectangle(own[:, :2]), (own[:, 2].min() + own[:, 2].max()) / 2), axes.T)
     triangles, heights = triangles[level], triangles[level, :, 2].mean(axis=1)
-    _, step = np.unique(np.round(heights / 0.02), return_inverse=True)
+    _, step = np.unique(np.round(heights / _SAME_LEVEL), return_inverse=True)
     areas = np.bincount(step, np.abs(normals[level, 2]))
-    top = triangles[step == np.flatnonzero(areas >= 0.45 * areas.max())[-1]]
+    top = triangles[step == np.flatnonzero(areas >= _LARGE_SHARE * areas.max())[-1]]
     edges = (top - top[:, [1, 2, 0]]).reshape(-1, 3)[:, :2]
     origin = top[0, 0, :2]
     points = top.reshape(-1, 3)[:, :2] - origin
-    angles = [main_angle(edges, norm(edges)), *np.degrees(np.arctan2(edges[:60, 1], edges[:60, 0]))]
+    angles = [main_angle(edges, norm(edges)), *np.degrees(np.arctan2(edges[:_MOST_EDGES, 1], edges[:_MOST_EDGES, 0]))]
     angle = min(angles, key=lambda each: round(float(np.ptp(turn(points, -each), axis=0).prod()), 3))
     return at_height(turn(_rectangle(turn(points, -angle)), angle) + origin, top[..., 2].max())
 
@@ -140,7 +144,7 @@ def _rectangle(xy: Floats) -> Floats:
     return np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]])
 
 
-def _seat(scene: Any, obj: Any) -> Seat:
+def _seat(scene: Scene, obj: Object) -> Seat:
     """A camera looks where it points; any other object stands for an eye that looks all ways."""
     matrix = read_shape(scene, obj).matrix
     x, y, _ = -matrix[:3, 2]

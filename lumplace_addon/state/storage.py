@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from bpy.types import Scene
+
 from ...engine.base import codec
 from ...engine.base.errors import LumPlaceError
 from ...engine.design.brief import MISSING_PHOTOMETRY
@@ -12,6 +14,7 @@ from ...engine.design.fingerprint import Fingerprint
 from ...engine.design.result import Result
 from ...engine.photometry.generic import generic_luminaire
 from ...engine.photometry.luminaire import Luminaire
+from .properties import LuminaireEntry, Room, settings_of
 
 FORMAT_VERSION = 1
 _MOST_DECODED = 300  # enough for the room list of a large building
@@ -20,24 +23,24 @@ _luminaires: dict[tuple[str, float, float], Luminaire] = {}
 _results: dict[str, Result] = {}
 
 
-def newer_format(scene: Any) -> str:
+def newer_format(scene: Scene) -> str:
     """Return why a scene's data cannot be used, or ''."""
-    version = scene.lumplace.format_version
+    version = settings_of(scene).format_version
     if version <= FORMAT_VERSION:
         return ""
     return f"This file was saved by a newer LumPlace (format {version}), so it is left untouched. Update the add-on."
 
 
-def require_known_format(scene: Any) -> None:
+def require_known_format(scene: Scene) -> None:
     """Refuse a scene from a newer release."""
     if reason := newer_format(scene):
         raise LumPlaceError(reason)
 
 
-def new_room(scene: Any, name: str) -> Any:
+def new_room(scene: Scene, name: str) -> Room:
     """Add a room with the default settings, and make it the active one."""
     require_known_format(scene)
-    settings = scene.lumplace
+    settings = settings_of(scene)
     previous = active_room(scene)
     key = previous.luminaire if previous else embed(scene, generic_luminaire("panel")).key
     taken = {room.name for room in settings.rooms}
@@ -51,23 +54,31 @@ def new_room(scene: Any, name: str) -> Any:
     return room
 
 
-def active_room(scene: Any) -> Any:
+def active_room(scene: Scene) -> Room | None:
     """Return the room that the sidebar shows, or None."""
-    rooms = scene.lumplace.rooms
-    return rooms[min(scene.lumplace.active_index, len(rooms) - 1)] if rooms else None
+    rooms = settings_of(scene).rooms
+    return rooms[min(settings_of(scene).active_index, len(rooms) - 1)] if rooms else None
 
 
-def room_by_id(scene: Any, room_id: str) -> Any:
+def require_room(scene: Scene, room_id: str = "") -> Room:
+    """Return a room by its id, or else the active one."""
+    room = room_by_id(scene, room_id) if room_id else active_room(scene)
+    if room is None:
+        raise LumPlaceError("There is no such room. Add one first.")
+    return room
+
+
+def room_by_id(scene: Scene, room_id: str) -> Room | None:
     """Return a room, or None if it is gone."""
-    return next((room for room in scene.lumplace.rooms if room.uid == room_id), None)
+    return next((room for room in settings_of(scene).rooms if room.uid == room_id), None)
 
 
-def embed(scene: Any, luminaire: Luminaire) -> Any:
+def embed(scene: Scene, luminaire: Luminaire) -> LuminaireEntry:
     """Keep a luminaire in the scene, so that its file is no longer needed. Return its entry."""
     entry = entry_of(scene, luminaire.key)
     if entry is None:
-        scene.lumplace.format_version = FORMAT_VERSION
-        entry = scene.lumplace.luminaires.add()
+        settings_of(scene).format_version = FORMAT_VERSION
+        entry = settings_of(scene).luminaires.add()
         entry.key, entry.name = luminaire.key, luminaire.name
     if entry.data != (data := codec.dumps(luminaire)):
         entry.data = data
@@ -76,12 +87,12 @@ def embed(scene: Any, luminaire: Luminaire) -> Any:
     return entry
 
 
-def entry_of(scene: Any, key: str) -> Any:
+def entry_of(scene: Scene, key: str) -> LuminaireEntry | None:
     """Return the scene's entry for a luminaire, or None."""
-    return next((entry for entry in scene.lumplace.luminaires if entry.key == key), None)
+    return next((entry for entry in settings_of(scene).luminaires if entry.key == key), None)
 
 
-def luminaire_of(scene: Any, key: str) -> Luminaire:
+def luminaire_of(scene: Scene, key: str) -> Luminaire:
     """Return an embedded luminaire, with the ratings that the user entered."""
     entry = entry_of(scene, key)
     if entry is None:
@@ -96,22 +107,22 @@ def luminaire_of(scene: Any, key: str) -> Luminaire:
     return _luminaires[known]
 
 
-def embedded(scene: Any, keys: Iterable[str]) -> dict[str, Luminaire]:
+def embedded(scene: Scene, keys: Iterable[str]) -> dict[str, Luminaire]:
     """Return those of some luminaires that the scene holds, by key."""
     return {key: luminaire_of(scene, key) for key in dict.fromkeys(keys) if entry_of(scene, key)}
 
 
-def prices(scene: Any) -> dict[str, float]:
+def prices(scene: Scene) -> dict[str, float]:
     """Return the prices that were entered, by luminaire."""
-    return {entry.key: round(entry.price, 2) for entry in scene.lumplace.luminaires if entry.price}
+    return {entry.key: round(entry.price, 2) for entry in settings_of(scene).luminaires if entry.price}
 
 
-def fingerprint_of(room: Any) -> Fingerprint:
+def fingerprint_of(room: Room) -> Fingerprint:
     """Return the fingerprint of the brief that a room's result came from."""
     return Fingerprint(room.light_key, room.choice_key, room.grid_key)
 
 
-def store_fingerprint(room: Any, fingerprint: Fingerprint) -> None:
+def store_fingerprint(room: Room, fingerprint: Fingerprint) -> None:
     """Save the fingerprint of the brief that a room's result came from, which makes the result current."""
     room.light_key = fingerprint.light
     room.choice_key = fingerprint.choice
@@ -119,7 +130,7 @@ def store_fingerprint(room: Any, fingerprint: Fingerprint) -> None:
     room.stale = ""
 
 
-def result_of(room: Any) -> Result | None:
+def result_of(room: Room) -> Result | None:
     """Return a room's result under its present name, or None."""
     if not room.revision:
         return None
@@ -131,7 +142,7 @@ def result_of(room: Any) -> Result | None:
     return result
 
 
-def store(room: Any, result: Result | None) -> None:
+def store(room: Room, result: Result | None) -> None:
     """Save a room's result in the scene."""
     _results.pop(room.revision, None)
     room.result, room.revision = ("", "") if result is None else (codec.dumps(result), uuid.uuid4().hex)

@@ -3,7 +3,11 @@
 They are plain custom properties, so they survive renaming, and files opened without the add-on.
 """
 
-from typing import Any
+from typing import TypeVar
+
+from bpy.types import ID, Object, Scene
+
+Block = TypeVar("Block", bound=ID)
 
 ROLE = "lumplace_role"
 ROOM = "lumplace_room"
@@ -22,7 +26,7 @@ GRIDS = "grids"
 SHARED = "shared"
 
 
-def mark(block: Any, role: str, room_id: str = "") -> Any:
+def mark(block: Block, role: str, room_id: str = "") -> Block:
     """Mark a data-block as LumPlace's, and return it."""
     block[ROLE] = role
     if room_id:
@@ -30,11 +34,26 @@ def mark(block: Any, role: str, room_id: str = "") -> Any:
     return block
 
 
-def is_ours(block: Any) -> bool:
+def is_ours(block: ID) -> bool:
     """Return whether LumPlace made a data-block."""
-    return ROLE in block
+    return bool(role_of(block))
 
 
-def objects_of(scene: Any, room_id: str, *roles: str) -> list[Any]:
+def role_of(block: ID) -> str:
+    """Return what one of our data-blocks is for, or '' for any other."""
+    return str(block.get(ROLE, ""))
+
+
+def type_of(obj: Object) -> str:
+    """Return the key of a luminaire object's type."""
+    return str(obj.get(TYPE, ""))
+
+
+def room_of(block: ID) -> str:
+    """Return the id of the room that one of our data-blocks belongs to, or ''."""
+    return str(block.get(ROOM, ""))
+
+
+def objects_of(scene: Scene, room_id: str, *roles: str) -> list[Object]:
     """Return a room's objects that have any of some roles, wherever the user has moved them in the scene."""
     return [obj for obj in scene.objects if obj.get(ROOM) == room_id and obj.get(ROLE) in roles]

@@ -1,22 +1,25 @@
 """What our operators share: saying why they are disabled, and turning errors into reports."""
 
-from typing import Any
+from typing import cast
 
 import bpy
 
 from ...engine.base.errors import LumPlaceError
 from ..state import storage
+from ..state.declaring import Declares
+from ..state.properties import Room
 from . import progress
+from .context import Context
 
 
-class Operator(bpy.types.Operator):  # type: ignore[misc]
+class Operator(Declares, bpy.types.Operator):
     """A subclass gives `act`, and lists in `needs` what it requires: 'room', 'result', 'object_mode' or 'idle'."""
 
     bl_options = {"REGISTER", "UNDO"}
     needs: tuple[str, ...] = ("room",)
 
     @classmethod
-    def obstacle(cls, context: Any) -> str:
+    def obstacle(cls, context: Context) -> str:
         """Return why the operator cannot run now, or ''."""
         room = storage.active_room(context.scene)
         if reason := storage.newer_format(context.scene):
@@ -34,18 +37,18 @@ class Operator(bpy.types.Operator):  # type: ignore[misc]
         return ""
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         if reason := cls.obstacle(context):
             cls.poll_message_set(reason)
         return not reason
 
-    def act(self, context: Any, room: Any) -> str | None:
+    def act(self, context: Context, room: Room) -> str | None:
         """Do the work on the active room, and return anything to tell the user."""
         raise NotImplementedError
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> set[str]:
         try:
-            message = self.act(context, storage.active_room(context.scene))
+            message = self.act(context, cast(Room, storage.active_room(context.scene)))  # see `needs`
         except LumPlaceError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}

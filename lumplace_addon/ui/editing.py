@@ -1,11 +1,10 @@
-# mypy: disable-error-code="valid-type"
 """The operators that set a room up and adjust its luminaires."""
 
 from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import CollectionProperty, EnumProperty, IntProperty, StringProperty
+from bpy.types import Event, Object
 
 from ...engine.base.errors import LumPlaceError
 from ...engine.photometry.files import open_luminaires
@@ -14,7 +13,10 @@ from ..jobs import live, pipeline, rooms
 from ..jobs.studies import enclosure_of
 from ..read.evaluated import SHAPES
 from ..state import storage, tags
+from ..state.declaring import Items, declared
+from ..state.properties import Room, settings_of, settings_of_luminaire
 from .base import Operator
+from .context import Context
 
 _LISTS = [
     ("tasks", "Task Areas", "Make the top of each selected object, such as a desk, a task area"),
@@ -23,7 +25,7 @@ _LISTS = [
 ]
 
 
-def chosen_objects(context: Any) -> list[Any]:
+def chosen_objects(context: Context) -> list[Object]:
     """Return the selected objects, with those that are hidden but picked in the Outliner, as IfcSpaces usually are."""
     found = list(context.selected_objects)
     for area in context.screen.areas if context.screen and not bpy.app.background else ():
@@ -34,7 +36,7 @@ def chosen_objects(context: Any) -> list[Any]:
     return found
 
 
-def selected_luminaires(context: Any) -> list[Any]:
+def selected_luminaires(context: Context) -> list[Object]:
     """Return the selected objects that are luminaires."""
     return [obj for obj in context.selected_objects if obj.get(tags.ROLE) == tags.LUMINAIRE]
 
@@ -44,7 +46,8 @@ class AddRoom(Operator):
 
     bl_idname, bl_label = "lumplace.add_room", "Add Room"
     needs = ("object_mode",)
-    source: EnumProperty(
+    source: str = declared(
+        "Enum",
         name="From",
         items=[
             ("selected", "Selected", "Add the room whose mesh is selected, or every selected space, volume or outline"),
@@ -59,13 +62,13 @@ class AddRoom(Operator):
     )
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: Any) -> str:
         return str(properties.bl_rna.properties["source"].enum_items[properties.source].description)
 
-    def act(self, context: Any, room: Any) -> str:
+    def act(self, context: Context, room: Room) -> str:
         scene = context.scene
         if self.source == "cursor":
-            added = [rooms.add_room(scene, point=scene.cursor.location)]
+            added = [rooms.add_room(scene, point=scene.cursor.location[:])]
         else:
             added = rooms.add_selected(
                 scene, rooms.ifc_spaces(scene) if self.source == "spaces" else chosen_objects(context)
@@ -87,7 +90,7 @@ class RemoveRoom(Operator):
     bl_idname, bl_label = "lumplace.remove_room", "Remove Room"
     needs = ("room", "object_mode")
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         rooms.remove_room(context.scene, room)
 
 
@@ -97,7 +100,7 @@ class MakeGrid(Operator):
     bl_idname, bl_label = "lumplace.make_grid", "Make Grid"
     needs = ("room", "object_mode", "idle")
 
-    def act(self, context: Any, room: Any) -> str:
+    def act(self, context: Context, room: Room) -> str:
         count = rooms.make_grid(context.scene, room)
         _select(context, room.grid)
         return f"Made {count} tiles"
@@ -108,9 +111,9 @@ class OverrideMaterial(Operator):
 
     bl_idname, bl_label = "lumplace.override_material", "Override Material"
     bl_options = {"UNDO", "INTERNAL"}
-    material: StringProperty(description="The material's full name")
+    material: str = declared("String", description="The material's full name")
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         rooms.toggle_override(context.scene, self.material)
         live.check_soon(context.scene)
 
@@ -120,15 +123,17 @@ class OpenLuminaire(Operator):
 
     bl_idname, bl_label = "lumplace.open_luminaire", "Open Luminaire"
     bl_options = {"UNDO"}
-    filepath: StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE"})
-    files: CollectionProperty(type=bpy.types.OperatorFileListElement, options={"HIDDEN", "SKIP_SAVE"})
-    filter_glob: StringProperty(default="*.ldt;*.ies;*.gldf", options={"HIDDEN"})
+    filepath: str = declared("String", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    files: Items[bpy.types.OperatorFileListElement] = declared(
+        "Collection", type=bpy.types.OperatorFileListElement, options={"HIDDEN", "SKIP_SAVE"}
+    )
+    filter_glob: str = declared("String", default="*.ldt;*.ies;*.gldf", options={"HIDDEN"})
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[str]:
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def act(self, context: Any, room: Any) -> str:
+    def act(self, context: Context, room: Room) -> str:
         path = Path(bpy.path.abspath(self.filepath))
         folder = path if path.is_dir() else path.parent
         files, refusals = open_luminaires([str(folder / each.name) for each in self.files if each.name] or [str(path)])
@@ -147,9 +152,9 @@ class UseLuminaire(Operator):
 
     bl_idname, bl_label = "lumplace.use_luminaire", "Use Luminaire"
     bl_options = {"UNDO", "INTERNAL"}
-    key: StringProperty(description="The key of a luminaire in the scene, or generic:NAME")
+    key: str = declared("String", description="The key of a luminaire in the scene, or generic:NAME")
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         if self.key.removeprefix(GENERIC_PREFIX) in GENERIC_NAMES:
             rooms.use_luminaires(context.scene, room, open_luminaires([self.key])[0])
         else:
@@ -162,7 +167,7 @@ class TurnBody(Operator):
 
     bl_idname, bl_label = "lumplace.turn_body", "Swap Length and Width"
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         rooms.use_luminaires(
             context.scene, room, [[storage.luminaire_of(context.scene, room.luminaire).with_body_turned()]]
         )
@@ -171,10 +176,11 @@ class TurnBody(Operator):
 class CopySettings(Operator):
     """Give every other room this room's luminaire, targets, tile and search settings"""
 
-    bl_idname, bl_label = "lumplace.copy_settings", "Copy Settings to All Rooms"
+    bl_idname = "lumplace.copy_settings"
+    bl_label = "Copy Settings to All Rooms"
 
-    def act(self, context: Any, room: Any) -> None:
-        for other in context.scene.lumplace.rooms:
+    def act(self, context: Context, room: Room) -> None:
+        for other in settings_of(context.scene).rooms:
             if other != room:
                 with live.quietly():
                     rooms.copy_settings(room, other)
@@ -185,13 +191,13 @@ class AddMarkers(Operator):
     """Add the selected objects to one of the room's lists"""
 
     bl_idname, bl_label = "lumplace.add_markers", "Add Selected"
-    kind: EnumProperty(name="List", items=_LISTS)
+    kind: str = declared("Enum", name="List", items=_LISTS)
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: Any) -> str:
         return next(description for kind, _, description in _LISTS if kind == properties.kind)
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         markers = getattr(room, self.kind)
         known = {each.object for each in markers}
         objects = [obj for obj in chosen_objects(context) if not tags.is_ours(obj) and obj not in known]
@@ -210,10 +216,10 @@ class RemoveMarker(Operator):
 
     bl_idname, bl_label = "lumplace.remove_marker", "Remove"
     bl_options = {"UNDO", "INTERNAL"}
-    kind: EnumProperty(name="List", items=_LISTS)
-    index: IntProperty(min=0)
+    kind: str = declared("Enum", name="List", items=_LISTS)
+    index: int = declared("Int", min=0)
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         getattr(room, self.kind).remove(self.index)
         live.targets_changed(context.scene, room)
         live.check_soon(context.scene)
@@ -225,8 +231,8 @@ class AddLuminaire(Operator):
     bl_idname, bl_label = "lumplace.add_luminaire", "Add Luminaire"
     needs = ("room", "object_mode", "idle")
 
-    def act(self, context: Any, room: Any) -> None:
-        _select(context, rooms.add_by_hand(context.scene, room, context.scene.cursor.location))
+    def act(self, context: Context, room: Room) -> None:
+        _select(context, rooms.add_by_hand(context.scene, room, context.scene.cursor.location[:]))
         live.follow_soon(context.scene, room.uid)
 
 
@@ -236,10 +242,10 @@ class AssignLuminaire(Operator):
     bl_idname, bl_label = "lumplace.assign_luminaire", "Change Type"
 
     @classmethod
-    def obstacle(cls, context: Any) -> str:
+    def obstacle(cls, context: Context) -> str:
         return super().obstacle(context) or ("" if selected_luminaires(context) else "Select some luminaires first")
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         for obj in selected_luminaires(context):
             obj[tags.TYPE] = room.luminaire
             live.follow_soon(context.scene, obj[tags.ROOM])
@@ -251,14 +257,14 @@ class LockLuminaires(Operator):
     bl_idname, bl_label = "lumplace.lock_luminaires", "Lock or Unlock"
 
     @classmethod
-    def obstacle(cls, context: Any) -> str:
+    def obstacle(cls, context: Context) -> str:
         return AssignLuminaire.obstacle(context)
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         objects = selected_luminaires(context)
-        lock = not all(obj.lumplace.locked for obj in objects)
+        lock = not all(settings_of_luminaire(obj).locked for obj in objects)
         for obj in objects:
-            obj.lumplace.locked = lock
+            settings_of_luminaire(obj).locked = lock
 
 
 class Clear(Operator):
@@ -267,13 +273,13 @@ class Clear(Operator):
     bl_idname, bl_label = "lumplace.clear", "Clear"
     needs = ("room", "object_mode", "idle")
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         pipeline.clear(context.scene, room)
 
 
-def _select(context: Any, obj: Any) -> None:
+def _select(context: Context, obj: Object | None) -> None:
     context.view_layer.update()
-    if obj.name in context.view_layer.objects:
+    if obj and obj.name in context.view_layer.objects:
         for other in context.selected_objects:
             other.select_set(False)
         obj.select_set(True)

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """The operators that show results and hand them over."""
 
 import re
@@ -6,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
+from bpy.types import Event
 
 from ...engine.base.errors import LumPlaceError
 from ...engine.design.result import Result
@@ -16,10 +15,13 @@ from ..build import views
 from ..jobs import live, rooms
 from ..jobs.studies import enclosure_of
 from ..state import storage
+from ..state.declaring import declared
+from ..state.properties import Room, settings_of
 from .base import Operator
+from .context import Context
 
 
-def _result(room: Any) -> Result:
+def _result(room: Room) -> Result:
     if result := storage.result_of(room):
         return result
     raise LumPlaceError("There are no results yet. Optimize the room first.")
@@ -31,15 +33,15 @@ class Choose(Operator):
     bl_idname, bl_label = "lumplace.choose", "Choose Alternative"
     bl_options = {"UNDO", "INTERNAL"}
     needs = ("result", "object_mode", "idle")
-    index: IntProperty(min=0)
+    index: int = declared("Int", min=0)
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
-        result = _result(storage.active_room(context.scene))
+    def description(cls, context: Context, properties: Any) -> str:
+        result = _result(storage.require_room(context.scene))
         option = result.options[min(properties.index, len(result.options) - 1)]
         return f"{option.label}: {headline(result.assess(option))}. Click to put it in the scene"
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         rooms.choose(context.scene, room, self.index)
         live.follow_soon(context.scene, room.uid)
 
@@ -50,7 +52,7 @@ class PlanView(Operator):
     bl_idname, bl_label = "lumplace.plan_view", "Plan View"
     bl_options = {"REGISTER"}
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         result = None if room.stale else storage.result_of(room)
         for area in [context.area] if context.area and context.area.type == "VIEW_3D" else views.viewports()[:1]:
             views.look_down(context.scene, area, result.site if result else enclosure_of(context.scene, room))
@@ -64,8 +66,8 @@ class SetExposure(Operator):
     bl_idname, bl_label = "lumplace.set_exposure", "Set Exposure"
     needs = ("result",)
 
-    def act(self, context: Any, room: Any) -> str:
-        engine = "" if context.scene.render.engine == "CYCLES" else ". Render with Cycles for true light"
+    def act(self, context: Context, room: Room) -> str:
+        engine = "" if str(context.scene.render.engine) == "CYCLES" else ". Render with Cycles for true light"
         return f"Exposure set to {views.expose(context.scene, _result(room)):+.1f}{engine}"
 
 
@@ -75,17 +77,22 @@ class Export(Operator):
     bl_idname, bl_label = "lumplace.export", "Export"
     bl_options = {"REGISTER"}
     needs = ("result",)
-    kind: EnumProperty(items=[(key, each.title, each.description) for key, each in FORMATS.items()], options={"HIDDEN"})
-    all_rooms: BoolProperty(name="All Rooms", description="Include every room that has results", options={"SKIP_SAVE"})
-    filepath: StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE"})
-    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    kind: str = declared(
+        "Enum", items=[(key, each.title, each.description) for key, each in FORMATS.items()], options={"HIDDEN"}
+    )
+    all_rooms: bool = declared(
+        "Bool", name="All Rooms", description="Include every room that has results", options={"SKIP_SAVE"}
+    )
+    filepath: str = declared("String", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    check_existing: bool = declared("Bool", default=True, options={"HIDDEN"})
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: Any) -> str:
         return f"Write the {FORMATS[properties.kind].description}"
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        kind, name = FORMATS[self.kind], "All rooms" if self.all_rooms else storage.active_room(context.scene).name
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        kind = FORMATS[self.kind]
+        name = "All rooms" if self.all_rooms else storage.active_room(context.scene).name
         name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name)
         self.filepath = str(
             (Path(bpy.data.filepath).parent if bpy.data.filepath else Path.home())
@@ -94,18 +101,20 @@ class Export(Operator):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def check(self, context: Any) -> bool:
+    def check(self, context: Context) -> bool:
         """Add the suffix as the user types, so that the file browser can warn of overwriting."""
         before = self.filepath
         if bpy.path.basename(before):
             self.filepath = bpy.path.ensure_ext(before, FORMATS[self.kind].suffix)
         return bool(self.filepath != before)
 
-    def act(self, context: Any, room: Any) -> str:
+    def act(self, context: Context, room: Room) -> str:
         if not bpy.path.basename(self.filepath):
             raise LumPlaceError("No file name was given. Type one in the file browser.")
         path = Path(bpy.path.ensure_ext(bpy.path.abspath(self.filepath), FORMATS[self.kind].suffix))
-        results = rooms.current_results(context.scene, list(context.scene.lumplace.rooms) if self.all_rooms else [room])
+        results = rooms.current_results(
+            context.scene, list(settings_of(context.scene).rooms) if self.all_rooms else [room]
+        )
         export(results, self.kind, path)
         return f"Wrote {path}" + ", marked as out of date" * any(result.stale for result in results)
 

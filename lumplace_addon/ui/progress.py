@@ -5,11 +5,13 @@ from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
+from bpy.types import Scene
 
 from ...engine.base.steps import Progress, Steps
 from ..build import views
 from ..jobs.live import STEP_SECONDS
 from ..jobs.pipeline import Batch
+from .context import Context
 
 _SHOW_SECONDS = 0.25
 
@@ -17,8 +19,10 @@ _SHOW_SECONDS = 0.25
 class Run:
     """A job being stepped by a window's timer."""
 
-    def __init__(self, steps: Steps[Batch], scene: Any, room_ids: list[str]) -> None:
-        self.steps, self.room_ids, self.scene_id = steps, room_ids, scene.session_uid
+    def __init__(self, steps: Steps[Batch], scene: Scene, room_ids: list[str]) -> None:
+        self.steps = steps
+        self.room_ids = room_ids
+        self.scene_id = scene.session_uid
         self.progress = Progress(0, "Starting")
         self.batch: Batch | None = None
         self.timer: Any = None
@@ -44,7 +48,7 @@ class Run:
 current: Run | None = None
 
 
-def start(context: Any, steps: Steps[Batch], room_ids: list[str]) -> Run:
+def start(context: Context, steps: Steps[Batch], room_ids: list[str]) -> Run:
     """Begin a run."""
     global current
     current = Run(steps, context.scene, room_ids)
@@ -52,8 +56,8 @@ def start(context: Any, steps: Steps[Batch], room_ids: list[str]) -> Run:
     return current
 
 
-@persistent  # type: ignore[untyped-decorator]
-def stop(*_: Any) -> None:
+@persistent
+def stop(*_: object) -> None:
     """End the run, if there is one, and remove its timer. Its operator then cancels itself at its next event."""
     global current
     run, current = current, None

@@ -1,6 +1,6 @@
 """The sidebar's panels for results. They draw stored values, and compute no light."""
 
-from typing import Any
+from bpy.types import UILayout
 
 from ...engine.base.arrays import digest
 from ...engine.design.result import Result
@@ -9,23 +9,26 @@ from ...engine.report.exports import FORMATS
 from ...engine.standard.criteria import Criterion
 from ..jobs import live
 from ..state import storage
+from ..state.properties import Room, settings_of, settings_of_luminaire
+from .context import Context
 from .editing import selected_luminaires
-from .widgets import Expert, Panel, fields, pair, paragraph, picture
+from .widgets import Expert, Icon, Panel, fields, pair, paragraph, picture
 
-_ICONS = {True: "CHECKMARK", False: "CANCEL", None: "DOT"}
+_ICONS: dict[bool | None, Icon] = {True: "CHECKMARK", False: "CANCEL", None: "DOT"}
 
 
 class LUMPLACE_PT_results(Panel):
     bl_label = "Results"
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
-        result, updating = storage.result_of(room), live.is_updating(context.scene, room)
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
+        result = storage.result_of(room)
+        updating = live.is_updating(context.scene, room)
         if result is None:
             waiting = "Evaluating…" if updating else "None yet. Press Optimize."
             paragraph(layout, context, live.error_of(context.scene, room) or waiting)
             return
         figures, box = result.assessment, layout.box()
-        if len(context.scene.lumplace.rooms) > 1:
+        if len(settings_of(context.scene).rooms) > 1:
             box.label(text=room.name, translate=False)
         if room.stale:
             box.alert = True
@@ -65,13 +68,13 @@ class _Detail(Expert):
     bl_parent_id = "LUMPLACE_PT_results"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return super().poll(context) and bool(storage.active_room(context.scene).revision)
 
-    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
+    def detail(self, layout: UILayout, context: Context, room: Room, result: Result) -> None:
         raise NotImplementedError
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         if result := storage.result_of(room):
             layout.active = not room.stale
             self.detail(layout, context, room, result)
@@ -80,7 +83,7 @@ class _Detail(Expert):
 class LUMPLACE_PT_alternatives(_Detail):
     bl_label, bl_options = "Alternatives", set()
 
-    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
+    def detail(self, layout: UILayout, context: Context, room: Room, result: Result) -> None:
         for index in result.ranking(room.rank_by) if room.compare else range(len(result.options)):
             option, column = result.options[index], layout.column(align=True)
             figures, price = result.assess(option), result.price(option)
@@ -108,7 +111,7 @@ class LUMPLACE_PT_alternatives(_Detail):
 class LUMPLACE_PT_verdicts(_Detail):
     bl_label = "Criteria"
 
-    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
+    def detail(self, layout: UILayout, context: Context, room: Room, result: Result) -> None:
         column = layout.column(align=True)
         column.scale_y = 0.85
         for each in result.assessment.criteria:
@@ -121,7 +124,7 @@ class LUMPLACE_PT_verdicts(_Detail):
 class LUMPLACE_PT_history(_Detail):
     bl_label = "Search Progress"
 
-    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
+    def detail(self, layout: UILayout, context: Context, room: Room, result: Result) -> None:
         if result.search is None or not (history := result.search.history):
             paragraph(layout, context, "This layout was made or changed by hand.")
             return
@@ -135,14 +138,14 @@ class LUMPLACE_PT_history(_Detail):
 class LUMPLACE_PT_by_hand(Expert):
     bl_label, bl_parent_id = "Edit by Hand", "LUMPLACE_PT_results"
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         layout.operator("lumplace.add_luminaire", icon="ADD")
         selected = selected_luminaires(context)
         if context.object in selected:
-            fields(layout, context.object.lumplace, "level", "show_solid")
+            fields(layout, settings_of_luminaire(context.object), "level", "show_solid")
         else:
             paragraph(layout, context, "Move, turn, copy or delete luminaires like any object. Select one to dim it.")
-        locked = bool(selected) and all(obj.lumplace.locked for obj in selected)
+        locked = bool(selected) and all(settings_of_luminaire(obj).locked for obj in selected)
         column = layout.column(align=True)
         column.operator(
             "lumplace.lock_luminaires", text="Unlock" if locked else "Lock", icon="LOCKED" if locked else "UNLOCKED"
@@ -156,8 +159,8 @@ class LUMPLACE_PT_by_hand(Expert):
 class LUMPLACE_PT_display(_Detail):
     bl_label = "Display and Render"
 
-    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
-        display, layout.active = context.scene.lumplace.display, True
+    def detail(self, layout: UILayout, context: Context, room: Room, result: Result) -> None:
+        display, layout.active = settings_of(context.scene).display, True
         layout.row().prop(display, "mode", expand=True)
         fields(layout, display, "show", "in_front", "isolux", "values", "extremes", "surfaces", "scale")
         layout.operator("lumplace.set_exposure", icon="RENDER_STILL")
@@ -166,23 +169,21 @@ class LUMPLACE_PT_display(_Detail):
 class LUMPLACE_PT_export(_Detail):
     bl_label = "Export"
 
-    def detail(self, layout: Any, context: Any, room: Any, result: Result) -> None:
+    def detail(self, layout: UILayout, context: Context, room: Room, result: Result) -> None:
         column, layout.active = layout.column(align=True), True
         for kind, each in FORMATS.items():
             row = column.row(align=True)
             row.operator("lumplace.export", text=f"{each.title} ({each.suffix[1:].upper()})").kind = kind
-            if len(context.scene.lumplace.rooms) > 1 and kind != "picture":
+            if len(settings_of(context.scene).rooms) > 1 and kind != "picture":
                 every = row.row(align=True)
                 every.ui_units_x = 1.5
                 button = every.operator("lumplace.export", text="All")
                 button.kind, button.all_rooms = kind, True
 
 
-def _criterion(layout: Any, context: Any, criterion: Criterion) -> None:
-    figures, icon = (
-        criterion.value_text + f" ({criterion.limit_text})" * (criterion.limit is not None),
-        _ICONS[criterion.meets],
-    )
+def _criterion(layout: UILayout, context: Context, criterion: Criterion) -> None:
+    figures = criterion.value_text + f" ({criterion.limit_text})" * (criterion.limit is not None)
+    icon = _ICONS[criterion.meets]
     layout = layout.column(align=True)
     layout.alert = criterion.meets is False
     if 6 * len(criterion.label + figures) < context.region.width / context.preferences.system.ui_scale - 100:

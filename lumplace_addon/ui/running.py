@@ -1,9 +1,8 @@
-# mypy: disable-error-code="valid-type"
 """The operators that take long. In a window they are modal, and change the scene only in their last step."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from bpy.props import BoolProperty
+from bpy.types import Event, Scene
 
 from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import drain
@@ -11,25 +10,30 @@ from ...engine.report.summary import headline
 from ..build import views
 from ..jobs import live, pipeline
 from ..state import storage
+from ..state.declaring import declared
+from ..state.properties import Room, settings_of
 from . import progress
 from .base import Operator
+from .context import Context
 
 
 class _Running(Operator):
     bl_options = {"UNDO"}
     needs = ("room", "object_mode", "idle")
+    if TYPE_CHECKING:  # each subclass declares it, as Blender takes no properties from a base that is an operator
+        all_rooms: bool
 
     def job(self) -> pipeline.Job:
         raise NotImplementedError
 
-    def room_ids(self, scene: Any) -> list[str]:
-        return [room.uid for room in (scene.lumplace.rooms if self.all_rooms else [storage.active_room(scene)])]
+    def room_ids(self, scene: Scene) -> list[str]:
+        return [room.uid for room in (settings_of(scene).rooms if self.all_rooms else [storage.active_room(scene)])]
 
-    def act(self, context: Any, room: Any) -> None:
+    def act(self, context: Context, room: Room) -> None:
         scene = context.scene
         self._commit(scene, drain(pipeline.for_rooms(self.job(), scene.session_uid, self.room_ids(scene))))
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[str]:
         room_ids = self.room_ids(context.scene)
         self._run = progress.start(
             context, pipeline.for_rooms(self.job(), context.scene.session_uid, room_ids), room_ids
@@ -37,7 +41,7 @@ class _Running(Operator):
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[str]:
+    def modal(self, context: Context, event: Event) -> set[str]:
         run = self._run
         if progress.current is not run:
             return {"CANCELLED", "PASS_THROUGH"}
@@ -46,7 +50,7 @@ class _Running(Operator):
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
         scene = pipeline.scene_by_id(run.scene_id)
-        if scene is None or not {room.uid for room in scene.lumplace.rooms}.intersection(run.room_ids):
+        if scene is None or not {room.uid for room in settings_of(scene).rooms}.intersection(run.room_ids):
             return self._end("WARNING", "The room was removed, so the run was cancelled")
         try:
             finished = run.batch
@@ -65,16 +69,16 @@ class _Running(Operator):
             views.redraw_sidebars()
         return {"PASS_THROUGH"}
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         if progress.current is self._run:
             progress.stop()
 
-    def _end(self, kind: str, message: str) -> set[str]:
+    def _end(self, kind: Literal["INFO", "WARNING", "ERROR"], message: str) -> set[str]:
         progress.stop()
         self.report({kind}, message)
         return {"CANCELLED"}
 
-    def _commit(self, scene: Any, batch: pipeline.Batch) -> None:
+    def _commit(self, scene: Scene, batch: pipeline.Batch) -> None:
         failures = [f"{name}: {reason}" for name, reason in batch.failures.items()]
         outcomes = [outcome for outcome in batch.outcomes if storage.room_by_id(scene, outcome.room_id)]
         if not outcomes:
@@ -93,14 +97,14 @@ class _Running(Operator):
 
 
 def _all_rooms() -> Any:
-    return BoolProperty(name="All Rooms", description="Work on every room in the list", options={"SKIP_SAVE"})
+    return declared("Bool", name="All Rooms", description="Work on every room in the list", options={"SKIP_SAVE"})
 
 
 class Optimize(_Running):
     """Find the fewest, tidiest luminaires that meet the targets. They replace all that are not locked"""
 
     bl_idname, bl_label = "lumplace.optimize", "Optimize"
-    all_rooms: _all_rooms()
+    all_rooms: bool = _all_rooms()
 
     def job(self) -> pipeline.Job:
         return pipeline.optimize_room
@@ -110,7 +114,7 @@ class Evaluate(_Running):
     """Judge the luminaires as they stand, without searching"""
 
     bl_idname, bl_label = "lumplace.evaluate", "Evaluate"
-    all_rooms: _all_rooms()
+    all_rooms: bool = _all_rooms()
 
     def job(self) -> pipeline.Job:
         return pipeline.evaluate_room
@@ -120,7 +124,7 @@ class Refresh(_Running):
     """Bring the results up to date. A layout that was changed by hand is kept; any other is optimized again"""
 
     bl_idname, bl_label = "lumplace.refresh", "Refresh"
-    all_rooms: _all_rooms()
+    all_rooms: bool = _all_rooms()
 
     def job(self) -> pipeline.Job:
         return pipeline.refresh_room

@@ -4,6 +4,7 @@ import contextlib
 from typing import Any
 
 import bpy
+from bpy.types import UILayout
 
 from ...engine.base.errors import LumPlaceError
 from ...engine.photometry.generic import GENERIC_NAMES, GENERIC_PREFIX
@@ -11,14 +12,18 @@ from ...engine.report.bitmap import polar_icon
 from ..jobs import rooms
 from ..read.settings import SURFACES, read_maintenance
 from ..state import storage
+from ..state.properties import Room, settings_of
 from . import progress
-from .widgets import Expert, Panel, fields, optional, pair, paragraph, picture
+from .context import Context
+from .widgets import Expert, Icon, Panel, fields, optional, pair, paragraph, picture
 
 _MOST_MATERIALS = 25
 
 
-class LUMPLACE_UL_rooms(bpy.types.UIList):  # type: ignore[misc]
-    def draw_item(self, context: Any, layout: Any, data: Any, room: Any, icon: Any, active: Any, field: str) -> None:
+class LUMPLACE_UL_rooms(bpy.types.UIList):
+    def draw_item(
+        self, context: Context, layout: UILayout, data: Any, room: Room, icon: Any, active: Any, field: str
+    ) -> None:
         icon, figures = "TIME" if room.stale else "DOT", ""
         with contextlib.suppress(LumPlaceError):
             if not room.stale and (result := storage.result_of(room)):
@@ -30,16 +35,16 @@ class LUMPLACE_UL_rooms(bpy.types.UIList):  # type: ignore[misc]
         row.label(text=figures, translate=False)
 
 
-class LUMPLACE_MT_luminaires(bpy.types.Menu):  # type: ignore[misc]
+class LUMPLACE_MT_luminaires(bpy.types.Menu):
     """Choose a generic luminaire, or one that has been opened in this scene"""
 
     bl_label = "Luminaire"
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         for name, title in GENERIC_NAMES.items():
             self.layout.operator("lumplace.use_luminaire", text=title).key = GENERIC_PREFIX + name
         self.layout.separator()
-        for entry in context.scene.lumplace.luminaires:
+        for entry in settings_of(context.scene).luminaires:
             if entry.name not in GENERIC_NAMES.values():
                 self.layout.operator("lumplace.use_luminaire", text=entry.name, translate=False).key = entry.key
 
@@ -48,11 +53,11 @@ class LUMPLACE_PT_room(Panel):
     bl_label = "Room"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return True
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
-        settings = context.scene.lumplace
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
+        settings = settings_of(context.scene)
         storage.require_known_format(context.scene)
         if room is None:
             paragraph(layout, context, "Select the room, or put the 3D cursor in it.")
@@ -75,7 +80,7 @@ class LUMPLACE_PT_room(Panel):
 class LUMPLACE_PT_grid(Expert):
     bl_label, bl_parent_id = "Bounds and Grid", "LUMPLACE_PT_room"
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         column = layout.column(align=True)
         column.label(text="Room's object")
         column.prop(room, "space", text="")
@@ -96,7 +101,7 @@ class LUMPLACE_PT_grid(Expert):
 class LUMPLACE_PT_reflectances(Expert):
     bl_label, bl_parent_id = "Reflectances", "LUMPLACE_PT_room"
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         result, column = storage.result_of(room), layout.column(align=True)
         used = (
             {each.name: f"{each.reflectance:.2f}" for each in result.site.surfaces} if result and not room.stale else {}
@@ -106,13 +111,13 @@ class LUMPLACE_PT_reflectances(Expert):
         if result is None:
             paragraph(layout, context, "Tick one to set it. The materials are listed here after a run.")
             return
-        overrides = {each.material.name_full: each for each in context.scene.lumplace.materials if each.material}
+        overrides = {each.material.name_full: each for each in settings_of(context.scene).materials if each.material}
         known = {material.name_full for material in bpy.data.materials}
         for each in result.site.materials[:_MOST_MATERIALS]:
             override, column = overrides.get(each.name), layout.column(align=True)
             row = column.row(align=True)
             if each.name in known:
-                icon = "CHECKBOX_HLT" if override else "CHECKBOX_DEHLT"
+                icon: Icon = "CHECKBOX_HLT" if override else "CHECKBOX_DEHLT"
                 row.operator("lumplace.override_material", text="", icon=icon, emboss=False).material = each.name
             pair(row, each.name, f"{'≈' * each.estimated}{each.reflectance:.2f}")
             if override:
@@ -124,7 +129,7 @@ class LUMPLACE_PT_reflectances(Expert):
 class LUMPLACE_PT_luminaire(Panel):
     bl_label = "Luminaire"
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         row = layout.row(align=True)
         row.operator("lumplace.open_luminaire", text="Open File", icon="FILEBROWSER")
         row.menu("LUMPLACE_MT_luminaires", text="", icon="LIGHT_AREA")
@@ -148,7 +153,7 @@ class LUMPLACE_PT_luminaire(Panel):
 class LUMPLACE_PT_ratings(Expert):
     bl_label, bl_parent_id = "Ratings and Prices", "LUMPLACE_PT_luminaire"
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         body = storage.luminaire_of(context.scene, room.luminaire).body
         paragraph(layout, context, "Zero keeps the file's figure.")
         fields(layout, storage.entry_of(context.scene, room.luminaire), "watts", "ra", "price")
@@ -157,7 +162,7 @@ class LUMPLACE_PT_ratings(Expert):
         layout.prop(room, "compare", text="Compare Several")
         if room.compare:
             layout.prop(room, "rank_by", text="")
-            for entry in context.scene.lumplace.luminaires:
+            for entry in settings_of(context.scene).luminaires:
                 column = layout.column(align=True)
                 column.prop(entry, "compare", text=entry.name, translate=False)
                 if entry.compare:
@@ -167,7 +172,7 @@ class LUMPLACE_PT_ratings(Expert):
 class LUMPLACE_PT_targets(Panel):
     bl_label = "Targets"
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         layout.prop(room.targets, "preset", text="")
         column = layout.column(align=True)
         for name in ("lux", "u0"):
@@ -183,7 +188,7 @@ class LUMPLACE_PT_targets(Panel):
 class LUMPLACE_PT_criteria(Expert):
     bl_label, bl_parent_id = "More Criteria", "LUMPLACE_PT_targets"
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         fields(layout, room.targets, "ugr", "ra", "cylindrical", "walls", "ceiling", "power_density", "observed_ugr")
         fields(layout, room.calculation, "eye_height")
         fields(layout, room.targets, "hours", "use_parts")
@@ -194,7 +199,7 @@ class LUMPLACE_PT_criteria(Expert):
 class LUMPLACE_PT_tasks(Expert):
     bl_label, bl_parent_id = "Tasks and Seats", "LUMPLACE_PT_targets"
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         if room.tasks:
             layout.prop(room.targets, "use_tasks")
         _markers(layout, room, "tasks", "Add Task Areas")
@@ -204,7 +209,7 @@ class LUMPLACE_PT_tasks(Expert):
 class LUMPLACE_PT_optimize(Panel):
     bl_label = "Optimize"
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         if run := progress.current:
             layout.progress(factor=run.progress.share, text=run.progress.stage)
             best = f"Best so far: {run.progress.best}. " if run.progress.best else ""
@@ -217,7 +222,7 @@ class LUMPLACE_PT_optimize(Panel):
         row = layout.row()
         row.scale_y = 1.5
         row.operator("lumplace.optimize", text="Compare" if room.compare else "Optimize", icon="PLAY")
-        if len(context.scene.lumplace.rooms) > 1:
+        if len(settings_of(context.scene).rooms) > 1:
             layout.operator("lumplace.optimize", text="Optimize All Rooms").all_rooms = True
         if context.mode != "OBJECT":
             paragraph(layout, context, "Return to Object Mode first.", "INFO")
@@ -226,7 +231,7 @@ class LUMPLACE_PT_optimize(Panel):
 class LUMPLACE_PT_search(Expert):
     bl_label, bl_parent_id = "Search and Quality", "LUMPLACE_PT_optimize"
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         column = layout.column(align=True)
         for name in ("method", "symmetry"):
             column.prop(room.search, name, text="")
@@ -249,11 +254,11 @@ class LUMPLACE_PT_search(Expert):
         fields(layout, room.calculation, "reflections", "spacing")
         if room.calculation.points:
             layout.prop(room.calculation, "use_points")
-        if len(context.scene.lumplace.rooms) > 1:
+        if len(settings_of(context.scene).rooms) > 1:
             layout.operator("lumplace.copy_settings", text="Copy to All Rooms")
 
 
-def _markers(layout: Any, room: Any, kind: str, label: str) -> None:
+def _markers(layout: UILayout, room: Room, kind: str, label: str) -> None:
     layout.operator("lumplace.add_markers", text=label, icon="ADD").kind = kind
     for index, marker in enumerate(getattr(room, kind)):
         column = layout.column(align=True)

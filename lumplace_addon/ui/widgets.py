@@ -2,39 +2,46 @@
 
 import textwrap
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import bpy.utils.previews
+from bpy.types import UILayout
 
 from ...engine.base.arrays import Floats
 from ...engine.base.errors import LumPlaceError
 from ..state import storage
+from ..state.properties import Room, settings_of
+from .context import Context
 
+Icon = Any  # the name of one of Blender's icons
 ICON_SIZE = 256
 _MOST_ICONS = 16
 _OTHERWISE = {"suspension": "automatic", "spacing": "automatic", "scale": "automatic", "reflections": "all"}
 _icons: list[Any] = []
 
 
-class Panel(bpy.types.Panel):  # type: ignore[misc]
+class Panel(bpy.types.Panel):
     """A panel of our sidebar tab, which shows the active room. A subclass gives `fill`."""
 
-    bl_space_type, bl_region_type, bl_category = "VIEW_3D", "UI", "LumPlace"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "LumPlace"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
-        return bool(context.scene.lumplace.rooms) and not storage.newer_format(context.scene)
+    def poll(cls, context: Context) -> bool:
+        return bool(settings_of(context.scene).rooms) and not storage.newer_format(context.scene)
 
-    def fill(self, layout: Any, context: Any, room: Any) -> None:
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         """Draw the panel for a room."""
         raise NotImplementedError
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
+        layout: Any = self.layout
         try:
-            self.fill(self.layout, context, storage.active_room(context.scene))
+            self.fill(layout, context, cast(Room, storage.active_room(context.scene)))  # `poll` says if it needs one
         except LumPlaceError as error:
-            paragraph(self.layout, context, str(error), "ERROR")
+            paragraph(layout, context, str(error), "ERROR")
 
 
 class Expert(Panel):
@@ -43,7 +50,7 @@ class Expert(Panel):
     bl_options = {"DEFAULT_CLOSED"}
 
 
-def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
+def paragraph(layout: UILayout, context: Context, text: str, icon: Icon = "NONE") -> None:
     """Draw text wrapped to the sidebar's width, since labels are cut off and do not wrap."""
     pixels = context.region.width / context.preferences.system.ui_scale - (62 if icon == "NONE" else 84)
     column = layout.column(align=True)
@@ -52,7 +59,7 @@ def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
         column.label(text=line, icon=icon if index == 0 or icon == "NONE" else "BLANK1", translate=False)
 
 
-def pair(layout: Any, left: str, right: str, icon: str = "NONE") -> None:
+def pair(layout: UILayout, left: str, right: str, icon: Icon = "NONE") -> None:
     """Draw a name with its value on the right."""
     row = layout.row(align=True)
     row.label(text=left, icon=icon, translate=False)
@@ -61,7 +68,7 @@ def pair(layout: Any, left: str, right: str, icon: str = "NONE") -> None:
     value.label(text=right, translate=False)
 
 
-def optional(layout: Any, settings: Any, name: str, otherwise: str = "") -> None:
+def optional(layout: UILayout, settings: Any, name: str, otherwise: str = "") -> None:
     """Draw a value with the switch `use_NAME` that turns it on. While that is off, say what applies `otherwise`."""
     row, is_on = layout.row(align=True), getattr(settings, f"use_{name}")
     row.prop(settings, f"use_{name}", text="")
@@ -73,7 +80,7 @@ def optional(layout: Any, settings: Any, name: str, otherwise: str = "") -> None
     value.prop(settings, name)
 
 
-def fields(layout: Any, settings: Any, *names: str) -> None:
+def fields(layout: UILayout, settings: Any, *names: str) -> None:
     """Draw values in one column, each with its switch if it has one."""
     column = layout.column(align=True)
     for name in names:
@@ -83,7 +90,7 @@ def fields(layout: Any, settings: Any, *names: str) -> None:
             column.prop(settings, name)
 
 
-def picture(layout: Any, key: str, draw: Callable[[int], Floats], scale: float) -> None:
+def picture(layout: UILayout, key: str, draw: Callable[[int], Floats], scale: float) -> None:
     """Draw an RGBA picture, which is made only the first time that its key is seen."""
     if not _icons:
         _icons.append(bpy.utils.previews.new())
