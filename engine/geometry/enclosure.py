@@ -11,12 +11,54 @@ from . import sampling
 from .flood import Layers
 from .outline import Outline, chained, distance_to, main_angle, outline_of, section
 from .rays import CasterFactory, Tracer, build_tracer
-from .surfaces import Frame, Model
+from .surfaces import FLOOR_NORMAL_Z, WALL_NORMAL_Z, Frame, Model
 
-PLAUSIBLE_HEIGHTS = (1.8, 25.0)
-MARGIN = 2.5  # light that goes further than this from the room does not come back in any amount that matters
-_FIRST_REACH = 6.0
-_MOST_SEEDS = 60
+PLAUSIBLE_HEIGHTS = (1.8, 25.0)  # m, from headroom to a hall: any other suggests wrong units
+USUAL_HEIGHT = 3.0  # m: stands in for a height that is unknown or implausible
+MARGIN = 2.5  # m: light that goes further than this from the room does not come back in any amount that matters
+STAND_OFF = 0.02  # m: puts a point that lies on a surface clearly to one side of it
+MOST_LEVELS = 10  # surfaces that an upright ray is followed through: slabs, finishes and furniture
+FLOOR_PARTS = 6  # the floor is the top of the lowest sixth of the heights found: over pits, and under furniture
+_FLAT_SHARE = 0.02  # of its width: a lower volume is only an outline
+_SECTION_HEIGHT = 0.5173  # m at which a volume is cut: under any sloping roof, and off vertices at round heights
+_BELOW_STOREY = 0.1  # m under the floor that still count as this storey
+_STOREY_SHARE = 1.3  # of the room's height: allows for recessed luminaires and a low first estimate
+_NEXT_DOOR = 30  # m: outside points further off would spread the patches too widely
+
+# The window of the model in which a room is sought. Margins are multiplied by the scale of an implausible model.
+_FIRST_REACH = 6.0  # m round the seeds: enough for a small room at the first try
+_REACH_GROWTH = 3  # from try to try, so that few are needed
+_MOST_REACH = 100  # m: the search gives up past this
+_CROP_REACHES = np.array([1, 1, 3])  # along x, y and z: a hall's ceiling may be far overhead
+_MODEL_MARGIN = 0.3  # m of free cells round the model, by which a leak reaches the window's edge
+_UNDER_FLOOR, _OVER_CEILING = 2, 12  # m, for pits and pitched roofs
+_SLAB_ASPECT = 10  # width to height: a low cavity this flat is inside a slab, and not a room in the wrong units
+_TINY_MODEL = 1  # m across: too small for any room
+_MOST_SEEDS = 60  # bounds the rays cast from a large grid or layout
+_MOST_FLOODS = 8  # bounds the spaces tried
+_CURSOR_SPREAD = 0.35  # m each way to four more seeds, of which one clears a wall or corner
+_CURSOR_SIZE = 1  # m: seeds within this are a cursor's, and mean one space
+_FAIR_SHARE = 3  # a space with a third as many seeds as the best belongs to the room
+
+# Looking round for the floor, the ceiling and the walls.
+_LOOK_RAYS, _EXTRA_RAYS = 2048, 16  # shared among the viewpoints, and added to each so that none has too few
+_BEARINGS = 8  # in which viewpoints spread from a seed
+_BEARING_SHIFT = 0.03  # turns: keeps them off the axes and diagonals
+_MOST_SPREAD = 2  # m: enough to see past a table
+_OPEN_AIR_LIFT = 1  # m: raises a viewpoint off a floor that has no ceiling
+_LEAST_HIT_SHARE = 0.02  # with fewer hits on a floor or ceiling, the walls' ends stand in for it
+_OVERHEAD_SHARE = 0.4  # of the walls' height: lower undersides are furniture
+_CEILING_PERCENTILE = 60  # over the median, as beams and ducts hang lower
+_LEVEL_NORMAL_Z = 0.99  # a ceiling this level says nothing of the room's axes
+_LEAST_HEIGHT = 1e-6  # m: floor and ceiling are one surface
+_PARAPET = 1.5  # m: a cursor with walls all round at this height is indoors
+_ON_THE_ROOF = 0.3  # m: a cursor higher over a surface was not clicked onto it
+_SEED_HEIGHT = 1.2  # m: over desks, and under any ceiling
+# Clear heights in metres, by which the two sides of a surface compare.
+_NO_FLOOR_GAP, _NO_CEILING_GAP = 0.3, 1.2  # credited to an open side: a room lacks its ceiling sooner than its floor
+_FULL_GAP = 2  # any more is no more like a room
+_GAP_WEIGHT = 3  # walls in sight that a metre of clear height is worth
+
 _SIDEWAYS = np.vstack([np.eye(3)[:2], -np.eye(3)[:2]])
 _NOT_A_ROOM = (
     "No enclosed room was found at the 3D cursor, grid or layout. Put the cursor inside the room, close any wall "
@@ -50,33 +92,39 @@ class Enclosure:
     @property
     def is_flat(self) -> bool:
         """Whether this is only an outline, which may be drawn at any height above its floor."""
-        return bool(self.height < min(0.02 * self.outline.size.min(), PLAUSIBLE_HEIGHTS[0]))
+        return bool(self.height < min(_FLAT_SHARE * self.outline.size.min(), PLAUSIBLE_HEIGHTS[0]))
 
     def holds(self, points: Floats) -> bool:
         """Return whether most of some world points (n, 3) are in this room, and not beside it or on another storey."""
         local = self.frame.to_local(points)
-        on_storey = (local[:, 2] > -0.1) & (local[:, 2] < 1.3 * (self.height or 3))
+        on_storey = (local[:, 2] > -_BELOW_STOREY) & (local[:, 2] < _STOREY_SHARE * (self.height or USUAL_HEIGHT))
         return bool((self.outline.contains(local) & on_storey).mean() > 0.5)
 
     def with_outside_points(self, points: Floats) -> "Enclosure":
         """Return this enclosure with those of some world points (n, 3) that lie outside it, but near."""
         local = self.frame.to_local(points)
-        near = distance_to(self.outline.segments, local) < max(30, self.outline.size.max())
-        return replace(self, outside_points=local[near & ~self.outline.contains(local) & (np.abs(local[:, 2]) < 30)])
+        near = distance_to(self.outline.segments, local) < max(_NEXT_DOOR, self.outline.size.max())
+        near &= np.abs(local[:, 2]) < _NEXT_DOOR
+        return replace(self, outside_points=local[near & ~self.outline.contains(local)])
 
 
 def from_bounds(corners: Floats, edges: Floats) -> Enclosure:
     """Return the room within a volume or flat outline, given as triangles (t, 3, 3) or else edges (e, 2, 3)."""
     points = corners.reshape(-1, 3) if len(corners) else edges.reshape(-1, 3)
-    loops, height, frame = [], 0.0, Frame()
+    loops = []
+    height = 0.0
+    frame = Frame()
     if len(points):
         frame = Frame(tuple(points.min(axis=0).tolist()))
-        corners, edges, size = frame.to_local(corners), frame.to_local(edges), np.ptp(points, axis=0)
+        corners, edges = frame.to_local(corners), frame.to_local(edges)
+        size = np.ptp(points, axis=0)
         height = float(size[2])
-        if len(corners) and height > 0.02 * size[:2].min():
-            loops = chained(section(corners, min(0.5173, height / 2)))
+        if len(corners) and height > _FLAT_SHARE * size[:2].min():
+            loops = chained(section(corners, min(_SECTION_HEIGHT, height / 2)))
         else:
-            loops = chained((corners[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2, 3) if len(corners) else edges)[..., :2])
+            if len(corners):
+                edges = corners[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2, 3)
+            loops = chained(edges[..., :2])
     outline = outline_of(loops)
     if not outline.loops:
         raise RoomError("The room's object has no closed outline. Choose a closed volume, a face or a closed loop.")
@@ -87,36 +135,37 @@ def from_bounds(corners: Floats, edges: Floats) -> Enclosure:
 def around(model: Model, seeds: Floats, caster: CasterFactory) -> Steps[Enclosure]:
     """Return the room that holds most of some world points (n, 3), which may lie on its floor or ceiling."""
     seeds = seeds[np.linspace(0, len(seeds) - 1, min(len(seeds), _MOST_SEEDS)).astype(int)]
-    frame, reach = Frame(tuple(seeds.mean(axis=0).tolist())), _FIRST_REACH
+    frame = Frame(tuple(seeds.mean(axis=0).tolist()))
+    reach = _FIRST_REACH
     boxes = model.boxes(frame)
     if not len(boxes):
         raise RoomError("The scene has no geometry that renders. Model the room, or enable it for renders.")
     span = float(np.ptp(boxes.reshape(-1, 3), axis=0).max())
     while True:
         whole = reach > span
-        surfaces = yield from model.crop(frame, _padded(frame.to_local(seeds), np.array([1, 1, 3]) * reach))
+        surfaces = yield from model.crop(frame, _padded(frame.to_local(seeds), _CROP_REACHES * reach))
         tracer = yield from build_tracer(surfaces, caster)
-        if pose := _pose(tracer, frame, seeds):
-            square, height, inside = pose
-            scale = 1.0 if PLAUSIBLE_HEIGHTS[0] <= height <= PLAUSIBLE_HEIGHTS[1] else height / 3
-            boxes = model.boxes(square)
-            extent = _padded(boxes.reshape(-1, 3), 0.3 * scale)
+        if estimate := _estimate_room(tracer, frame, seeds):
+            square, height, inside = estimate
+            scale = 1.0 if PLAUSIBLE_HEIGHTS[0] <= height <= PLAUSIBLE_HEIGHTS[1] else height / USUAL_HEIGHT
+            extent = _padded(model.boxes(square).reshape(-1, 3), _MODEL_MARGIN * scale)
             window = np.clip(_padded(inside, reach), extent[0], extent[1])
-            window[:, 2] = -2 * scale, height + 12 * scale
-            tracer = yield from build_tracer((yield from model.crop(square, window)), caster)
+            window[:, 2] = -_UNDER_FLOOR * scale, height + _OVER_CEILING * scale
+            surfaces = yield from model.crop(square, window)
+            tracer = yield from build_tracer(surfaces, caster)
             layers = Layers(tracer, window[:, :2], height, scale)
             yield from layers.survey()
             open_air = len(seeds) == 1 and np.isinf(tracer.distance(inside, UP)).all()
-            whole = bool(np.allclose(window[:, :2], extent[:, :2])) or reach > 100 * scale
+            whole = bool(np.allclose(window[:, :2], extent[:, :2])) or reach > _MOST_REACH * scale
             flooded = yield from _enclosed(layers, inside, last_try=whole and not open_air)
-            outline = outline_of([] if flooded is None else (yield from layers.loops(flooded)))
-            # A wide, flat cavity is the inside of a slab, and not a room in the wrong units.
-            if outline.loops and (height >= PLAUSIBLE_HEIGHTS[0] or outline.size.min() < 10 * height):
+            loops = [] if flooded is None else (yield from layers.loops(flooded))
+            outline = outline_of(loops)
+            if outline.loops and (height >= PLAUSIBLE_HEIGHTS[0] or outline.size.min() < _SLAB_ASPECT * height):
                 return _squared(square, outline, 0.0, height)
         if whole:
             tiny = f"The whole model is {span:.3g} m across, so the units are probably wrong: check Unit Scale."
-            raise RoomError(tiny if span < 1 else _NOT_A_ROOM)
-        reach *= 3
+            raise RoomError(tiny if span < _TINY_MODEL else _NOT_A_ROOM)
+        reach *= _REACH_GROWTH
 
 
 def _padded(points: Floats, margin: float | Floats) -> Floats:
@@ -127,35 +176,41 @@ def _squared(frame: Frame, outline: Outline, angle: float, height: float) -> Enc
     """Turn a frame by an angle, and move its origin to the outline's lowest corner."""
     world = [frame.to_world(at_height(loop, 0)) for loop in outline.loops]
     turned = Frame(frame.origin, frame.angle + angle)
-    corner = turned.to_world(np.round(turned.to_local(np.concatenate(world)).min(axis=0), 5))
+    lowest = turned.to_local(np.concatenate(world)).min(axis=0)
+    corner = turned.to_world(np.round(lowest, 5))
     final = Frame(tuple((np.round(corner, 4) + 0.0).tolist()), turned.angle)
-    return Enclosure(final, Outline(tuple(np.round(final.to_local(loop)[:, :2], 4) for loop in world)), height)
+    loops = tuple(np.round(final.to_local(loop)[:, :2], 4) for loop in world)
+    return Enclosure(final, Outline(loops), height)
 
 
-def _pose(tracer: Tracer, frame: Frame, seeds: Floats) -> tuple[Frame, float, Floats] | None:
+def _estimate_room(tracer: Tracer, frame: Frame, seeds: Floats) -> tuple[Frame, float, Floats] | None:
     """Return a frame on the floor and square to the walls, the ceiling's height, and seeds moved into free air."""
     points = frame.to_local(seeds)
     if len(points) == 1:  # a cursor is usually on a surface, or in a corner
-        points = _under_the_roof(tracer, points) + at_height(
-            np.vstack([[0, 0], pairs(*[np.array([-0.35, 0.35])] * 2)]), 0
-        )
+        steps = np.array([-_CURSOR_SPREAD, _CURSOR_SPREAD])
+        offsets = np.vstack([[0, 0], pairs(steps, steps)])
+        points = _under_the_roof(tracer, points) + at_height(offsets, 0)
     points = _off_surfaces(tracer, points)
-    rng, eyes = np.random.default_rng(0), _wandered(tracer, points)
-    count = 2048 // len(eyes) + 16
-    directions = sampling.sphere(*sampling.lattice(np.full(len(eyes), count), rng))
+    eyes = _viewpoints(tracer, points)
+    count = _LOOK_RAYS // len(eyes) + _EXTRA_RAYS
+    directions = sampling.sphere(*sampling.lattice(np.full(len(eyes), count), np.random.default_rng(0)))
     hits = tracer.trace(np.repeat(eyes, count, axis=0), directions, layers=1)
-    heights, rise = hits.points[:, 2], hits.normals[:, 2]
-    walls = np.abs(rise) < 0.3
-    if not walls.any() and not (rise < -0.3).any():
+    heights = hits.points[:, 2]
+    normal_z = hits.normals[:, 2]
+    walls = np.abs(normal_z) < WALL_NORMAL_Z
+    ceilings = heights[normal_z < -WALL_NORMAL_Z]
+    if not walls.any() and not len(ceilings):
         return None
-    wall_low, wall_high = np.percentile(heights[rise < 0.9], [0, 100]) if (rise < 0.9).any() else (0, 0)
-    floors, ceilings = np.sort(heights[rise > 0.9]), heights[rise < -0.3]
-    floor = floors[len(floors) // 6] if len(floors) > 0.02 * len(heights) else wall_low
-    overhead = ceilings[ceilings > floor + 0.4 * (wall_high - floor)]
-    ceiling = np.percentile(overhead, 60) if len(overhead) > 0.02 * len(heights) else wall_high
-    if ceiling - floor < 1e-6:
+    off_floor = heights[normal_z < FLOOR_NORMAL_Z]
+    wall_low, wall_high = np.percentile(off_floor, [0, 100]) if len(off_floor) else (0, 0)
+    enough = _LEAST_HIT_SHARE * len(heights)
+    floors = np.sort(heights[normal_z > FLOOR_NORMAL_Z])
+    floor = floors[len(floors) // FLOOR_PARTS] if len(floors) > enough else wall_low
+    overhead = ceilings[ceilings > floor + _OVERHEAD_SHARE * (wall_high - floor)]
+    ceiling = np.percentile(overhead, _CEILING_PERCENTILE) if len(overhead) > enough else wall_high
+    if ceiling - floor < _LEAST_HEIGHT:
         return None
-    upright = walls if walls.any() else rise > -0.99
+    upright = walls if walls.any() else normal_z > -_LEVEL_NORMAL_Z
     angle = main_angle(hits.normals[upright], hits.runs[upright])
     square = Frame(tuple(frame.to_world(np.array([0, 0, floor])).tolist()), angle)
     return square, float(ceiling - floor), square.to_local(frame.to_world(points))
@@ -163,49 +218,49 @@ def _pose(tracer: Tracer, frame: Frame, seeds: Floats) -> tuple[Frame, float, Fl
 
 def _under_the_roof(tracer: Tracer, cursor: Floats) -> Floats:
     """Move a cursor (1, 3) that lies on top of a building, as a click from above puts it, into the room beneath."""
-    walled = np.isfinite(tracer.distance(np.repeat(cursor + UP * 1.5, 4, axis=0), _SIDEWAYS)).all()
-    z = np.sort(tracer.trace(cursor + UP * 0.02, -UP, layers=10).points[:, 2])[::-1]
+    walled = np.isfinite(tracer.distance(np.repeat(cursor + UP * _PARAPET, 4, axis=0), _SIDEWAYS)).all()
+    lifted = cursor + UP * STAND_OFF
+    z = np.sort(tracer.trace(lifted, -UP, layers=MOST_LEVELS).points[:, 2])[::-1]
     storeys = np.flatnonzero(-np.diff(z) > PLAUSIBLE_HEIGHTS[0])
-    if (
-        walled
-        or np.isfinite(tracer.distance(cursor + UP * 0.02, UP)[0])
-        or not len(storeys)
-        or cursor[0, 2] - z[0] > 0.3
-    ):
+    indoors = walled or np.isfinite(tracer.distance(lifted, UP)[0])
+    if indoors or not len(storeys) or cursor[0, 2] - z[0] > _ON_THE_ROOF:
         return cursor
-    return at_height(cursor[:, :2], z[storeys[0] + 1] + 1.2)
+    return at_height(cursor[:, :2], z[storeys[0] + 1] + _SEED_HEIGHT)
 
 
-def _wandered(tracer: Tracer, points: Floats) -> Floats:
+def _viewpoints(tracer: Tracer, points: Floats) -> Floats:
     """Return places to look round from: half way up the room, and spread out so that no table hides the floor."""
     up, down = tracer.distance(points, UP), tracer.distance(points, -UP)
     rise = np.where(np.isfinite(up + down), np.nan_to_num(up, posinf=0) - np.nan_to_num(down, posinf=0), 0) / 2
-    eyes = points + UP * np.where(np.isfinite(down) & np.isinf(up) & (down < 1), 1, rise)[:, None]
-    ways = sampling.around_z(np.zeros(8), np.arange(8) / 8 + 0.03)
-    starts, ways = np.repeat(eyes, 8, axis=0), np.tile(ways, (len(eyes), 1))
-    return np.vstack(
-        [eyes, starts + ways * np.minimum(np.nan_to_num(tracer.distance(starts, ways), posinf=0) / 2, 2)[:, None]]
-    )
+    on_open_floor = np.isfinite(down) & np.isinf(up) & (down < _OPEN_AIR_LIFT)
+    eyes = points + UP * np.where(on_open_floor, _OPEN_AIR_LIFT, rise)[:, None]
+    bearings = sampling.around_z(np.zeros(_BEARINGS), np.arange(_BEARINGS) / _BEARINGS + _BEARING_SHIFT)
+    starts = np.repeat(eyes, _BEARINGS, axis=0)
+    ways = np.tile(bearings, (len(eyes), 1))
+    free = np.nan_to_num(tracer.distance(starts, ways), posinf=0)
+    return np.vstack([eyes, starts + ways * np.minimum(free / 2, _MOST_SPREAD)[:, None]])
 
 
 def _off_surfaces(tracer: Tracer, points: Floats) -> Floats:
     """Move points that may lie on a floor or ceiling to whichever side of it is a space of a room's height."""
-    sides = [points - UP * 0.02, points + UP * 0.02]
-    interior = []
+    sides = [points - UP * STAND_OFF, points + UP * STAND_OFF]
+    scores = []
     for side in sides:
         up, down = tracer.distance(side, UP), tracer.distance(side, -UP)
         walled = np.isfinite([tracer.distance(side, way) for way in _SIDEWAYS])
-        gap = np.where(np.isinf(down), 0.3, np.where(np.isinf(up), 1.2, np.minimum(up + down, 2)))
-        interior.append(3 * gap + walled.sum(axis=0))
-    return np.where((interior[1] > interior[0])[:, None], sides[1], sides[0])
+        gap = np.where(np.isinf(up), _NO_CEILING_GAP, np.minimum(up + down, _FULL_GAP))
+        gap = np.where(np.isinf(down), _NO_FLOOR_GAP, gap)
+        scores.append(_GAP_WEIGHT * gap + walled.sum(axis=0))
+    return np.where((scores[1] > scores[0])[:, None], sides[1], sides[0])
 
 
 def _enclosed(layers: Layers, seeds: Floats, last_try: bool) -> Steps[Bools | None]:
     """Flood from the seeds, and return the closed spaces that hold a fair share of them."""
     rows, columns = layers.cells_at(seeds)
     order = np.argsort(norm(seeds - np.median(seeds, axis=0)), kind="stable")
-    waiting, spaces = np.ones(len(seeds), bool), []
-    for _ in range(8):
+    waiting = np.ones(len(seeds), bool)
+    spaces = []
+    for _ in range(_MOST_FLOODS):
         if not waiting.any():
             break
         seed = order[waiting[order]][0]
@@ -220,13 +275,14 @@ def _enclosed(layers: Layers, seeds: Floats, last_try: bool) -> Steps[Bools | No
         if flooded.any():
             spaces.append((int(held.sum()), flooded))
     closed = [(held, flooded) for held, flooded in spaces if not _leaks(flooded)]
-    if not closed or (not last_try and max(held for held, _ in closed) < max(held for held, _ in spaces)):
+    if not closed:
         return None
-    cursor = np.ptp(seeds, axis=0).max() < 1
-    if cursor:
-        return max(closed, key=lambda space: (space[0], space[1].sum()))[1]
     most = max(held for held, _ in closed)
-    return np.asarray(np.any([flooded for held, flooded in closed if held >= most / 3], axis=0))
+    if not last_try and most < max(held for held, _ in spaces):
+        return None
+    if np.ptp(seeds, axis=0).max() < _CURSOR_SIZE:
+        return max(closed, key=lambda space: (space[0], space[1].sum()))[1]
+    return np.asarray(np.any([flooded for held, flooded in closed if held >= most / _FAIR_SHARE], axis=0))
 
 
 def _leaks(flooded: Bools) -> bool:

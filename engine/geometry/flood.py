@@ -13,27 +13,39 @@ from ..base.steps import TICK, Steps
 from .outline import fitted
 from .rays import Tracer
 
-DOOR_WIDTHS = (1.0, 1.35)
-DOOR_WIDTHS_UNDER_LINTEL = (1.9, 2.6)
-THICKEST_WALL = 0.7
-_HIGHEST_SCREEN = 2.45  # anything taller parts two rooms, even if it stops short of the ceiling
-_CELL = 0.05
-_MOST_CELLS = 60_000
-_MOST_CROSSINGS = 200
+# Metres here are those of a plausible room, and are multiplied by `Layers.scale`.
+DOOR_WIDTHS = (1.0, 1.35)  # m: tried in turn, as a door shows as a neck only beside space that is wider than the limit
+DOOR_WIDTHS_UNDER_LINTEL = (1.9, 2.6)  # m: a gap this wide is a doorway only with something over it
+THICKEST_WALL = 0.7  # m: a longer neck is a passage
+_HIGHEST_SCREEN = 2.45  # m: anything taller parts two rooms, even if it stops short of the ceiling
+_CELL = 0.05  # m: fine enough to tell door widths apart
+_MOST_CELLS = 60_000  # in a layer: past this, cells grow, to bound the work
+_GRID_SHIFT = 0.3183  # cells: an odd share keeps their centres off walls at round coordinates
+# m: under desks, over desks, just under door heads and over them. Odd, so as to miss surfaces at round heights.
+_LAYER_HEIGHTS = (0.413, 1.313, 1.913, 2.347)
+_TOP_LAYER_DROP = 0.063  # m under the ceiling, and odd for the same reason
+_CEILING_CLEARANCE = 0.2  # m: a layer nearer the ceiling would repeat the top one
+_MOST_CROSSINGS = 200  # surfaces followed along a row of cells, to bound the work
+_MOST_OVERHEAD = 6  # surfaces followed up a column of cells, likewise
+_FLOOR_REACH = 1.5  # m under the lowest layer, so that a sunken floor still counts
+_WALL_REACH = 1.6  # cells: an edge cell's wall lies in the next cell, which ends 1.5 from its centre
+_WIDEST_DOORWAY = 1.1 * DOOR_WIDTHS_UNDER_LINTEL[-1]  # m, with a tenth to spare for counting in whole cells
+_FIT_TOLERANCE = 0.012  # m: smaller steps in a wall make no corner
 
 
 class Layers:
     """Cells (layer, y, x) over a window (2, 2) of a plan whose floor is at z = 0. `scale` is 1 for a plausible room."""
 
     def __init__(self, tracer: Tracer, window: Floats, height: float, scale: float) -> None:
-        self.tracer, self.scale = tracer, scale
+        self.tracer = tracer
+        self.scale = scale
         size = window[1] - window[0]
         self.cell = max(_CELL * scale, float(np.sqrt(size.prod() / _MOST_CELLS)))
-        self.low = window[0] - 0.3183 * self.cell  # keeps cell centres off walls at round coordinates
+        self.low = window[0] - _GRID_SHIFT * self.cell
         nx, ny = np.ceil(size / self.cell).astype(int) + 1
         self.xs, self.ys = (centres(a, a + n * self.cell, n) for a, n in zip(self.low, (nx, ny), strict=True))
-        below = [z * scale for z in (0.413, 1.313, 1.913, 2.347) if z * scale < height - 0.2 * scale]
-        self.zs = np.array([*below, height - 0.063 * scale])
+        below = [z * scale for z in _LAYER_HEIGHTS if z * scale < height - _CEILING_CLEARANCE * scale]
+        self.zs = np.array([*below, height - _TOP_LAYER_DROP * scale])
         self.free: Bools = np.ones((len(self.zs), ny, nx), bool)
         self.sealed: Bools = np.zeros((len(self.zs) + 1, ny, nx), bool)  # a surface lies just below each layer
         self.doors: Bools = np.zeros_like(self.free)
@@ -43,17 +55,19 @@ class Layers:
         for axis, across in ((0, self.ys), (1, self.xs)):
             origins = np.full((len(self.zs) * len(across), 3), self.low[axis])
             origins[:, [1 - axis, 2]] = pairs(across, self.zs)
-            reach = np.full(len(origins), self.cell * self.free.shape[2 - axis])
+            length = self.free.shape[2 - axis]
+            reach = np.full(len(origins), self.cell * length)
             hits = yield from self.tracer.trace_all(origins, np.eye(3)[axis], reach, _MOST_CROSSINGS)
-            along = np.clip((hits.points[:, axis] - self.low[axis]) // self.cell, 0, self.free.shape[2 - axis] - 1)
+            along = np.clip((hits.points[:, axis] - self.low[axis]) // self.cell, 0, length - 1).astype(int)
             layer, line = np.divmod(hits.rays, len(across))
-            self.free[(layer, along.astype(int), line) if axis else (layer, line, along.astype(int))] = False
+            row, column = (along, line) if axis else (line, along)
+            self.free[layer, row, column] = False
         columns = at_height(pairs(self.xs, self.ys), self.zs[0])
-        above = yield from self.tracer.trace_all(columns, UP, layers=6)
-        self.sealed.reshape(len(self.sealed), -1)[np.searchsorted(self.zs, above.points[:, 2]).clip(1), above.rays] = (
-            True
-        )
-        below = yield from self.tracer.trace_all(columns, -UP, np.full(len(columns), 1.5 * self.scale), layers=1)
+        above = yield from self.tracer.trace_all(columns, UP, layers=_MOST_OVERHEAD)
+        next_layer = np.searchsorted(self.zs, above.points[:, 2]).clip(1)
+        self.sealed.reshape(len(self.sealed), -1)[next_layer, above.rays] = True
+        floor_reach = np.full(len(columns), _FLOOR_REACH * self.scale)
+        below = yield from self.tracer.trace_all(columns, -UP, floor_reach, layers=1)
         self.sealed[0].ravel()[below.rays] = True
         self.sealed[-2] |= ~self.free[-1]
         lintels = self.sealed[1:-1].any(axis=0)
@@ -97,14 +111,16 @@ class Layers:
         (row,), (column,) = self.cells_at(seed[None])
         nearest = np.argsort(np.abs(self.zs - seed[2]))
         ends = at_height(np.tile(seed[:2], (len(nearest), 1)), self.zs[nearest])
-        starts = nearest[self.tracer.clear(np.tile(seed, (len(nearest), 1)), ends) & passable[nearest, row, column]]
+        visible = self.tracer.clear(np.tile(seed, (len(nearest), 1)), ends)
+        starts = nearest[visible & passable[nearest, row, column]]
         reached = np.isin(cells, np.ravel_multi_index((starts[:1], row, column), passable.shape))
         count = 0
-        while count != (count := int(reached.sum())):
+        while reached.sum() != count:
+            count = int(reached.sum())
             for labels in runs:
-                wet = np.zeros(labels.max(initial=0) + 1, bool)
-                wet[labels[reached]] = True
-                reached = wet[labels]
+                run_reached = np.zeros(labels.max(initial=0) + 1, bool)
+                run_reached[labels[reached]] = True
+                reached = run_reached[labels]
             yield TICK
         flooded = np.zeros_like(passable)
         flooded.ravel()[cells[reached]] = True
@@ -114,33 +130,39 @@ class Layers:
         """Give back the necks that turned out to have the room on both sides, such as between a column and a wall."""
         floor = flooded.any(axis=0)
         for flip in (np.asarray, np.transpose):
-            doors, wet = flip(self.doors.any(axis=0) & ~floor), flip(floor)
-            flooded = flooded | (self.doors & flip(_flanked(_run_labels(doors), doors, wet)))
+            doors = flip(self.doors.any(axis=0) & ~floor)
+            inner = _flanked(_run_labels(doors), doors, flip(floor))
+            flooded = flooded | (self.doors & flip(inner))
         return flooded
 
     def _without_reveals(self, flooded: Bools) -> Bools:
         """Return the plan of flooded cells, less the recesses in walls that reach neither floor nor ceiling."""
         nothing_higher = ~np.logical_or.accumulate(flooded[::-1])[::-1]
-        floor, between = flooded.any(axis=0), ~flooded[0] & (self.sealed[:-1] & nothing_higher).any(axis=0)
+        floor = flooded.any(axis=0)
+        between = ~flooded[0] & (self.sealed[:-1] & nothing_higher).any(axis=0)
         for _ in range(int(THICKEST_WALL * self.scale / self.cell)):
             floor = floor & (~between | neighbours(floor).all(axis=0))
         return np.asarray(floor)
 
     def loops(self, flooded: Bools) -> Steps[list[Floats]]:
         """Return the outline of flooded cells, moved out onto the real walls."""
-        loops, flooded = [], self._with_inner_gaps(flooded)
+        loops = []
+        flooded = self._with_inner_gaps(flooded)
         for cells, outward in _boundaries(self._without_reveals(flooded)):
             xy = np.column_stack([self.xs[cells[:, 1]], self.ys[cells[:, 0]]])
             heading = at_height(outward[:, ::-1], 0)
             runs = np.array([self.tracer.distance(at_height(xy, z), heading) for z in self.zs])
-            runs = np.where(flooded[:, cells[:, 0], cells[:, 1]] & (runs < 1.6 * self.cell), runs, -1).max(axis=0)
+            at_wall = flooded[:, cells[:, 0], cells[:, 1]] & (runs < _WALL_REACH * self.cell)
+            runs = np.where(at_wall, runs, -1).max(axis=0)
             # Across a doorway there is no wall to meet, and the outline runs straight on. A wider gap keeps its cells.
             gaps = _run_labels(runs < 0)
-            wide = (np.bincount(gaps, runs < 0) * self.cell > 1.1 * DOOR_WIDTHS_UNDER_LINTEL[-1] * self.scale)[gaps]
+            gap_widths = np.bincount(gaps, runs < 0) * self.cell
+            wide = (gap_widths > _WIDEST_DOORWAY * self.scale)[gaps]
             met = (runs >= 0) | wide | ((runs < 0).mean() > 0.5)
             runs = np.where(runs < 0, self.cell / 2, runs)
             if met.sum() > 2:
-                loops.append(fitted((xy + heading[:, :2] * runs[:, None])[met], 0.012 * self.scale))
+                on_walls = xy + heading[:, :2] * runs[:, None]
+                loops.append(fitted(on_walls[met], _FIT_TOLERANCE * self.scale))
             yield TICK
         return loops
 
@@ -154,8 +176,10 @@ def _run_labels(mask: Bools) -> Ints:
 
 def _flanked(runs: Ints, mask: Bools, other: Bools) -> Bools:
     """Return the cells of a mask's runs that have a cell of another mask at both ends."""
-    ends = np.concatenate([runs[:, 1:][mask[:, 1:] & other[:, :-1]], runs[:, :-1][mask[:, :-1] & other[:, 1:]]])
-    return np.asarray(mask & (np.bincount(ends, minlength=runs.max() + 1) == 2)[runs])
+    flanked_before = runs[:, 1:][mask[:, 1:] & other[:, :-1]]
+    flanked_after = runs[:, :-1][mask[:, :-1] & other[:, 1:]]
+    flanked_ends = np.bincount(np.concatenate([flanked_before, flanked_after]), minlength=runs.max() + 1)
+    return np.asarray(mask & (flanked_ends == 2)[runs])
 
 
 def _boundaries(floor: Bools) -> list[tuple[Ints, Ints]]:
@@ -170,7 +194,8 @@ def _boundaries(floor: Bools) -> list[tuple[Ints, Ints]]:
     ):
         outside = ~np.roll(padded, (-step[0], -step[1]), axis=(0, 1))[1:-1, 1:-1]
         for row, column in np.argwhere(floor & outside).tolist():
-            leaving[row + start[0], column + start[1]].append(((row + end[0], column + end[1]), (row, column, *step)))
+            next_corner = row + end[0], column + end[1]
+            leaving[row + start[0], column + start[1]].append((next_corner, (row, column, *step)))
     loops = []
     for corner in list(leaving):
         edges = []

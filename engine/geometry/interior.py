@@ -8,14 +8,28 @@ from ..base.arrays import UP, Bools, Floats, Ints, at_height, components, dot
 from ..base.errors import RoomError
 from ..base.steps import TICK, Steps
 from . import sampling
-from .enclosure import PLAUSIBLE_HEIGHTS, Enclosure
+from .enclosure import FLOOR_PARTS, PLAUSIBLE_HEIGHTS, STAND_OFF, USUAL_HEIGHT, Enclosure
 from .outline import Outline
 from .rays import CasterFactory, Tracer, build_tracer
 from .relief import LEVEL, Relief, survey_floor
 from .surfaces import Frame, Model
 
-_HEAD_HEIGHT = 1.85
-_NEIGHBOURS = 16
+SURFACE_LIFT = 0.003  # m: raises a point that lies on a floor or desk into the air, for `Interior.in_air`
+_HEAD_HEIGHT = 1.85  # m: over most furniture, and under most ceilings
+_HEAD_SHARE = 0.7  # of a low room's height, instead
+_NEIGHBOURS = 16  # nearest samples of air to which a line of sight is tried
+_PLAUSIBLE_SIDES = (0.6, 400)  # m, from a cupboard to a warehouse: any other suggests wrong units
+_SAMPLES = (60, 500)  # least and most on the floor, and one a m² between
+_MOST_BOX_SAMPLES = 20_000  # over the bounds, of which a thin outline fills little
+_SAMPLE_HEIGHT = 1.413  # m: over desks, and odd so as to miss surfaces at round heights
+_UPPER_SHARE = 0.85  # of the headroom, for a second sample that sees over partitions
+_LOW_COVER = 0.8  # of the room's height: a lower cover may be a raised floor
+_HIGH_SHARE = 0.9  # of the room's height, for a sample over such a cover
+_LARGE_GROUP = 0.2  # of the largest group of samples: a smaller one is a cavity
+_LEAST_COVERED = 0.2  # of the air: with less under a ceiling, the room has none to measure
+_LEAST_STOREY = 1  # m: a lower gap is the inside of a slab
+_THICKEST_FINISH = 0.08  # m: a surface this near above an outline is the floor's finish
+_OVER_FINISH = 0.1  # m: clears such a finish
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +55,14 @@ class Interior:
 
     def overhead(self, xy: Floats) -> Floats:
         """Return points (n, 3) above most furniture, from which to look up at the ceiling."""
-        return self.above_floor(xy, min(_HEAD_HEIGHT, 0.7 * self.height))
+        return self.above_floor(xy, min(_HEAD_HEIGHT, _HEAD_SHARE * self.height))
 
     def in_air(self, points: Floats) -> Steps[Bools]:
         """Return whether points (n, 3) can see the open room, and so lie neither in a solid nor behind a wall."""
         found = np.zeros(len(points), bool)
-        for part in self.tracer.batches(len(points), 8):
-            waiting, nearest = np.arange(part.start, part.stop), _nearest(points[part], self.air)
+        for part in self.tracer.batches(len(points), _NEIGHBOURS // 2):
+            waiting = np.arange(part.start, part.stop)
+            nearest = _nearest(points[part], self.air)
             for candidates in nearest.T:
                 seen = self.tracer.clear(points[waiting], self.air[candidates[waiting - part.start]])
                 found[waiting[seen]] = True
@@ -60,8 +75,10 @@ class Interior:
     @property
     def size_warning(self) -> str:
         """A warning if the size suggests wrong units, or ''."""
-        size, (lowest, highest) = self.outline.size, PLAUSIBLE_HEIGHTS
-        if lowest <= self.height <= highest and size.min() >= 0.6 and size.max() <= 400:
+        size = self.outline.size
+        lowest, highest = PLAUSIBLE_HEIGHTS
+        narrowest, longest = _PLAUSIBLE_SIDES
+        if lowest <= self.height <= highest and size.min() >= narrowest and size.max() <= longest:
             return ""
         return (
             f"The room measures {size[0]:.4g} × {size[1]:.4g} × {self.height:.4g} m, an implausible size. "
@@ -72,74 +89,89 @@ class Interior:
 def build_interior(enclosure: Enclosure, model: Model, caster: CasterFactory) -> Steps[Interior]:
     """Return the room within an enclosure. A volume's bottom may miss the real floor, and is then moved onto it."""
     outline = enclosure.outline
-    wanted = np.clip(outline.area, 60, 500) * outline.size.prod() / outline.area
-    xy = outline.box[0] + sampling.square(int(min(wanted, 20_000))) * outline.size
-    xy, top = xy[outline.contains(xy)], 0.0 if enclosure.is_flat else enclosure.height
-    tracer = yield from build_tracer((yield from model.crop(enclosure.frame, enclosure.reach)), caster)
-    if enclosure.is_flat and abs(floor := _floor_under_outline(tracer, xy)) > LEVEL:
+    wanted = np.clip(outline.area, *_SAMPLES) * outline.size.prod() / outline.area
+    xy = outline.box[0] + sampling.square(int(min(wanted, _MOST_BOX_SAMPLES))) * outline.size
+    xy = xy[outline.contains(xy)]
+    top = 0.0 if enclosure.is_flat else enclosure.height
+    surfaces = yield from model.crop(enclosure.frame, enclosure.reach)
+    tracer = yield from build_tracer(surfaces, caster)
+    floor = _floor_under_outline(tracer, xy) if enclosure.is_flat else 0.0
+    if abs(floor) > LEVEL:
         enclosure, tracer = yield from _moved_up(enclosure, floor, model, caster)
-    interior = yield from _room(enclosure, tracer, xy, top)
+    interior = yield from _survey(enclosure, tracer, xy, top)
     if floor := interior.relief.usual:
         enclosure, tracer = yield from _moved_up(enclosure, floor, model, caster)
-        interior = yield from _room(enclosure, tracer, xy, top and top - floor)
+        interior = yield from _survey(enclosure, tracer, xy, top and top - floor)
     return interior
 
 
 def _moved_up(
     enclosure: Enclosure, rise: float, model: Model, caster: CasterFactory
 ) -> Steps[tuple[Enclosure, Tracer]]:
-    frame = Frame(tuple(np.round(enclosure.frame.origin + UP * rise, 4).tolist()), enclosure.frame.angle)
-    tracer = yield from build_tracer((yield from model.crop(frame, enclosure.reach)), caster)
+    origin = np.round(enclosure.frame.origin + UP * rise, 4)
+    frame = Frame(tuple(origin.tolist()), enclosure.frame.angle)
+    surfaces = yield from model.crop(frame, enclosure.reach)
+    tracer = yield from build_tracer(surfaces, caster)
     return replace(enclosure, frame=frame, outside_points=enclosure.outside_points - UP * rise), tracer
 
 
 def _floor_under_outline(tracer: Tracer, xy: Floats) -> float:
     """Return the height of the floor under a flat outline at z = 0, which may lie on the ceiling."""
-    start = at_height(xy, 0.02)
+    start = at_height(xy, STAND_OFF)
     gap = tracer.distance(start, UP) + tracer.distance(start, -UP)
     walled = np.isfinite(tracer.distance(start, np.eye(3)[0])).mean() > 0.5
-    if np.median(gap) < 1 or not walled:
-        start = at_height(xy, 0.1 if np.median(tracer.distance(start, UP)) < 0.08 else -0.02)  # under a finish, or not
-    depth = np.sort(tracer.distance(start, -UP) - start[:, 2])[len(xy) * 5 // 6]
+    if np.median(gap) < _LEAST_STOREY or not walled:
+        under_finish = np.median(tracer.distance(start, UP)) < _THICKEST_FINISH
+        start = at_height(xy, _OVER_FINISH if under_finish else -STAND_OFF)
+    depths = np.sort(tracer.distance(start, -UP) - start[:, 2])
+    depth = depths[len(xy) * (FLOOR_PARTS - 1) // FLOOR_PARTS]
     return -float(depth) if np.isfinite(depth) else 0.0
 
 
-def _room(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Steps[Interior]:
+def _survey(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Steps[Interior]:
     """Find the air from samples over plan points (n, 2). `top` is about the ceiling's height, or 0 if unknown."""
-    low = at_height(xy, min(1.413, top / 2 or 1.413))
+    low = at_height(xy, min(_SAMPLE_HEIGHT, top / 2 or _SAMPLE_HEIGHT))
     headroom = tracer.distance(low, UP)
-    covered, column = np.isfinite(headroom), np.arange(len(xy))
-    high = column[~covered | (low[:, 2] + headroom < 0.8 * top)] if top else column[:0]  # above a raised floor
-    points = np.vstack([low, low[covered] + UP * headroom[covered, None] * 0.85, at_height(xy[high], 0.9 * top)])
-    column, overhead = np.concatenate([column, column[covered], high]), tracer.distance(points, UP)
+    covered = np.isfinite(headroom)
+    upper = low[covered] + UP * headroom[covered, None] * _UPPER_SHARE
+    column = np.arange(len(xy))
+    high = column[~covered | (low[:, 2] + headroom < _LOW_COVER * top)] if top else column[:0]
+    points = np.vstack([low, upper, at_height(xy[high], _HIGH_SHARE * top)])
+    column = np.concatenate([column, column[covered], high])
+    overhead = tracer.distance(points, UP)
     groups = yield from _connected(tracer, points)
-    sizes, largest = np.bincount(groups), np.zeros(len(xy), int)
+    sizes = np.bincount(groups)
+    largest = np.zeros(len(xy), int)
     np.maximum.at(largest, column, sizes[groups])
     # A void under the floor or over the ceiling shares its columns with the room; the outdoors has no roof.
-    large = (sizes >= 0.2 * sizes.max()) & (np.bincount(groups, largest[column] > sizes[groups]) <= 0.5 * sizes)
+    sharing_with_larger = np.bincount(groups, largest[column] > sizes[groups])
+    large = (sizes >= _LARGE_GROUP * sizes.max()) & (sharing_with_larger <= 0.5 * sizes)
     indoors = large & (np.bincount(groups, np.isfinite(overhead)) > 0.5 * sizes)
     in_air = (indoors if indoors.any() else large)[groups]
     ceilings = (points[:, 2] + overhead)[in_air & np.isfinite(overhead)]
-    if len(ceilings) < 0.2 * in_air.sum():
-        ceilings = np.array([top or 3.0])
-    box, height = enclosure.box(max(ceilings.max(), top)), round(float(np.median(ceilings)), 4)
-    outline, level = enclosure.outline, Relief(enclosure.outline.box, np.zeros((1, 1)))
+    if len(ceilings) < _LEAST_COVERED * in_air.sum():
+        ceilings = np.array([top or USUAL_HEIGHT])
+    box = enclosure.box(max(ceilings.max(), top))
+    height = round(float(np.median(ceilings)), 4)
+    outline = enclosure.outline
+    level = Relief(outline.box, np.zeros((1, 1)))
     interior = Interior(enclosure.frame, outline, height, tracer, points[in_air], box, enclosure.outside_points, level)
     if interior.size_warning:
         return interior
-    return replace(interior, relief=(yield from survey_floor(tracer, outline, height, interior.in_air)))
+    relief = yield from survey_floor(tracer, outline, height, interior.in_air)
+    return replace(interior, relief=relief)
 
 
 def _nearest(points: Floats, others: Floats) -> Ints:
     """Return the indices (n, k) of the others nearest each point, nearest first."""
     if not len(others):
         raise RoomError("The room has no open space. Check that its outline is not filled by a solid object.")
-    gaps = dot(others, others).astype("f4") - 2 * np.einsum(
-        "ij,jk->ik", points.astype("f4"), others.T.astype("f4", "C")
-    )
+    products = np.einsum("ij,jk->ik", points.astype("f4"), others.T.astype("f4", "C"))
+    gaps = dot(others, others).astype("f4") - 2 * products  # squared distances, less a constant in each row
     count = min(_NEIGHBOURS, len(others))
     near = np.argpartition(gaps, count - 1, axis=1)[:, :count]
-    return np.take_along_axis(near, np.take_along_axis(gaps, near, axis=1).argsort(axis=1), axis=1)
+    order = np.take_along_axis(gaps, near, axis=1).argsort(axis=1)
+    return np.take_along_axis(near, order, axis=1)
 
 
 def _connected(tracer: Tracer, points: Floats) -> Steps[Ints]:

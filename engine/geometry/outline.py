@@ -8,7 +8,18 @@ import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints, dot, norm, unit
 
-_COLUMN_SIZE = 1.2
+_COLUMN_SIZE = 1.2  # m: a hole in the floor that is no wider is a column, and has no walls
+_BINS_A_DEGREE = 2  # in the vote on the walls' direction
+_WORLD_AXES_BIAS = 1.05  # a round room has no axes of its own, so the world's win a near tie
+_LEAST_AREA = 1e-10  # m²: a smaller loop is a line or a point
+_INWARD_SHARE = 1e-3  # of the way to its centre: takes a loop's corners off any loop that they touch
+_WELD_DECIMALS = 3  # ends that agree to a millimetre are one corner
+_TRIMMED_SIDE = 5  # steps between points: a longer side can spare its ends, which may lie on its neighbours
+_PARALLEL_SINE = 0.1  # sides within 6° of parallel meet at no certain point
+_CORNER_REACH = 2  # times the gap between two sides: if they meet further off, there is a short side between them
+_SAME_CORNER = 1e-5  # m: nearer corners differ by rounding only
+_STRAIGHT_COSINE = 1 - 1e-5  # a turn of under 0.26° is no corner
+_SPIKE_COSINE = -0.9995  # a turn within 1.8° of straight back encloses no floor
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,31 +93,33 @@ def inward_normals(segments: Floats) -> Floats:
 def main_angle(directions: Floats, weights: Floats) -> float:
     """Return the degrees, from −45 to 45, that most of some plan directions (n, 2) are square to."""
     angles = np.degrees(np.arctan2(directions[:, 1], directions[:, 0]).astype(float)) % 90
-    votes = np.bincount(np.round(angles * 2).astype(int) % 180, weights, 180)
-    votes[0] *= 1.05  # a round room has no axes of its own, so it takes the world's
-    peak = int(votes.argmax()) / 2
+    bins = 90 * _BINS_A_DEGREE
+    votes = np.bincount(np.round(angles * _BINS_A_DEGREE).astype(int) % bins, weights, bins)
+    votes[0] *= _WORLD_AXES_BIAS
+    peak = int(votes.argmax()) / _BINS_A_DEGREE
     offsets = (angles - peak + 45) % 90 - 45
-    near = np.abs(offsets) <= 0.5
+    near = np.abs(offsets) <= 1 / _BINS_A_DEGREE
     angle = peak + float(np.average(offsets[near], weights=weights[near] + 1e-12)) if near.any() else 0.0
     return 45 - (45 - round(angle, 3)) % 90
 
 
 def outline_of(loops: list[Floats]) -> Outline:
     """Return the outline of loops that may run either way round."""
-    loops = [loop for loop in map(_without_straight_corners, loops) if len(loop) > 2 and abs(_area(loop)) > 1e-10]
+    loops = [_without_straight_corners(loop) for loop in loops]
+    loops = [loop for loop in loops if len(loop) > 2 and abs(_area(loop)) > _LEAST_AREA]
     turned = []
     for index, loop in enumerate(loops):
         others = _sides(tuple(loops[:index] + loops[index + 1 :]))
-        is_hole = within(others, loop + 1e-3 * (loop.mean(axis=0) - loop)).mean() > 0.5
+        shrunk = loop + _INWARD_SHARE * (loop.mean(axis=0) - loop)
+        is_hole = within(others, shrunk).mean() > 0.5
         turned.append(loop if (_area(loop) < 0) == is_hole else loop[::-1])
     return Outline(tuple(np.ascontiguousarray(loop) for loop in turned))
 
 
 def chained(segments: Floats) -> list[Floats]:
     """Join sides (n, 2, 2) into closed loops. A side given twice is an inner edge, and is dropped."""
-    _, first, ends = np.unique(
-        np.round(segments.reshape(-1, 2), 3) + 0.0, axis=0, return_index=True, return_inverse=True
-    )
+    welded = np.round(segments.reshape(-1, 2), _WELD_DECIMALS) + 0.0  # adding zero turns −0 into 0
+    _, first, ends = np.unique(welded, axis=0, return_index=True, return_inverse=True)
     corners = segments.reshape(-1, 2)[first]
     sides, repeats = np.unique(np.sort(ends.reshape(-1, 2), axis=1), axis=0, return_counts=True)
     neighbours = defaultdict(list)
@@ -132,30 +145,35 @@ def section(corners: Floats, z: float) -> Floats:
     following = corners[:, [1, 2, 0]]
     crosses = (corners[..., 2] > z) != (following[..., 2] > z)
     a, b = corners[crosses], following[crosses]
-    return np.asarray((a + (b - a) * ((z - a[:, 2]) / (b[:, 2] - a[:, 2]))[:, None])[:, :2].reshape(-1, 2, 2))
+    along = (z - a[:, 2]) / (b[:, 2] - a[:, 2])
+    crossings = a + (b - a) * along[:, None]
+    return np.asarray(crossings[:, :2].reshape(-1, 2, 2))
 
 
 def fitted(points: Floats, tolerance: float) -> Floats:
     """Return the corners of a loop of points that were measured along its walls and so miss the corners themselves."""
-    points = np.roll(points, -int(norm(points - points.mean(axis=0)).argmax()), axis=0)
+    farthest = int(norm(points - points.mean(axis=0)).argmax())
+    points = np.roll(points, -farthest, axis=0)
     closed = np.vstack([points, points[:1]])
     kept = _douglas_peucker(closed, tolerance)
     measured = np.diff(kept) > 1
     if measured.sum() < 3:
         return np.asarray(closed[kept[:-1]])
-    trim = np.diff(kept) > 5  # a side's end points may already lie on its neighbours
+    trim = np.diff(kept) > _TRIMMED_SIDE
     starts, ends = closed[(kept[:-1] + trim)[measured]], closed[(kept[1:] - trim)[measured]]
     corners = []
     for a, b, c, d in zip(np.roll(starts, 1, axis=0), np.roll(ends, 1, axis=0), starts, ends, strict=True):
         u, v = unit(b - a), unit(d - c)
         sine = u[0] * v[1] - u[1] * v[0]
-        meeting = b + u * ((c - b)[0] * v[1] - (c - b)[1] * v[0]) / sine if abs(sine) > 0.1 else np.full(2, np.inf)
-        corners += [meeting] if norm(meeting - b) < 2 * norm(c - b) + tolerance else [b, c]
+        gap = c - b
+        meeting = b + u * (gap[0] * v[1] - gap[1] * v[0]) / sine if abs(sine) > _PARALLEL_SINE else np.full(2, np.inf)
+        corners += [meeting] if norm(meeting - b) < _CORNER_REACH * norm(gap) + tolerance else [b, c]
     return np.array(corners)
 
 
 def _douglas_peucker(points: Floats, tolerance: float) -> Ints:
-    kept, spans = [0, len(points) - 1], [(0, len(points) - 1)]
+    kept = [0, len(points) - 1]
+    spans = [(0, len(points) - 1)]
     while spans:
         first, last = spans.pop()
         if last - first > 1:
@@ -169,18 +187,19 @@ def _douglas_peucker(points: Floats, tolerance: float) -> Ints:
 def _without_straight_corners(loop: Floats) -> Floats:
     """Drop repeated corners, corners on a straight line, and spikes of no width."""
     while True:
-        loop = loop[norm(loop - np.roll(loop, 1, axis=0)) > 1e-5]
-        cosines = dot(unit(loop - np.roll(loop, 1, axis=0)), unit(np.roll(loop, -1, axis=0) - loop))
-        kept = (cosines < 1 - 1e-5) & (cosines > -0.9995)
+        loop = loop[norm(loop - np.roll(loop, 1, axis=0)) > _SAME_CORNER]
+        arriving = unit(loop - np.roll(loop, 1, axis=0))
+        leaving = unit(np.roll(loop, -1, axis=0) - loop)
+        cosines = dot(arriving, leaving)
+        kept = (cosines < _STRAIGHT_COSINE) & (cosines > _SPIKE_COSINE)
         if kept.all():
             return loop
         loop = loop[kept]
 
 
 def _sides(loops: tuple[Floats, ...]) -> Floats:
-    return np.concatenate(
-        [np.empty((0, 2, 2)), *(np.stack([loop, np.roll(loop, -1, axis=0)], axis=1) for loop in loops)]
-    )
+    sides = [np.stack([loop, np.roll(loop, -1, axis=0)], axis=1) for loop in loops]
+    return np.concatenate([np.empty((0, 2, 2)), *sides])
 
 
 def _area(loop: Floats) -> float:

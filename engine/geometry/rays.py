@@ -1,7 +1,7 @@
 """Casting rays at a room's surfaces, with Embree or any other caster behind the same small interface."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -10,7 +10,12 @@ from ..base.arrays import Bools, Floats, Ints, dot, norm, unit
 from ..base.steps import TICK, Steps
 from .surfaces import Surfaces, face_normals
 
-_MOST_PANES = 8
+_MOST_PANES = 8  # surfaces that one ray is followed to, which bounds the work in stacks of glass
+_LEAST_WEIGHT = 1e-3  # a ray with no more than this share of its light left is dropped
+_LEAST_GAP = 5e-4  # m: the stand-off near the origin, thinner than any finish
+_GAP_SHARE = 4e-6  # of the largest coordinate: some 30 roundings of a float32
+_FARTHEST = 2e3  # m: larger coordinates, as of a ground plane, do not widen the gap
+_CHUNK = 100_000  # triangles given normals between two chances to cancel
 
 
 class Caster(Protocol):
@@ -75,19 +80,23 @@ class Hits:
         """Return several sets of hits as one."""
         if len(parts) == 1:
             return parts[0]
-        return Hits(*(np.concatenate(arrays) for arrays in zip(*(vars(p).values() for p in parts), strict=True)))
+        by_field = zip(*(vars(part).values() for part in parts), strict=True)
+        return Hits(*(np.concatenate(arrays) for arrays in by_field))
 
 
 class Tracer:
     """Rays against surfaces that may let light straight through."""
 
     def __init__(self, surfaces: Surfaces, caster: Caster, normals: Floats) -> None:
-        self.surfaces, self.caster, self.normals = surfaces, caster, normals
+        self.surfaces = surfaces
+        self.caster = caster
+        self.normals = normals
         passing = np.array([m.transmittance for m in surfaces.materials], "f4")
         self.transmittance: Floats = passing[surfaces.material_index]
         self.has_glass = bool(self.transmittance.any())
+        extent = float(np.abs(surfaces.corners).max(initial=0).clip(max=_FARTHEST))
         # How far to stand off a surface so that float32 rounding cannot put a ray behind it.
-        self.gap = max(5e-4, 4e-6 * float(np.abs(surfaces.corners).max(initial=0).clip(max=2e3)))
+        self.gap = max(_LEAST_GAP, _GAP_SHARE * extent)
 
     def batches(self, count: int, rays_each: float = 1) -> Iterator[slice]:
         """Split `count` items into slices that are each quick to trace."""
@@ -107,7 +116,10 @@ class Tracer:
     def visibility(self, starts: Floats, ends: Floats) -> Floats:
         """Return the share of light that passes between pairs of points."""
         share = self.clear(starts, ends).astype("f4")
-        if self.has_glass and len(doubtful := np.flatnonzero(share == 0)):
+        if not self.has_glass:
+            return share
+        doubtful = np.flatnonzero(share == 0)
+        if len(doubtful):
             hits = self.trace(starts[doubtful], *_between(starts[doubtful], ends[doubtful]))
             share[doubtful] = 1
             np.multiply.at(share, doubtful[hits.rays], self.transmittance[hits.triangles])
@@ -117,7 +129,8 @@ class Tracer:
         """Follow rays through glass, or else through up to `layers` surfaces of any kind."""
         origins, directions = _rays(origins, directions)
         reach = None if reach is None else np.broadcast_to(reach, len(origins)).astype("f4")
-        rays, weights = np.arange(len(origins)), np.ones(len(origins), "f4")
+        rays = np.arange(len(origins))
+        weights = np.ones(len(origins), "f4")
         parts = []
         for _ in range(layers or _MOST_PANES):
             triangles, runs = self.caster.first_hit(origins, directions, reach)
@@ -133,10 +146,12 @@ class Tracer:
                 break
             weights = weights if layers else weights * self.transmittance[triangles]
             reach = None if reach is None else reach[met] - runs - self.gap
-            on = np.flatnonzero((weights > 1e-3) & (True if reach is None else reach > 0))
+            in_reach = True if reach is None else reach > 0
+            on = np.flatnonzero((weights > _LEAST_WEIGHT) & in_reach)
             if not len(on):
                 break
             rays, weights, directions = rays[on], weights[on], directions[on]
+            # The step along the normal takes even a grazing ray through the surface.
             origins = points[on] + directions * self.gap - normals[on] * (self.gap / 4)
             reach = None if reach is None else reach[on]
         return Hits.joined(parts)
@@ -149,7 +164,7 @@ class Tracer:
         parts = [self.trace(origins[:0], directions[:0])]
         for part in self.batches(len(origins), max(1, layers / 2)):
             hits = self.trace(origins[part], directions[part], None if reach is None else reach[part], layers)
-            parts.append(Hits(hits.rays + part.start, *list(vars(hits).values())[1:]))
+            parts.append(replace(hits, rays=hits.rays + part.start))
             yield TICK
         return Hits.joined(parts)
 
@@ -165,7 +180,7 @@ class Tracer:
 def build_tracer(surfaces: Surfaces, caster: CasterFactory) -> Steps[Tracer]:
     """Build the ray tree of some surfaces."""
     normals = []
-    for corners in np.array_split(surfaces.corners, len(surfaces.corners) // 100_000 + 1):
+    for corners in np.array_split(surfaces.corners, len(surfaces.corners) // _CHUNK + 1):
         normals.append(unit(face_normals(corners)))
         yield TICK
     tracer = Tracer(surfaces, caster(surfaces.corners), np.concatenate(normals))

@@ -4,9 +4,11 @@ import numpy as np
 
 from ..base.arrays import Floats, Ints, ranks
 
-GOLDEN = (5**0.5 - 1) / 2
+GOLDEN = (5**0.5 - 1) / 2  # its multiples, modulo 1, spread evenly for any count
+# Polar angles in radians, and the share of an upright cylinder's light that arrives from above each.
 _POLAR = np.linspace(0, np.pi, 513)
 _CYLINDER_SHARE = (_POLAR - np.sin(2 * _POLAR) / 2) / np.pi
+_LEAST_COSINE_SQUARED = 1e-6  # keeps a ray from running along its own surface
 
 
 def lattice(counts: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -14,7 +16,8 @@ def lattice(counts: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
     index = ranks(counts)
     shifts = np.repeat(rng.random((2, len(counts)), "f4"), counts, axis=1)
     v = (np.arange(counts.max(initial=0)) * GOLDEN % 1).astype("f4")[index] + shifts[1]
-    return (index.astype("f4") + shifts[0]) / np.repeat(counts.astype("f4"), counts), v - np.floor(v)
+    u = (index.astype("f4") + shifts[0]) / np.repeat(counts.astype("f4"), counts)
+    return u, v - np.floor(v)
 
 
 def square(count: int) -> Floats:
@@ -31,19 +34,23 @@ def sphere(u: Floats, v: Floats) -> Floats:
 
 def cylinder(u: Floats, v: Floats) -> Floats:
     """Return directions (n, 3) weighted as an upright cylinder receives them: by the sine of the polar angle."""
-    return around_z(np.cos(np.interp(u, _CYLINDER_SHARE, _POLAR)).astype("f4"), v)
+    polar = np.interp(u, _CYLINDER_SHARE, _POLAR)
+    return around_z(np.cos(polar).astype("f4"), v)
 
 
 def around_z(z: Floats, v: Floats) -> Floats:
     """Return unit vectors (n, 3) from their heights, and their azimuths in turns."""
-    radius, azimuth = np.sqrt(np.maximum(1 - z * z, 0)), v * (2 * np.pi)
+    radius = np.sqrt(np.maximum(1 - z * z, 0))
+    azimuth = v * (2 * np.pi)
     return np.stack([radius * np.cos(azimuth), radius * np.sin(azimuth), z], axis=-1)
 
 
 def cosine(normals: Floats, u: Floats, v: Floats) -> Floats:
     """Return directions (n, 3) weighted by their cosine to unit normals (n, 3)."""
-    radius, azimuth = np.sqrt(u), v * (2 * np.pi)
-    a, b, c = radius * np.cos(azimuth), radius * np.sin(azimuth), np.sqrt(np.maximum(1 - u, 1e-6))
+    radius = np.sqrt(u)
+    azimuth = v * (2 * np.pi)
+    a, b = radius * np.cos(azimuth), radius * np.sin(azimuth)
+    c = np.sqrt(np.maximum(1 - u, _LEAST_COSINE_SQUARED))
     x, y, z = np.ascontiguousarray(normals.T)
     # Mirror the pole opposite each normal onto it, which needs no tangent vectors.
     sign = np.copysign(np.float32(1), z)

@@ -10,8 +10,14 @@ from ..base.arrays import Floats, Ints, digest, norm, transform, turn
 from ..base.steps import TICK, Steps
 from .simplify import simplified
 
-TRIANGLE_BUDGET = 100_000
-_CHUNK = 50_000
+WALL_NORMAL_Z = 0.3  # a unit normal with less z than this, up or down, is a wall's: within 17° of upright
+FLOOR_NORMAL_Z = 0.9  # a unit normal with more z than this is a floor's: within 26° of level
+TRIANGLE_BUDGET = 100_000  # past this, detail is merged, because building the ray tree cannot be interrupted
+_SMALL_MESH = 500  # triangles: merging would save too little on a mesh of no more
+_CHUNK = 50_000  # triangles cropped between two chances to cancel
+# A fingerprint counts in these steps, so that rounding noise is no change.
+_STEPS_A_METRE = 1e4
+_FINISH_STEPS = 1000  # from 0 to 1
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,8 @@ class Frame:
     def matrix(self) -> Floats:
         """The 4 × 4 matrix from this frame to the world."""
         matrix = np.eye(4)
-        matrix[:2, :2], matrix[:3, 3] = turn(np.eye(2), self.angle).T, self.origin
+        matrix[:2, :2] = turn(np.eye(2), self.angle).T
+        matrix[:3, 3] = self.origin
         return matrix
 
 
@@ -96,9 +103,11 @@ class Model:
         for index in overlapping(self.boxes(frame), box):
             mesh = self.meshes[index]
             if id(mesh) not in hashes:
-                used = np.round(finishes * 1000).astype("i2")[mesh.materials]
-                hashes[id(mesh)] = digest(np.round(mesh.vertices.astype(float) * 1e4).astype("i8"), used)
-            placed.append(digest(hashes[id(mesh)], np.round(self.matrices[index] * 1e4).astype("i8")))
+                used = np.round(finishes * _FINISH_STEPS).astype("i2")[mesh.materials]
+                vertices = np.round(mesh.vertices.astype(float) * _STEPS_A_METRE).astype("i8")
+                hashes[id(mesh)] = digest(vertices, used)
+            matrix = np.round(self.matrices[index] * _STEPS_A_METRE).astype("i8")
+            placed.append(digest(hashes[id(mesh)], matrix))
         return digest(sorted(placed))
 
     def crop(self, frame: Frame, box: Floats) -> Steps[Surfaces]:
@@ -108,13 +117,17 @@ class Model:
         limits.require_at_most(count, limits.TRIANGLES, "triangles around the room", "Hide fine detail from renders")
         to_frame = np.linalg.inv(frame.matrix)
         lighter: dict[tuple[int, float], Mesh] = {}
-        corners, materials = [np.empty((0, 3, 3), "f4")], [np.empty(0, "i4")]
+        corners = [np.empty((0, 3, 3), "f4")]
+        materials = [np.empty(0, "i4")]
         for index in near:
-            mesh, matrix = self.meshes[index], np.einsum("ij,jk", to_frame, self.matrices[index])
-            if count > TRIANGLE_BUDGET and len(mesh.triangles) > 500:
-                key = id(mesh), float(f"{norm(matrix[:3, :3].T).max():.2g}")
+            mesh = self.meshes[index]
+            matrix = np.einsum("ij,jk", to_frame, self.matrices[index])
+            if count > TRIANGLE_BUDGET and len(mesh.triangles) > _SMALL_MESH:
+                largest_scale = norm(matrix[:3, :3].T).max()
+                scale = float(f"{largest_scale:.2g}")  # rounded, so that instances of about one size share a mesh
+                key = id(mesh), scale
                 if key not in lighter:
-                    vertices, triangles, kept = yield from simplified(mesh.vertices, mesh.triangles, key[1])
+                    vertices, triangles, kept = yield from simplified(mesh.vertices, mesh.triangles, scale)
                     lighter[key] = Mesh(vertices, triangles, mesh.materials[kept])
                 mesh = lighter[key]
             vertices = transform(mesh.vertices, matrix).astype("f4")
