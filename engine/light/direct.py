@@ -13,9 +13,13 @@ from ..base.steps import Progress, Steps
 from ..geometry.rays import Tracer
 from .sources import Sources
 
-_NEAR_SIZES = 2.0
-_FAR_SIZES = 8.0
-_FAR_METRES = 6.0
+_NEAR_SIZES = 2.0  # luminous lengths: from nearer, four Gauss points are too few
+_FAR_SIZES = 8.0  # luminous lengths: from further, a luminaire is as good as a point
+_FAR_METRES = 6.0  # and never from nearer than this, where one shadow ray would decide too much light
+_LEAST_SQUARED_DISTANCE = np.float32(1e-4)  # m²: no luminaire is a point from nearer than 1 cm
+_SENSOR_GAPS = 4  # tracer gaps from a sensor to where its rays start
+_SOURCE_STRIDE, _SENSOR_STRIDE = 7, 11  # primes, which scatter single shadow rays over the luminous area
+_RAYS_A_PAIR = 3  # to size batches: between a far luminaire's one ray and a nearer one's five
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +44,7 @@ class Sensors:
 
     def origins(self, tracer: Tracer) -> Floats:
         """Return where the sensors' rays start: clear of a desk or wall that they lie on."""
-        return np.asarray(self.points + self.normals * (4 * tracer.gap))
+        return np.asarray(self.points + self.normals * (_SENSOR_GAPS * tracer.gap))
 
 
 def direct_lux(tracer: Tracer, sources: Sources, sensors: Sensors) -> Steps[Floats]:
@@ -48,16 +52,19 @@ def direct_lux(tracer: Tracer, sources: Sources, sensors: Sensors) -> Steps[Floa
     lux = np.zeros(len(sources) * len(sensors), "f4")
     origins = sensors.origins(tracer)
     size = max(sources.luminaire.opening.x, sources.luminaire.opening.y)
-    for part in tracer.batches(len(lux), 3):
+    for part in tracer.batches(len(lux), _RAYS_A_PAIR):
         source, sensor = np.divmod(np.arange(part.start, part.stop), len(sensors))
         spans = sensors.points.take(sensor, axis=0) - sources.centres.take(source, axis=0)
-        normals, distance, values = sensors.normals.take(sensor, axis=0), norm(spans), lux[part]
+        normals = sensors.normals.take(sensor, axis=0)
+        distance = norm(spans)
+        values = lux[part]
         is_far = distance > max(_FAR_SIZES * size, _FAR_METRES if size else 0)
 
         far = np.flatnonzero(is_far)
         values[far] = _unshadowed(sources, spans[far, None], normals[far])[:, 0]
         far = far[values[far] > 0]
-        anywhere = sources.starts[source[far], (source[far] * 7 + sensor[far] * 11) % len(sources.offsets)]
+        spot = (source[far] * _SOURCE_STRIDE + sensor[far] * _SENSOR_STRIDE) % len(sources.offsets)
+        anywhere = sources.starts[source[far], spot]
         values[far] *= tracer.visibility(origins[sensor[far]], anywhere)
 
         detailed = distance < _NEAR_SIZES * size
@@ -66,14 +73,16 @@ def direct_lux(tracer: Tracer, sources: Sources, sensors: Sensors) -> Steps[Floa
         middle = middle[values[middle] > 0]
         probed = _seen(tracer, origins, sensor[middle], sources.probes[source[middle]])
         values[middle] *= probed[:, 0]
-        detailed[middle[(probed != probed[:, :1]).any(axis=1)]] = True
+        partly_hidden = (probed != probed[:, :1]).any(axis=1)
+        detailed[middle[partly_hidden]] = True
         yield Progress(part.stop / len(lux))
 
         chosen = np.flatnonzero(detailed)
         for few in tracer.batches(len(chosen), len(sources.offsets)):
             near = chosen[few]
             each = _unshadowed(sources, spans[near, None] - sources.offsets, normals[near])
-            values[near] = (each * _seen(tracer, origins, sensor[near], sources.starts[source[near]])).mean(axis=1)
+            seen = _seen(tracer, origins, sensor[near], sources.starts[source[near]])
+            values[near] = (each * seen).mean(axis=1)
             yield Progress(part.stop / len(lux))
     return lux.reshape(len(sources), len(sensors))
 
@@ -86,8 +95,7 @@ def _seen(tracer: Tracer, origins: Floats, sensors: Ints, targets: Floats) -> Fl
 
 def _unshadowed(sources: Sources, spans: Floats, normals: Floats) -> Floats:
     """Return I cos β / l² (n, k) for spans (n, k, 3) from a point source to sensors with normals (n, 3)."""
-    # No luminaire is a point from nearer than this.
-    squared = np.maximum(dot(spans, spans), np.float32(1e-4))
+    squared = np.maximum(dot(spans, spans), _LEAST_SQUARED_DISTANCE)
     directions = spans / np.sqrt(squared)[..., None]
     cosine = np.maximum(-dot(directions, normals[:, None]), 0)
     cylindrical = np.flatnonzero(dot(normals, normals) == 0)

@@ -6,15 +6,24 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Floats, Ints
+from ..geometry.enclosure import USUAL_HEIGHT
 from ..geometry.interior import Interior
 from ..geometry.outline import distance_to
+from ..geometry.surfaces import FLOOR_NORMAL_Z, WALL_NORMAL_Z
 from .patches import Patches
 
 KINDS = ("ceiling", "walls", "floor", "other")
-USUAL = (0.7, 0.5, 0.2, 0.5)
+USUAL = (0.7, 0.5, 0.2, 0.5)  # reflectances of the KINDS, where a material gives none
 # A closed room that absorbed nothing would be infinitely bright.
 MOST_REFLECTANCE = 0.98
-_ON_THE_OUTLINE = 0.15
+_ON_THE_OUTLINE = 0.15  # m: a surface this near belongs to the wall, as a lining or a shallow recess does
+_IN_FRONT = 0.05  # m before a surface at which to ask whether it faces the room
+_OUT_OF_RECESS = 0.2  # m, likewise for one on the outline, which may be set back by _ON_THE_OUTLINE
+_SLOPING_NORMAL_Z = 0.97  # a ceiling whose normal has less z slopes, by over 14°
+# Shares of the room's height, up to the usual one, which part ceiling and floor from furniture.
+_LOWEST_CEILING = 0.6
+_LOWEST_SLOPE = 0.3  # a roof's slope reaches lower
+_HIGHEST_FLOOR = 0.1
 
 
 @dataclass(frozen=True)
@@ -32,21 +41,22 @@ class Finishes:
     """Reflectances with the user's overrides, which are keyed by 'ceiling', 'walls' or 'floor'."""
 
     def __init__(self, interior: Interior, patches: Patches, overrides: dict[str, float]) -> None:
-        self._tracer, self._patches = interior.tracer, patches
+        self._tracer = interior.tracer
+        self._patches = patches
         typical = patches.typical
-        z, rise = typical.points[:, 2] - interior.relief.near(typical.points), typical.normals[:, 2]
-        self.in_room = interior.outline.contains(typical.points + 0.05 * typical.normals)
+        z = typical.points[:, 2] - interior.relief.near(typical.points)
+        normal_z = typical.normals[:, 2]
+        self.in_room = interior.outline.contains(typical.points + _IN_FRONT * typical.normals)
         on_outline = distance_to(interior.outline.segments, typical.points) < _ON_THE_OUTLINE
-        self.in_room |= on_outline & interior.outline.contains(typical.points + 0.2 * typical.normals)
-        overhead = z > np.where(rise > -0.97, 0.3, 0.6) * min(interior.height, 3)  # a roof's slope reaches lower
-        tests = [
-            (rise < -0.3) & overhead,
-            (np.abs(rise) <= 0.3) & on_outline,
-            (rise > 0.9) & (z < 0.1 * min(interior.height, 3)),
-        ]
-        self.kinds: Ints = np.select(tests, [0, 1, 2], 3)
+        self.in_room |= on_outline & interior.outline.contains(typical.points + _OUT_OF_RECESS * typical.normals)
+        height = min(interior.height, USUAL_HEIGHT)
+        overhead = z > np.where(normal_z > -_SLOPING_NORMAL_Z, _LOWEST_SLOPE, _LOWEST_CEILING) * height
+        is_ceiling = (normal_z < -WALL_NORMAL_Z) & overhead
+        is_wall = (np.abs(normal_z) <= WALL_NORMAL_Z) & on_outline
+        is_floor = (normal_z > FLOOR_NORMAL_Z) & (z < _HIGHEST_FLOOR * height)
+        self.kinds: Ints = np.select([is_ceiling, is_wall, is_floor], [0, 1, 2], 3)
         materials = interior.tracer.surfaces.materials
-        table = np.array([[USUAL[k] if m.reflectance is None else m.reflectance for m in materials] for k in range(4)])
+        table = np.array([[usual if m.reflectance is None else m.reflectance for m in materials] for usual in USUAL])
         passing = np.array([m.transmittance for m in materials])
         for kind, reflectance in overrides.items():
             table[KINDS.index(kind), passing == 0] = reflectance
@@ -62,9 +72,12 @@ class Finishes:
     def summary(self) -> tuple[tuple[Finish, ...], tuple[Finish, ...]]:
         """What the room's kinds of surface reflect, and what its materials do, largest first."""
         counts = np.diff(self._patches.starts)
-        patch, triangles = np.repeat(np.arange(len(counts)), counts), self._patches.samples.triangles
-        area, reflected = (self._patches.areas * self.in_room / counts)[patch], self.at(triangles, patch)
-        kind, material = self.kinds[patch], self._tracer.surfaces.material_index[triangles]
+        patch = np.repeat(np.arange(len(counts)), counts)
+        triangles = self._patches.samples.triangles
+        area = (self._patches.areas * self.in_room / counts)[patch]
+        reflected = self.at(triangles, patch)
+        kind = self.kinds[patch]
+        material = self._tracer.surfaces.material_index[triangles]
         totals, weighted = np.bincount(kind, area), np.bincount(kind, area * reflected)
         kinds = tuple(
             Finish(KINDS[k], float(weighted[k] / totals[k]), float(totals[k])) for k in np.flatnonzero(totals)
@@ -73,7 +86,8 @@ class Finishes:
         totals, weighted = np.bincount(material, area), np.bincount(material, area * reflected)
         used = []
         for index in sorted(np.flatnonzero(totals), key=lambda i: -totals[i]):
-            source, mean = self._tracer.surfaces.materials[index], float(weighted[index] / totals[index])
+            source = self._tracer.surfaces.materials[index]
+            mean = float(weighted[index] / totals[index])
             own = mean if source.reflectance is None else source.reflectance
             guessed = source.estimated or source.reflectance is None
             used.append(Finish(source.name, own, float(totals[index]), source.transmittance, guessed))

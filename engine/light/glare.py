@@ -13,6 +13,7 @@ from .direct import Sensors
 from .guth import position_index
 from .sources import Sources
 
+# The standard table's rooms, across and along in multiples of H, and its ceiling, wall and plane reflectances.
 TABLE_ROOMS = (
     *((2, y) for y in (2, 3, 4, 6, 8, 12)),
     *((4, y) for y in (2, 3, 4, 6, 8, 12)),
@@ -20,13 +21,17 @@ TABLE_ROOMS = (
     *((12, y) for y in (4, 6, 8)),
 )
 TABLE_REFLECTANCES = ((0.7, 0.5, 0.2), (0.7, 0.3, 0.2), (0.5, 0.5, 0.2), (0.5, 0.3, 0.2), (0.3, 0.3, 0.2))
-_H = 2.0
-_STEEPEST = np.cos(np.radians(85))
+_H = 2.0  # m from the eye up to the luminaires, in the table's rooms
+_STEEPEST = np.cos(np.radians(85))  # the table counts no luminaire that is seen at a larger γ
+_LEAST_DISTANCE = 1e-3  # m: keeps an eye at a luminaire's centre finite
+_BANDS_A_ZONE = 4  # of the luminaire's bands of γ, which makes zones of 1° for the flux on the plane
+_AZIMUTHS = 18  # in a quadrant, so 5° apart, for the same
 
 
 def ugr(glare: Floats, indirect_lux: Floats) -> Floats:
     """Return UGR, no lower than 0, from Σ L² ω / p² and the indirect lux at the eye."""
-    return np.asarray(8 * np.log10(np.maximum(0.25 * np.pi * glare / np.maximum(indirect_lux, 1e-9), 1)))
+    ratio = 0.25 * np.pi * glare / np.maximum(indirect_lux, 1e-9)
+    return np.asarray(8 * np.log10(np.maximum(ratio, 1)))
 
 
 def glare_terms(tracer: Tracer, sources: Sources, eyes: Sensors) -> Steps[Floats]:
@@ -59,7 +64,8 @@ def tabular_ugr(
     counted = _H / norm(spans) >= _STEEPEST
     p = np.where(counted, position_index(xy[:, 0], xy[:, 1], spans[:, 2]), np.inf)
     glare = _terms(luminaire, at_height(turn(-xy, view), -_H), p).sum()
-    return ugr(glare, len(xy) * _indirect_wall_lux(luminaire, across * _H, along * _H, np.asarray(reflectances)))
+    wall_lux = _indirect_wall_lux(luminaire, across * _H, along * _H, np.asarray(reflectances))
+    return ugr(glare, len(xy) * wall_lux)
 
 
 def ugr_table(luminaire: Luminaire, spacing: float = 0.25) -> Floats:
@@ -71,7 +77,7 @@ def ugr_table(luminaire: Luminaire, spacing: float = 0.25) -> Floats:
 
 def _terms(luminaire: Luminaire, spans: Floats, p: Floats) -> Floats:
     """Return L² ω / p² for spans (n, 3) from luminaires to the eye, in the luminaire's own frame."""
-    distance = np.maximum(norm(spans), 1e-3)
+    distance = np.maximum(norm(spans), _LEAST_DISTANCE)
     directions = spans / distance[:, None]
     area = luminaire.projected_area(directions)
     return np.where(area > 0, (luminaire.towards(directions) / distance / p) ** 2 / np.maximum(area, 1e-9), 0)
@@ -79,29 +85,30 @@ def _terms(luminaire: Luminaire, spans: Floats, p: Floats) -> Floats:
 
 def _indirect_wall_lux(luminaire: Luminaire, x: float, y: float, reflectances: Floats) -> Floats:
     """Return the mean indirect lux (k,) on the walls from one luminaire, with the room as three uniform surfaces."""
-    flat, walls = x * y, 2 * _H * (x + y)
+    flat = x * y
+    walls = 2 * _H * (x + y)
     facing = _parallel_form_factor(x / _H, y / _H)
     to_flat = (1 - facing) * flat / walls
     factors = np.array([[0, 1 - facing, facing], [to_flat, 1 - 2 * to_flat, to_flat], [facing, 1 - facing, 0]])
     upward = luminaire.flux * luminaire.upward_share
     on_plane = _flux_on_plane(luminaire, x, y)
     direct = np.array([upward / flat, (luminaire.flux - upward - on_plane) / walls, on_plane / flat])
-    total = np.linalg.solve(
-        np.eye(3) - factors * reflectances[:, None], np.tile(direct[:, None], (len(reflectances), 1, 1))
-    )
+    balance = np.eye(3) - factors * reflectances[:, None]
+    total = np.linalg.solve(balance, np.tile(direct[:, None], (len(reflectances), 1, 1)))
     return np.asarray(total[:, 1, 0] - direct[1])
 
 
 def _flux_on_plane(luminaire: Luminaire, x: float, y: float) -> float:
     """Return the mean lumens that go straight to the reference plane, over luminaires about H apart."""
     bands = len(luminaire.zonal_flux) // 2
-    reach = _H * np.tan(np.radians(centres(0, 90, bands // 4)))[:, None]
-    azimuth = np.radians(centres(0, 90, 18))
+    reach = _H * np.tan(np.radians(centres(0, 90, bands // _BANDS_A_ZONE)))[:, None]
+    azimuth = np.radians(centres(0, 90, _AZIMUTHS))
     inside = 1.0
     for side, run in ((x, reach * np.cos(azimuth)), (y, reach * np.sin(azimuth))):
         places = centres(0, side, max(1, round(side / _H)))
         inside = inside * np.searchsorted(places, side - run) / len(places)
-    return float((luminaire.zonal_flux[:bands].reshape(-1, 4).sum(axis=1) * np.mean(inside, axis=1)).sum())
+    zone_flux = luminaire.zonal_flux[:bands].reshape(-1, _BANDS_A_ZONE).sum(axis=1)
+    return float((zone_flux * np.mean(inside, axis=1)).sum())
 
 
 def _parallel_form_factor(x: float, y: float) -> float:

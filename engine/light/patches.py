@@ -17,10 +17,29 @@ from ..geometry.interior import Interior
 from ..geometry.rays import Hits, Tracer
 from .quality import Quality
 
-_MOST_ANCHORS = 6
-_PROBES = 48
-_HITS_A_CELL = 12
+_SMALL_ROOM = 100  # m² of floor, walls and ceiling: under this, patches shrink so that there are still enough
+_PATCHES_A_CELL = 2.2  # expected for each cell's worth of the bare room, with furniture and cut cells
+_CELL_DEPTH = 0.5  # m, within a quarter to a half of the side: less than a desk's height
+_DEPTH_SHIFT = 0.4137  # cells: an odd share keeps their faces off the floor and the walls
+_AXIS_BIAS = np.array([1, 1.001, 1.002], "f4")  # gives a surface at 45° one axis, whatever the rounding
+
+_RAYS_A_CELL = 24  # to find surfaces: enough that few cells are missed
+_EXPLORING_RAYS = (10_000, 400_000)  # least and most, for a small room's crannies and to bound the work
+_BOUNCES = 3  # straight runs of each exploring ray, to find what the air's samples cannot see
+_OUTSIDE_LIFT = 0.005  # m: raises outside points off a surface that they lie on
+_HITS_A_CELL = 12  # kept: enough to show both sides of a partition
+
+_MOST_ANCHORS = 6  # patches in one cell, which bounds the lines of sight for a hit
+_ANCHOR_PARTS = 3  # an anchor stands up to a third of a cell off its surface, to see over small relief
+_MOST_LIFT_GAPS = 6  # tracer gaps by which a line of sight starts off its surface
+
+_PROBES = 48  # rays across a cell, so areas are measured in steps of 2% of it
+# Four more, just inside the corners, find a partition that only clips the cell.
 _CORNERS = np.array([[0.001, 0.001], [0.999, 0.001], [0.001, 0.999], [0.999, 0.999]], "f4")
+_RAYS_A_PROBING = _PROBES + len(_CORNERS)
+_PROBE_LEAD = 0.1  # cells: a probe starts this far outside, so as to meet a surface on the cell's face
+_PROBE_LAYERS = 4  # surfaces that a probe is followed through, such as shelves in one cell
+_PROBE_COST = 3  # rays, with its layers and lines of sight, to size batches
 
 
 class Cells:
@@ -29,26 +48,27 @@ class Cells:
     def __init__(self, interior: Interior, side: float) -> None:
         extent = np.array([*interior.outline.size, interior.height])
         flat = extent / np.maximum(np.round(extent / side), 1)
-        depth = min(side / 2, max(0.5, side / 4))
+        depth = min(side / 2, max(_CELL_DEPTH, side / 4))
         self.sizes = np.where(np.eye(3, dtype=bool), depth, flat).astype("f4")  # (axis, 3)
         corner = np.array([*interior.outline.box[0], 0])
-        self.lows = (
-            corner - (np.ceil((corner - interior.box[0]) / self.sizes) + 0.4137 * np.eye(3)) * self.sizes
-        ).astype("f4")
+        cells_before = np.ceil((corner - interior.box[0]) / self.sizes) + _DEPTH_SHIFT * np.eye(3)
+        self.lows = (corner - cells_before * self.sizes).astype("f4")
         self.shapes = np.ceil((interior.box[1] - self.lows) / self.sizes).astype(int)
         self.firsts = np.concatenate([[0], np.cumsum(np.repeat(self.shapes.prod(axis=1), 2))])
-        self.axes = np.abs(interior.tracer.normals * np.array([1, 1.001, 1.002], "f4")).argmax(axis=1)
-        self.count, self.area = int(self.firsts[-1]), float(side * side)
+        self.axes = np.abs(interior.tracer.normals * _AXIS_BIAS).argmax(axis=1)
+        self.count = int(self.firsts[-1])
+        self.area = float(side * side)
 
     def of(self, hits: Hits) -> Ints:
         """Return each hit's cell, or `count` for one outside the box."""
         axis = self.axes.take(hits.triangles)
-        sides = 2 * axis + (hits.normals.ravel().take(np.arange(0, 3 * len(axis), 3) + axis) > 0)
-        index, outside = np.zeros(len(axis), np.intp), np.zeros(len(axis), bool)
+        along_axis = hits.normals.ravel().take(np.arange(0, 3 * len(axis), 3) + axis)
+        sides = 2 * axis + (along_axis > 0)
+        index = np.zeros(len(axis), np.intp)
+        outside = np.zeros(len(axis), bool)
         for k in range(3):
-            step = np.floor((hits.points[:, k] - self.lows[:, k].take(axis)) / self.sizes[:, k].take(axis)).astype(
-                np.intp
-            )
+            offset = hits.points[:, k] - self.lows[:, k].take(axis)
+            step = np.floor(offset / self.sizes[:, k].take(axis)).astype(np.intp)
             length = self.shapes[:, k].take(axis)
             outside |= (step < 0) | (step >= length)
             index = index * length + step
@@ -57,22 +77,26 @@ class Cells:
     def probes(self, cells: Ints, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
         """Return the origins, directions and lengths of rays through cells: a lattice each, and then its corners."""
         sides = np.searchsorted(self.firsts, cells, side="right") - 1
-        axis, index, shape = sides // 2, cells - self.firsts[sides], self.shapes[sides // 2]
+        axis = sides // 2
+        index = cells - self.firsts[sides]
+        shape = self.shapes[axis]
         steps = np.column_stack(
             [index // (shape[:, 1] * shape[:, 2]), index // shape[:, 2] % shape[:, 1], index % shape[:, 2]]
         )
-        lattice = np.stack(sampling.lattice(np.full(len(cells), _PROBES), rng), axis=-1).reshape(len(cells), -1, 2)
-        across = np.concatenate([lattice, np.broadcast_to(_CORNERS, (len(cells), 4, 2))], axis=1)
-        front = np.broadcast_to((sides % 2 * 1.2 - 0.1)[:, None, None], (*across.shape[:2], 1))
+        u, v = sampling.lattice(np.full(len(cells), _PROBES), rng)
+        lattice = np.stack([u, v], axis=-1).reshape(len(cells), -1, 2)
+        across = np.concatenate([lattice, np.broadcast_to(_CORNERS, (len(cells), *_CORNERS.shape))], axis=1)
+        start_depth = sides % 2 * (1 + 2 * _PROBE_LEAD) - _PROBE_LEAD
+        front = np.broadcast_to(start_depth[:, None, None], (*across.shape[:2], 1))
         order = (np.arange(3) - axis[:, None]) % 3
         shares = np.take_along_axis(np.concatenate([front, across], axis=2), order[:, None], axis=2)
         origins = self.lows[axis, None] + (steps[:, None] + shares) * self.sizes[axis, None]
         directions = np.eye(3)[axis] * (1 - sides % 2 * 2)[:, None]
-        each = _PROBES + 4
+        lengths = (1 + _PROBE_LEAD) * self.sizes[axis, axis]
         return (
             origins.reshape(-1, 3),
-            np.repeat(directions, each, axis=0),
-            np.repeat(1.1 * self.sizes[axis, axis], each),
+            np.repeat(directions, _RAYS_A_PROBING, axis=0),
+            np.repeat(lengths, _RAYS_A_PROBING),
         )
 
 
@@ -91,14 +115,17 @@ class Locator:
         """Return each hit's patch, or −1, given its cell."""
         patches = self.first.take(cells)
         waiting = np.flatnonzero(self.cut.take(cells))
-        candidates, left = patches[waiting], self.count[cells[waiting]]
+        candidates = patches[waiting]
+        left = self.count[cells[waiting]]
         starts = _lifted(hits, waiting, self.tracer.gap)
         patches[waiting] = -1
         while len(waiting):
             seen = self.tracer.clear(starts, self.anchors.take(candidates, axis=0))
             patches[waiting[seen]] = candidates[seen]
             on = np.flatnonzero(~seen & (left > 1))
-            waiting, starts, candidates, left = waiting[on], starts[on], candidates[on] + 1, left[on] - 1
+            waiting, starts = waiting[on], starts[on]
+            candidates = candidates[on] + 1
+            left = left[on] - 1
         return patches
 
 
@@ -123,18 +150,20 @@ class Patches:
 def find_patches(interior: Interior, quality: Quality) -> Steps[Patches]:
     """Return the patches of every surface that can pass light to the room."""
     area = 2 * interior.outline.area + interior.outline.perimeter * interior.height
-    side = max(quality.cell * min(1, float(np.sqrt(area / 100))), float(np.sqrt(2.2 * area / quality.most_patches)))
-    cells, rng = Cells(interior, side), np.random.default_rng(1)
-    hits, hit_cells = yield from _explore(
-        interior,
-        cells,
-        int(np.clip(24 * area / cells.area, 10_000, 400_000)) * (2 if len(interior.outside_points) else 1),
-        rng,
-    )
-    founders, anchors = yield from _anchor(interior.tracer, hits, hit_cells, side)
-    count = np.bincount(hit_cells[founders], minlength=cells.count + 1).astype("i1")
+    wanted_side = quality.cell * min(1, float(np.sqrt(area / _SMALL_ROOM)))
+    least_side = float(np.sqrt(_PATCHES_A_CELL * area / quality.most_patches))
+    side = max(wanted_side, least_side)
+    cells = Cells(interior, side)
+    rng = np.random.default_rng(1)
+    rays = int(np.clip(_RAYS_A_CELL * area / cells.area, *_EXPLORING_RAYS))
+    if len(interior.outside_points):
+        rays *= 2  # up to half of them start outside
+    hits, hit_cells = yield from _explore(interior, cells, rays, rng)
+    anchored, anchors = yield from _anchor(interior.tracer, hits, hit_cells, side)
+    count = np.bincount(hit_cells[anchored], minlength=cells.count + 1).astype("i1")
     first = np.where(count > 0, np.cumsum(count, dtype="i4") - count, -1)
-    return (yield from _measure(Locator(interior.tracer, cells, first, count, count > 0, anchors), hits[founders], rng))
+    locator = Locator(interior.tracer, cells, first, count, count > 0, anchors)
+    return (yield from _measure(locator, hits[anchored], rng))
 
 
 def _explore(interior: Interior, cells: Cells, rays: int, rng: np.random.Generator) -> Steps[tuple[Hits, Ints]]:
@@ -142,12 +171,13 @@ def _explore(interior: Interior, cells: Cells, rays: int, rng: np.random.Generat
     seen = np.zeros(cells.count + 1, int)
     seen[-1] = rays
     parts, part_cells = [], []
-    starts = np.vstack([interior.air, rng.permutation(interior.outside_points)[: len(interior.air)] + UP * 0.005])
-    for part in interior.tracer.batches(rays, 3):
+    outside = rng.permutation(interior.outside_points)[: len(interior.air)]
+    starts = np.vstack([interior.air, outside + UP * _OUTSIDE_LIFT])
+    for part in interior.tracer.batches(rays, _BOUNCES):
         count = part.stop - part.start
         origins = starts[rng.integers(len(starts), size=count)]
         directions = sampling.sphere(*rng.random((2, count), "f4"))
-        for _ in range(3):
+        for _ in range(_BOUNCES):
             hits = interior.tracer.trace(origins, directions)
             found = cells.of(hits)
             wanted = np.flatnonzero(seen[found] < _HITS_A_CELL)
@@ -168,55 +198,64 @@ def _explore(interior: Interior, cells: Cells, rays: int, rng: np.random.Generat
 def _anchor(tracer: Tracer, hits: Hits, cells: Ints, side: float) -> Steps[tuple[Ints, Floats]]:
     """Choose hits, in the order of their cells, so that each other hit sees a point above one of its own cell's."""
     waiting = np.arange(len(cells))
-    founders, anchors = [waiting[:0]], [hits.points[:0]]
+    anchored = [waiting[:0]]
+    anchors = [hits.points[:0]]
     for _ in range(_MOST_ANCHORS):
         _, group, sizes = np.unique(cells[waiting], return_inverse=True, return_counts=True)
         points = hits.points[waiting]
-        offsets = points - np.stack([np.bincount(group, c) / sizes for c in points.T], axis=1)[group]
-        central = waiting[np.lexsort((dot(offsets, offsets), group))[np.cumsum(sizes) - sizes]]
+        means = np.stack([np.bincount(group, c) / sizes for c in points.T], axis=1)
+        offsets = points - means[group]
+        nearest_first = np.lexsort((dot(offsets, offsets), group))
+        central = waiting[nearest_first[np.cumsum(sizes) - sizes]]
         yield TICK
-        base, normals = _lifted(hits, central, tracer.gap), hits.normals[central]
-        above = base + normals * np.minimum(tracer.distance(base, normals) / 2, side / 3)[:, None]
-        founders.append(central)
+        base = _lifted(hits, central, tracer.gap)
+        normals = hits.normals[central]
+        stand_off = np.minimum(tracer.distance(base, normals) / 2, side / _ANCHOR_PARTS)
+        above = base + normals * stand_off[:, None]
+        anchored.append(central)
         anchors.append(above.astype("f4"))
         seen = yield from tracer.all_clear(_lifted(hits, waiting, tracer.gap), above[group])
         waiting = waiting[~seen & (waiting != central[group])]
         if not len(waiting):
             break
-    order = np.argsort(cells[np.concatenate(founders)], kind="stable")
-    return np.concatenate(founders)[order], np.concatenate(anchors)[order]
+    chosen = np.concatenate(anchored)
+    order = np.argsort(cells[chosen], kind="stable")
+    return chosen[order], np.concatenate(anchors)[order]
 
 
-def _measure(locator: Locator, founders: Hits, rng: np.random.Generator) -> Steps[Patches]:
+def _measure(locator: Locator, anchor_hits: Hits, rng: np.random.Generator) -> Steps[Patches]:
     """Probe every cell for its patches' areas and samples, and for anything that cuts it."""
     tracer, cells = locator.tracer, locator.cells
     used = np.flatnonzero(locator.count)
     cut = locator.count > 1
     areas = np.zeros(len(locator.anchors))
     parts, owners = [], []
-    for part in tracer.batches(len(used), 3 * _PROBES):
-        hits = tracer.trace(*cells.probes(used[part], rng), layers=4)
+    for part in tracer.batches(len(used), _PROBE_COST * _PROBES):
+        hits = tracer.trace(*cells.probes(used[part], rng), layers=_PROBE_LAYERS)
         found = cells.of(hits)
-        own = np.flatnonzero(found == used[part][hits.rays // (_PROBES + 4)])
+        own = np.flatnonzero(found == used[part][hits.rays // _RAYS_A_PROBING])
         hits, found = hits[own], found[own]
         patches = locator.patches_of(hits, found)
         cut[found[patches < 0]] = True
-        counted = np.flatnonzero((patches >= 0) & (hits.rays % (_PROBES + 4) < _PROBES))
-        hits, axis = hits[counted], cells.axes[hits.triangles[counted]]
+        on_lattice = hits.rays % _RAYS_A_PROBING < _PROBES
+        counted = np.flatnonzero((patches >= 0) & on_lattice)
+        hits = hits[counted]
+        axis = cells.axes[hits.triangles]
         face = cells.sizes.prod(axis=1)[axis] / cells.sizes[axis, axis]
-        areas += np.bincount(patches[counted], face / _PROBES / np.abs(hits.normals).max(axis=1), len(areas))
+        cosine = np.abs(hits.normals).max(axis=1)
+        areas += np.bincount(patches[counted], face / _PROBES / cosine, len(areas))
         parts.append(hits)
         owners.append(patches[counted])
         yield TICK
     missed = np.flatnonzero(areas == 0)  # slivers that slipped between the probes
     areas[missed] = cells.area / _PROBES
     owner = np.concatenate([*owners, missed])
-    samples = Hits.joined([*parts, founders[missed]])[np.argsort(owner, kind="stable")]
+    samples = Hits.joined([*parts, anchor_hits[missed]])[np.argsort(owner, kind="stable")]
     starts = np.concatenate([[0], np.cumsum(np.bincount(owner, minlength=len(areas)))])
     return Patches(replace(locator, cut=cut), areas.astype("f4"), samples, starts)
 
 
 def _lifted(hits: Hits, index: Ints, gap: float) -> Floats:
     """Return points just off some hits, on the side that was seen."""
-    lift = np.clip(hits.runs[index] / 2, gap / 2, 6 * gap)
+    lift = np.clip(hits.runs[index] / 2, gap / 2, _MOST_LIFT_GAPS * gap)
     return np.asarray(hits.points.take(index, axis=0) + hits.normals.take(index, axis=0) * lift[:, None])

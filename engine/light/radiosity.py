@@ -18,26 +18,41 @@ from .quality import Quality
 from .sources import Sources, emitted_directions
 from .sparse import Sparse
 
-TOLERANCE = 1e-3
-_MOST_REFLECTIONS = 1000
-_DENSE_VALUES = 600_000
-_BLOCK_VALUES = 2_000_000
+TOLERANCE = 1e-3  # share by which the total may still change, well under the noise of the rays
+_MOST_REFLECTIONS = 1000  # ends a run that does not converge
+_MOST_BOUNCE_RATIO = 0.99  # of one bounce's flux to the last's: keeps the geometric series finite
+_OUTSIDE_RAY_SHARE = 0.3  # of the rays, for a patch outside the room, which returns little light
+_LEAST_RAY_SHARE = 0.15  # of the rays, so that even a sliver has some
+_BUNDLES = 4  # sets of ray directions, so that neighbouring luminaires do not share their errors
+_PLACES_A_METRE = 10  # a luminaire's bundle follows from its place in these steps
+_PLACE_WEIGHTS = (1, 3, 5)  # on x, y and z: unequal, so that rows and columns take the bundles in different orders
+_SPOT_STRIDE = 11  # a prime, which keeps a ray's start on the luminous area from following its direction
+_DENSE_VALUES = 600_000  # rows times patches that are summed at once, which bounds the memory
+_BLOCK_VALUES = 2_000_000  # patches times columns that are reflected at once, likewise
+_LEAST_BLOCK_WIDTH = 64  # columns: with fewer, the loop over rows costs more than the products
+_PATCH_PROGRESS = 0.4  # of the progress bar for finding patches, with the rest for form factors
 
 
 class Transport:
     """How light moves between a room's surfaces, whatever the luminaires. `reflections` None runs to convergence."""
 
     def __init__(self, interior: Interior, patches: Patches, finishes: Finishes, reflections: int | None) -> None:
-        self.interior, self.patches, self.finishes, self.reflections = interior, patches, finishes, reflections
+        self.interior = interior
+        self.patches = patches
+        self.finishes = finishes
+        self.reflections = reflections
         self.form_factors = Sparse.stacked([], len(patches))
         self.escapes: Floats = np.zeros((len(patches), 2), "f4")  # the share of each patch's rays lost upward, downward
 
     def link(self, rays: int) -> Steps[None]:
         """Find the form factors. Small patches and those outside the room get fewer rays."""
-        patches, rng = self.patches, np.random.default_rng(2)
-        share = np.sqrt(patches.areas / patches.locator.cells.area) * np.where(self.finishes.in_room, 1, 0.3)
-        counts = (rays * np.clip(share, 0.15, 1)).astype(int)
-        sizes, blocks = np.diff(patches.starts), []
+        patches = self.patches
+        rng = np.random.default_rng(2)
+        importance = np.where(self.finishes.in_room, 1, _OUTSIDE_RAY_SHARE)
+        share = np.sqrt(patches.areas / patches.locator.cells.area) * importance
+        counts = (rays * np.clip(share, _LEAST_RAY_SHARE, 1)).astype(int)
+        sizes = np.diff(patches.starts)
+        blocks = []
         for part in self._row_batches(len(patches), counts.mean() if len(patches) else 1):
             rows = np.repeat(np.arange(part.stop - part.start), counts[part])
             sample = patches.starts[part][rows] + (rng.random(len(rows)) * sizes[part][rows]).astype(int)
@@ -51,16 +66,19 @@ class Transport:
 
     def gather(self, sensors: Sensors, rays: Ints) -> Steps[Sparse]:
         """Return the sensors' lux for one lux on each patch (sensors, patches), with `rays` (sensors,) from each."""
-        rng, blocks, origins = np.random.default_rng(3), [], sensors.origins(self.interior.tracer)
+        rng = np.random.default_rng(3)
+        origins = sensors.origins(self.interior.tracer)
+        blocks = []
         for part in self._row_batches(len(sensors), rays.max(initial=1)):
             counts = rays[part]
             u, v = sampling.lattice(counts, rng)
             normals = np.repeat(sensors.normals[part], counts, axis=0)
             directions = sampling.cosine(normals, u, v)
-            upright = np.flatnonzero(np.repeat(~sensors.normals[part].any(axis=1), counts))
-            directions[upright] = sampling.cylinder(u[upright], v[upright])
+            cylindrical = np.flatnonzero(np.repeat(~sensors.normals[part].any(axis=1), counts))
+            directions[cylindrical] = sampling.cylinder(u[cylindrical], v[cylindrical])
             rows = np.repeat(np.arange(len(counts)), counts)
-            blocks.append(self._gathered(np.repeat(origins[part], counts, axis=0), directions, rows, counts)[0])
+            block, _ = self._gathered(np.repeat(origins[part], counts, axis=0), directions, rows, counts)
+            blocks.append(block)
             yield Progress(part.stop / len(sensors))
         return Sparse.stacked(blocks, len(self.patches))
 
@@ -72,12 +90,17 @@ class Transport:
 
     def shoot(self, sources: Sources, rays: int) -> Steps[tuple[Sparse, Floats]]:
         """Return the direct lux on the patches (sources, patches), and the lumens (sources, 2) lost up and down."""
-        tracer, locator, blocks = self.interior.tracer, self.patches.locator, []
-        lumens, lost = sources.luminaire.flux / rays, np.zeros((len(sources), 2))
+        tracer = self.interior.tracer
+        locator = self.patches.locator
+        lumens = sources.luminaire.flux / rays
+        lost = np.zeros((len(sources), 2))
         # A luminaire's rays depend on its place alone, so a layout gives the same lux in any order.
-        variants = (np.round(sources.centres * 10).astype(int) * [1, 3, 5]).sum(axis=1) // 2 % 4
-        bundles = [transform(emitted_directions(sources.luminaire, rays, v), sources.orientation) for v in range(4)]
-        spots = np.arange(rays) * 11 % len(sources.offsets)
+        places = np.round(sources.centres * _PLACES_A_METRE).astype(int)
+        variants = (places * _PLACE_WEIGHTS).sum(axis=1) // 2 % _BUNDLES
+        emitted = [emitted_directions(sources.luminaire, rays, variant) for variant in range(_BUNDLES)]
+        bundles = [transform(directions, sources.orientation) for directions in emitted]
+        spots = np.arange(rays) * _SPOT_STRIDE % len(sources.offsets)
+        blocks = []
         for part in self._row_batches(len(sources), rays):
             origins = sources.starts[part][:, spots].reshape(-1, 3)
             directions = np.concatenate([bundles[v] for v in variants[part]])
@@ -101,15 +124,18 @@ class Transport:
             return np.zeros_like(lux)
         factors = self.form_factors.transposed if backward else self.form_factors
         weights = np.ones(len(lux), "f4") if backward else self.patches.areas
-        total, bounce, estimate = lux.copy(), lux, lux
+        total = lux.copy()
+        bounce = estimate = lux
         before = np.einsum("i,ij->j", weights, bounce)
         for _ in range((self.reflections or _MOST_REFLECTIONS) - 1):
             bounce = yield from factors.times(bounce)
             total += bounce
             if self.reflections is None:
                 flux = np.einsum("i,ij->j", weights, bounce)
-                ratio = np.minimum(flux / np.maximum(before, 1e-20), 0.99)
-                before, earlier, estimate = flux, estimate, total + bounce * (ratio / (1 - ratio))
+                ratio = np.minimum(flux / np.maximum(before, 1e-20), _MOST_BOUNCE_RATIO)
+                before = flux
+                earlier = estimate
+                estimate = total + bounce * (ratio / (1 - ratio))
                 change = np.einsum("i,ij->", weights, np.abs(estimate - earlier))
                 if change <= TOLERANCE * np.einsum("i,ij->", weights, estimate):
                     return np.asarray(estimate)
@@ -122,7 +148,7 @@ class Transport:
         first, last = (gathered, shot) if backward else (shot, gathered)
         start = first.dense_transpose()
         lux = np.empty((len(last), len(first)), "f4")
-        width = max(64, _BLOCK_VALUES // max(len(start), 1))
+        width = max(_LEAST_BLOCK_WIDTH, _BLOCK_VALUES // max(len(start), 1))
         for left in range(0, len(first), width):
             yield Progress(left / len(first))
             reflected = yield from self.reflect(np.ascontiguousarray(start[:, left : left + width]), backward)
@@ -131,18 +157,21 @@ class Transport:
 
     def _row_batches(self, count: int, rays_each: float) -> list[slice]:
         tracer = self.interior.tracer
-        return list(tracer.batches(count, max(rays_each, tracer.caster.batch * len(self.patches) / _DENSE_VALUES)))
+        dense_row_cost = tracer.caster.batch * len(self.patches) / _DENSE_VALUES
+        return list(tracer.batches(count, max(rays_each, dense_row_cost)))
 
     def _gathered(self, origins: Floats, directions: Floats, rows: Ints, counts: Ints) -> tuple[Sparse, Floats]:
         """Return rows of gathering weights from `counts` rays each, and the shares (rows, 2) that escape."""
         locator = self.patches.locator
         hits = self.interior.tracer.trace(origins, directions)
         cells = locator.cells.of(hits)
-        patch, row = locator.patches_of(hits, cells), rows[hits.rays]
+        patch = locator.patches_of(hits, cells)
+        row = rows[hits.rays]
         known = np.flatnonzero(patch >= 0)
         # A hit in a cranny that no patch covers is taken to be as bright as the row's other hits.
         stray = np.flatnonzero((patch < 0) & (cells < locator.cells.count))
-        kept = np.maximum(counts - np.bincount(row[stray], hits.weights[stray], len(counts)), counts / 2)
+        stray_rays = np.bincount(row[stray], hits.weights[stray], len(counts))
+        kept = np.maximum(counts - stray_rays, counts / 2)
         values = hits.weights[known] * self.finishes.at(hits.triangles[known], patch[known]) / kept[row[known]]
         block = Sparse.summing(row[known], patch[known], values, (len(counts), len(self.patches)))
         return block, _escaped(hits.rays, directions, rows, len(counts)) / counts[:, None]
@@ -152,9 +181,9 @@ def build_transport(
     interior: Interior, quality: Quality, overrides: dict[str, float], reflections: int | None
 ) -> Steps[Transport]:
     """Find a room's patches and their form factors."""
-    patches = yield from stage(find_patches(interior, quality), 0, 0.4)
+    patches = yield from stage(find_patches(interior, quality), 0, _PATCH_PROGRESS)
     transport = Transport(interior, patches, Finishes(interior, patches, overrides), reflections)
-    yield from stage(transport.link(quality.patch_rays), 0.4, 1)
+    yield from stage(transport.link(quality.patch_rays), _PATCH_PROGRESS, 1)
     return transport
 
 
@@ -162,4 +191,5 @@ def _escaped(hit_rays: Ints, directions: Floats, rows: Ints, count: int) -> Floa
     """Count the rays of each row (count, 2) that met nothing, going up and going down."""
     missed = np.ones(len(rows), bool)
     missed[hit_rays] = False
-    return np.bincount(2 * rows[missed] + (directions[missed, 2] < 0), minlength=2 * count).reshape(count, 2)
+    downward = directions[missed, 2] < 0
+    return np.bincount(2 * rows[missed] + downward, minlength=2 * count).reshape(count, 2)

@@ -11,9 +11,17 @@ from ..geometry import sampling
 from ..geometry.rays import Tracer
 from ..photometry.luminaire import C_STEP, GAMMA_STEP, Luminaire, Shape
 
-_GAUSS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 12**0.5
-# A luminaire up to this deep in a ceiling is taken as flush with it.
-_RECESS = 0.04
+_GAUSS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 12**0.5  # the 2 × 2 Gauss points of a square of size 1
+_ROUND_GAUSS = 3**0.5 / 2  # scales them to the second moment of a circle
+_RECESS = 0.04  # m: a luminaire up to this deep in a ceiling is taken as flush with it
+# In tracer gaps, against rounding.
+_ABOVE_GAPS = 4  # over a luminaire, from where to look down for a ceiling that it is flush with
+_BENEATH_GAPS = 6  # under that ceiling, where rays start
+_CLEAR_GAPS = 20  # short of a surface that cuts the luminous area
+_AZIMUTH_STEP = 2.5  # degrees of C in which rays follow the intensity
+_LEAST_INTENSITY = 1e-6  # of the peak, added so that a dark band's running share still rises
+_ROUND_PROBES, _SQUARE_PROBES = 0.7, 0.98  # of the way to a square's corners: just inside the luminous area
+_STRIP_ASPECT = 3  # length to width past which corners alone would miss an obstacle part way along
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,27 +48,28 @@ class Sources:
 def place(tracer: Tracer, luminaire: Luminaire, orientation: Floats, centres: Floats, samples: int) -> Steps[Sources]:
     """Return luminaires as sources, with about `samples` points on each."""
     opening = luminaire.opening
-    gauss = _GAUSS * (3**0.5 / 2 if opening.round else 1)
+    gauss = _GAUSS * (_ROUND_GAUSS if opening.round else 1)
     flat = [at_height(xy * [opening.x, opening.y], 0) for xy in (_cover(opening, samples), gauss, _probes(opening))]
     offsets, gauss, probes = (transform(points, orientation).astype("f4") for points in flat)
-    spokes = np.vstack([offsets, probes])
-    starts = np.empty((len(centres), len(spokes), 3), "f4")
-    for part in tracer.batches(len(centres), len(spokes)):
-        hubs = beneath_ceiling(tracer, centres[part])
-        headings = np.tile(unit(spokes), (len(hubs), 1))
-        free = tracer.distance(np.repeat(hubs, len(spokes), axis=0), headings).reshape(len(hubs), -1)
-        reach = np.minimum(norm(spokes), np.maximum(free - 20 * tracer.gap, 0))
-        starts[part] = hubs[:, None] + unit(spokes) * reach[..., None]
+    spans = np.vstack([offsets, probes])
+    origins = np.empty((len(centres), len(spans), 3), "f4")
+    for part in tracer.batches(len(centres), len(spans)):
+        lowered = beneath_ceiling(tracer, centres[part])
+        headings = np.tile(unit(spans), (len(lowered), 1))
+        free = tracer.distance(np.repeat(lowered, len(spans), axis=0), headings).reshape(len(lowered), -1)
+        reach = np.minimum(norm(spans), np.maximum(free - _CLEAR_GAPS * tracer.gap, 0))
+        origins[part] = lowered[:, None] + unit(spans) * reach[..., None]
         yield TICK
-    return Sources(
-        luminaire, orientation, centres.astype("f4"), offsets, gauss, *np.split(starts, [len(offsets)], axis=1)
-    )
+    starts, probe_starts = np.split(origins, [len(offsets)], axis=1)
+    return Sources(luminaire, orientation, centres.astype("f4"), offsets, gauss, starts, probe_starts)
 
 
 def beneath_ceiling(tracer: Tracer, centres: Floats) -> Floats:
     """Return points just under luminaires' centres (n, 3), on the room's side of a ceiling that they are set into."""
-    depth = tracer.distance(centres + UP * 4 * tracer.gap, -UP) - 4 * tracer.gap
-    return np.asarray(centres - UP * (np.where(depth < _RECESS, depth, 0) + 6 * tracer.gap)[:, None])
+    lift = _ABOVE_GAPS * tracer.gap
+    depth = tracer.distance(centres + UP * lift, -UP) - lift
+    drop = np.where(depth < _RECESS, depth, 0) + _BENEATH_GAPS * tracer.gap
+    return np.asarray(centres - UP * drop[:, None])
 
 
 @lru_cache(maxsize=48)
@@ -73,23 +82,24 @@ def emitted_directions(luminaire: Luminaire, count: int, variant: int) -> Floats
     gamma = (band + (level - running[band]) / luminaire.zonal_flux[band]) * GAMMA_STEP
     shares = _azimuth_shares(luminaire)
     planes = len(shares) // len(luminaire.zonal_flux)
-    c = (np.interp(band + v.astype(float), shares, np.arange(1, len(shares) + 1)) - band * planes) / planes
+    place_in_table = np.interp(band + v.astype(float), shares, np.arange(1, len(shares) + 1))
+    c = (place_in_table - band * planes) / planes
     return sampling.around_z(-np.cos(np.radians(gamma)), c).astype("f4")
 
 
 @lru_cache(maxsize=8)
 def _azimuth_shares(luminaire: Luminaire) -> Floats:
     """Return, for each band of γ in turn, the band's index plus its running share of flux over C in steps of 2.5°."""
-    step = round(2.5 / C_STEP)
+    step = round(_AZIMUTH_STEP / C_STEP)
     planes = luminaire.table[step // 2 : -1 : step].astype(float)
-    running = np.cumsum((planes[:, :-1] + planes[:, 1:]).T + 1e-6 * planes.max(), axis=1)
+    running = np.cumsum((planes[:, :-1] + planes[:, 1:]).T + _LEAST_INTENSITY * planes.max(), axis=1)
     return np.asarray((running / running[:, -1:] + np.arange(len(running))[:, None]).ravel())
 
 
 def _probes(opening: Shape) -> Floats:
     """Return the centre and corners (5, 2) of a square of size 1. On a strip, two corners move half way in."""
-    corners = _GAUSS * 3**0.5 * (0.7 if opening.round else 0.98)
-    if max(opening.x, opening.y) > 3 * min(opening.x, opening.y):
+    corners = _GAUSS * 3**0.5 * (_ROUND_PROBES if opening.round else _SQUARE_PROBES)
+    if max(opening.x, opening.y) > _STRIP_ASPECT * min(opening.x, opening.y):
         corners[1:3, int(opening.y > opening.x)] /= 2
     return np.vstack([[0, 0], corners])
 
@@ -98,6 +108,9 @@ def _cover(opening: Shape, samples: int) -> Floats:
     """Return points (k, 2) spread evenly over a square or circle of size 1 about the origin."""
     u, v = sampling.square(samples).T
     if opening.round:
-        return np.asarray(np.sqrt(u)[:, None] / 2 * np.column_stack([np.cos(2 * np.pi * v), np.sin(2 * np.pi * v)]))
+        radius = np.sqrt(u)[:, None] / 2
+        azimuth = 2 * np.pi * v
+        return np.asarray(radius * np.column_stack([np.cos(azimuth), np.sin(azimuth)]))
     half = sampling.square(samples // 2) * [0.5, 1] - 0.5  # with its opposite, so that the centre is exact
-    return np.vstack([half, -half])[:, :: 1 if opening.x >= opening.y else -1]
+    points = np.vstack([half, -half])
+    return points if opening.x >= opening.y else points[:, ::-1]

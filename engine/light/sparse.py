@@ -8,7 +8,8 @@ import numpy as np
 from ..base.arrays import Floats, Ints
 from ..base.steps import TICK, Steps
 
-_STEP_VALUES = 4_000_000
+_STEP_VALUES = 4_000_000  # multiplications between two chances to cancel
+_ROW_OVERHEAD = 10_000  # multiplications that the calls for one row count as
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,8 @@ class Sparse:
         dense = np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1])
         filled = np.flatnonzero(dense != 0)
         starts = np.searchsorted(filled, np.arange(shape[0] + 1) * shape[1])
-        return Sparse(starts, (filled % max(shape[1], 1)).astype("i4"), dense[filled].astype("f4"), shape[1])
+        filled_columns = (filled % max(shape[1], 1)).astype("i4")
+        return Sparse(starts, filled_columns, dense[filled].astype("f4"), shape[1])
 
     @staticmethod
     def stacked(blocks: "list[Sparse]", width: int) -> "Sparse":
@@ -47,7 +49,8 @@ class Sparse:
     @cached_property
     def transposed(self) -> "Sparse":
         """The transpose."""
-        order = np.argsort(self.columns.astype("u2" if self.width < 2**16 else "i4"), kind="stable")
+        key_type = "u2" if self.width < 2**16 else "i4"  # numpy sorts 16-bit keys by radix, which is faster
+        order = np.argsort(self.columns.astype(key_type), kind="stable")
         starts = np.concatenate([[0], np.cumsum(np.bincount(self.columns, minlength=self.width))])
         return Sparse(starts, self.rows[order], self.values[order], len(self))
 
@@ -65,11 +68,12 @@ class Sparse:
             product[filled, 0] = np.add.reduceat(self.values * block[:, 0].take(self.columns), self.starts[filled])
             yield TICK
             return product
-        starts, work = self.starts.tolist(), 0
+        starts = self.starts.tolist()
+        work = 0
         for row in filled.tolist():
             span = slice(starts[row], starts[row + 1])
             np.einsum("i,ij->j", self.values[span], block.take(self.columns[span], axis=0), out=product[row])
-            work += (span.stop - span.start) * block.shape[1] + 10_000
+            work += (span.stop - span.start) * block.shape[1] + _ROW_OVERHEAD
             if work > _STEP_VALUES:
                 work = 0
                 yield TICK

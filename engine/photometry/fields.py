@@ -12,15 +12,24 @@ from ..base.text import printable, to_number
 from .luminaire import Luminaire
 
 AGAIN = "Download the file from its maker again"
-_LARGEST = 1e9
-_LONGEST_BODY = 30.0
+LARGEST = 1e9  # no field of a real luminaire is larger, in any unit
+LONGEST_NAME = 120  # characters: some makers put a whole description in the name
+_LONGEST_BODY = 30.0  # m: a longer one has its size in the wrong units
+_NOISE_SHARE = 0.02  # of the peak: an intensity less negative than this is a meter's noise
+_LEAST_FLUX = 1e-6  # lm: less is no light
+_PLACEHOLDER_WATTS = 1  # W that files give for an unknown power
+_PLACEHOLDER_EFFICACY = 250  # lm/W past which so low a wattage is taken as that placeholder
+_DOUBTFUL_EFFICACY = 300  # lm/W: beyond real white luminaires
 
 
 class Fields:
     """A file's words in order, each with the number of its line."""
 
     def __init__(self, name: str, words: list[str], lines: list[int]) -> None:
-        self.name, self.words, self.lines, self.at = name, words, lines, 0
+        self.name = name
+        self.words = words
+        self.lines = lines
+        self.at = 0
 
     @property
     def left(self) -> int:
@@ -29,7 +38,8 @@ class Fields:
 
     def error(self, cause: str, back: int = 1) -> FileError:
         """Return an error at the word read `back` words ago."""
-        line = self.lines[max(0, min(self.at - back, len(self.lines) - 1))] if self.lines else 1
+        index = max(0, min(self.at - back, len(self.lines) - 1))
+        line = self.lines[index] if self.lines else 1
         return FileError(self.name, cause, AGAIN, line)
 
     def text(self, what: str) -> str:
@@ -39,7 +49,7 @@ class Fields:
         self.at += 1
         return printable(self.words[self.at - 1]).strip('" ')
 
-    def number(self, what: str, low: float = 0, high: float = _LARGEST, blank: float | None = None) -> float:
+    def number(self, what: str, low: float = 0, high: float = LARGEST, blank: float | None = None) -> float:
         """Read one number within bounds. `blank` is the value of an empty field, where one is allowed."""
         word = self.text(what)
         value = blank if not word else to_number(word)
@@ -74,8 +84,8 @@ class Fields:
         """Read the last thing in a file: a table (planes, each). Slightly negative values are a meter's noise."""
         if planes * each > limits.INTENSITIES:
             raise self.error(f"{planes * each:,} intensities are more than the limit of {limits.INTENSITIES:,}")
-        values = self.numbers("intensities", planes * each, -_LARGEST, _LARGEST)
-        if values.min() < -0.02 * max(values.max(), 0):
+        values = self.numbers("intensities", planes * each, -LARGEST, LARGEST)
+        if values.min() < -_NOISE_SHARE * max(values.max(), 0):
             raise self.error("an intensity is negative", len(values) - int(values.argmin()))
         if self.left and to_number(self.words[self.at]) is not None:
             raise self.error("there are more values than the header announces", 0)
@@ -99,17 +109,18 @@ def colour_temperature(text: str) -> float | None:
 
 def checked(luminaire: Luminaire, fields: Fields) -> Luminaire:
     """Refuse a luminaire that gives no light or has no possible size, and warn of placeholders."""
-    if luminaire.flux < 1e-6:
+    if luminaire.flux < _LEAST_FLUX:
         raise fields.error("the luminaire gives no light: its flux or all its intensities are zero")
     if max(luminaire.body.x, luminaire.body.y, luminaire.body.height) > _LONGEST_BODY:
         raise FileError(fields.name, f"the luminaire is over {_LONGEST_BODY:g} m long", "Correct its size or units")
-    warnings, watts = list(luminaire.warnings), luminaire.watts
-    if not watts or (watts <= 1 and luminaire.flux > 250 * watts):
+    warnings = list(luminaire.warnings)
+    watts = luminaire.watts
+    if not watts or (watts <= _PLACEHOLDER_WATTS and luminaire.flux > _PLACEHOLDER_EFFICACY * watts):
         warnings.append(f"{fields.name} gives no real wattage, so power is unknown. Enter the watts.")
         watts = None
-    elif luminaire.flux > 300 * watts:
+    elif luminaire.flux > _DOUBTFUL_EFFICACY * watts:
         warnings.append(f"{fields.name} claims {luminaire.flux / watts:.0f} lm/W. Check it against the data sheet.")
     if not luminaire.opening.area:
         warnings.append(f"{fields.name} gives no luminous area, so UGR is undefined. Ask the maker for a full file.")
-    name = luminaire.name[:120] or fields.name.rpartition(".")[0] or fields.name
+    name = luminaire.name[:LONGEST_NAME] or fields.name.rpartition(".")[0] or fields.name
     return replace(luminaire, name=name, source=fields.name, watts=watts, warnings=tuple(warnings))

@@ -12,6 +12,7 @@ from .ldt import read_ldt
 from .luminaire import Luminaire
 
 SUFFIXES = (".ldt", ".ies", ".gldf")
+_ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")  # of an archive with members, and of an empty one
 
 
 def read_luminaires(path: str | Path) -> list[Luminaire]:
@@ -23,11 +24,9 @@ def read_luminaires(path: str | Path) -> list[Luminaire]:
 
 def parse(data: bytes, name: str) -> list[Luminaire]:
     """Return the luminaires in a file's bytes. `name` is used in messages."""
-    return (
-        read_gldf(data, name, _parse_text)
-        if data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-        else _parse_text(data, name)
-    )
+    if data.startswith(_ZIP_SIGNATURES):
+        return read_gldf(data, name, _parse_text)
+    return _parse_text(data, name)
 
 
 def open_luminaires(sources: list[str]) -> tuple[list[list[Luminaire]], list[str]]:
@@ -35,7 +34,8 @@ def open_luminaires(sources: list[str]) -> tuple[list[list[Luminaire]], list[str
     found, refusals = [], []
     for source in sources:
         if source.startswith(GENERIC_PREFIX):
-            if (name := source.removeprefix(GENERIC_PREFIX)) not in GENERIC_NAMES:
+            name = source.removeprefix(GENERIC_PREFIX)
+            if name not in GENERIC_NAMES:
                 raise LumPlaceError(f"There is no generic luminaire '{name}'. Choose from {', '.join(GENERIC_NAMES)}.")
             found.append([generic_luminaire(name)])
         elif Path(source).is_dir():

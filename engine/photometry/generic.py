@@ -9,26 +9,36 @@ import numpy as np
 from ..base.arrays import Floats
 from .luminaire import Luminaire, Shape
 
+_WING_GAIN = 0.55  # share by which a batwing's intensity rises at its peak, in the C0–C180 plane
+_WING_RATE = 2.4  # times γ: the gain peaks at 37.5° and is gone by 75°
+_UPLIGHT = 0.55  # a pendant's upward intensity, as a share of a bare diffuser's
+
 
 def _cut_off(gamma: Floats, angle: float, softness: float, tail: float) -> Floats:
-    """A diffuse emitter whose luminance falls to `tail` past a shielding angle."""
-    return np.asarray(np.maximum(np.cos(np.radians(gamma)), 0) * (tail + 1 / (1 + np.exp((gamma - angle) / softness))))
+    """A diffuse emitter whose luminance falls to `tail` past a shielding angle, over about `softness` degrees."""
+    diffuse = np.maximum(np.cos(np.radians(gamma)), 0)
+    luminance = tail + 1 / (1 + np.exp((gamma - angle) / softness))
+    return np.asarray(diffuse * luminance)
 
 
 def _batwing(c: Floats, gamma: Floats) -> Floats:
-    wings = 0.55 * np.cos(np.radians(c)) ** 2 * np.sin(np.radians(np.minimum(gamma * 2.4, 180))) ** 2
-    return np.asarray(_cut_off(gamma, 54, 4, 0.015) * (1 + wings))
+    phase = np.radians(np.minimum(gamma * _WING_RATE, 180))
+    wings = _WING_GAIN * np.cos(np.radians(c)) ** 2 * np.sin(phase) ** 2
+    return np.asarray(_cut_off(gamma, angle=54, softness=4, tail=0.015) * (1 + wings))
 
 
 def _pendant(c: Floats, gamma: Floats) -> Floats:
-    return np.asarray(_cut_off(gamma, 52, 6, 0.1) + 0.55 * _cut_off(180 - gamma, 75, 6, 0))
+    downward = _cut_off(gamma, angle=52, softness=6, tail=0.1)
+    upward = _cut_off(180 - gamma, angle=75, softness=6, tail=0)
+    return np.asarray(downward + _UPLIGHT * upward)
 
 
+# Title, relative intensity by C and γ, lumens, watts, body and luminous opening.
 _Design = tuple[str, Callable[[Floats, Floats], Floats], float, float, Shape, Shape]
 _DESIGNS: dict[str, _Design] = {
     "panel": (
         "Generic 600 mm panel",
-        lambda _, gamma: _cut_off(gamma, 52, 7, 0.2),
+        lambda _, gamma: _cut_off(gamma, angle=52, softness=7, tail=0.2),
         3600,
         28,
         Shape(0.595, 0.595, 0.03),
@@ -37,7 +47,7 @@ _DESIGNS: dict[str, _Design] = {
     "louvre": ("Generic louvre", _batwing, 3400, 26, Shape(0.295, 1.195, 0.06), Shape(0.24, 1.15)),
     "downlight": (
         "Generic downlight",
-        lambda _, gamma: _cut_off(gamma, 42, 5, 0.003),
+        lambda _, gamma: _cut_off(gamma, angle=42, softness=5, tail=0.003),
         1800,
         16,
         Shape(0.22, 0.22, 0.1, round=True),
@@ -53,7 +63,7 @@ GENERIC_NAMES = {name: design[0] for name, design in _DESIGNS.items()}
 def generic_luminaire(name: str) -> Luminaire:
     """Return the generic 'panel', 'louvre', 'downlight' or 'pendant'."""
     title, pattern, flux, watts, body, opening = _DESIGNS[name]
-    c, gamma = np.linspace(0, 360, 25), np.linspace(0, 180, 73)
+    c, gamma = np.linspace(0, 360, 25), np.linspace(0, 180, 73)  # steps of 15° and 2.5°
     shape = Luminaire(title, c, gamma, pattern(c[:, None], gamma) * np.ones((len(c), 1)), body, opening)
     candela = np.round(shape.candela * flux / shape.flux, 2)
     return replace(shape, candela=candela, watts=watts, ra=90, kelvin=4000, source=GENERIC_PREFIX + name, generic=True)

@@ -13,11 +13,14 @@ import numpy as np
 from ..base import limits
 from ..base.errors import FileError
 from ..base.text import decode_lines, printable, to_number
-from .fields import AGAIN
+from .fields import AGAIN, LARGEST, LONGEST_NAME
 from .luminaire import Luminaire
 
 Reader = Callable[[bytes, str], list[Luminaire]]
-_AGREEMENT = 0.02
+_AGREEMENT = 0.02  # share within which a rated flux only repeats the measured one, rounded
+_DISAGREEMENT = 0.1  # share past which one emitter's flux, or the watts, differ by more than rounding
+_MOST_LIGHT_SOURCES = 1000  # in one emitter: keeps a damaged count from giving absurd watts
+_LEAST_RATING = 0.001  # a rating of no more, in any unit, stands for none
 
 
 def read_gldf(data: bytes, name: str, read_member: Reader) -> list[Luminaire]:
@@ -33,7 +36,9 @@ def read_gldf(data: bytes, name: str, read_member: Reader) -> list[Luminaire]:
 
 class _Product:
     def __init__(self, archive: zipfile.ZipFile, name: str, read_member: Reader) -> None:
-        self.archive, self.name, self.read_member = archive, name, read_member
+        self.archive = archive
+        self.name = name
+        self.read_member = read_member
         self.unzipped = 0
         self.photometries: dict[str, Luminaire] = {}
         xml = "\n".join(decode_lines(self.member("product.xml"), name))
@@ -46,7 +51,8 @@ class _Product:
 
     def member(self, file_name: str) -> bytes:
         for info in self.archive.infolist():
-            if info.filename.replace("\\", "/").rpartition("/")[2].lower() == file_name.lower():
+            base_name = info.filename.replace("\\", "/").rpartition("/")[2]
+            if base_name.lower() == file_name.lower():
                 self.unzipped += info.file_size
                 if self.unzipped > limits.UNZIPPED_BYTES or info.file_size > limits.FILE_BYTES:
                     raise FileError(
@@ -72,7 +78,7 @@ class _Product:
             if sources:
                 whole = self.combine(sources)
                 own = _locale(variant.find("Name")) if len(variants) > 1 else ""
-                label = f"{title} {own}".strip()[:120] or whole.name
+                label = f"{title} {own}".strip()[:LONGEST_NAME] or whole.name
                 found.append(replace(whole, name=label, manufacturer=maker or whole.manufacturer, source=self.name))
         if not found:
             raise FileError(self.name, "no variant in product.xml has a light emitter", "Ask the maker for an LDT file")
@@ -80,7 +86,8 @@ class _Product:
 
     def photometry(self, emitter: Element) -> Luminaire:
         photometry = self.follow("Photometry", _attribute(emitter, "photometryId"))
-        file_name = (self.follow("File", _attribute(photometry, "fileId")).text or "").strip().rpartition("/")[2]
+        file = self.follow("File", _attribute(photometry, "fileId"))
+        file_name = (file.text or "").strip().rpartition("/")[2]
         if file_name not in self.photometries:
             self.photometries[file_name] = self.read_member(self.member(file_name), f"{self.name}: {file_name}")[0]
         return self.photometries[file_name]
@@ -101,25 +108,29 @@ class _Product:
         sources = [self.light_source(emitter) for emitter in emitters]
         measured = np.array([part.flux for part in parts])
         rated = np.array([_value(e, "RatedLuminousFlux") or p.flux for e, p in zip(emitters, parts, strict=True)])
-        counts = [min(to_number(_attribute(e, "lightSourceCount") or "1") or 1, 1000) for e in emitters]
+        stated_counts = [to_number(_attribute(e, "lightSourceCount") or "1") or 1 for e in emitters]
+        counts = [min(count, _MOST_LIGHT_SOURCES) for count in stated_counts]
         rated_watts = sum(n * (_value(s, "RatedInputPower") or 0) for n, s in zip(counts, sources, strict=True))
         watts = sum(part.watts or 0 for part in parts)
         warnings = [warning for part in parts for warning in part.warnings]
-        if abs(rated.sum() / measured.sum() - 1) > _AGREEMENT:
-            scales, watts = rated / measured, rated_watts or watts * float(rated.sum() / measured.sum())
+        ratio = rated.sum() / measured.sum()
+        if abs(ratio - 1) > _AGREEMENT:
+            scales = rated / measured
+            watts = rated_watts or watts * float(ratio)
             warnings.append(
                 f"{self.name} rates {rated.sum():.0f} lm, so its measured {measured.sum():.0f} lm are scaled."
             )
         else:
-            scales, watts = np.ones(len(parts)), watts or rated_watts
-            if not np.allclose([*rated, rated_watts or watts], [*measured, watts], rtol=0.1):
+            scales = np.ones(len(parts))
+            watts = watts or rated_watts
+            if not np.allclose([*rated, rated_watts or watts], [*measured, watts], rtol=_DISAGREEMENT):
                 warnings.append(
                     f"The ratings in {self.name} disagree with its photometry, which is used. Check the data sheet."
                 )
         main = min(parts, key=lambda part: part.upward_share)
         whole = replace(main, candela=main.candela * scales[0])
         if len(parts) > 1:
-            c, gamma = np.linspace(0, 360, 145), np.linspace(0, 180, 361)
+            c, gamma = np.linspace(0, 360, 145), np.linspace(0, 180, 361)  # steps of 2.5° and 0.5°
             candela = np.sum([k * p.intensity(c[:, None], gamma) for k, p in zip(scales, parts, strict=True)], axis=0)
             whole = replace(main, c_angles=c, gamma_angles=gamma, candela=candela)
         ra = _value(sources[0], ".//ColorRenderingIndex") or main.ra
@@ -138,7 +149,7 @@ def _attribute(element: Element, name: str) -> str | None:
 
 def _value(element: Element, path: str) -> float | None:
     value = to_number(element.findtext(path) or "")
-    return value if value and 0.001 < value < 1e9 else None
+    return value if value and _LEAST_RATING < value < LARGEST else None
 
 
 def _locale(names: Element | None) -> str:

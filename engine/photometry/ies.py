@@ -12,20 +12,28 @@ from .fields import AGAIN, Fields, checked, colour_rendering, colour_temperature
 from .luminaire import Luminaire, Shape, full_circle
 
 TILT = re.compile(r"\s*TILT\s*=\s*(.*)", re.IGNORECASE)
-_TYPE_C, _TYPE_B = 1, 2
-_FOOT = 0.3048
+_TYPE_C, _TYPE_B = 1, 2  # the format's codes; type A is 3
+_FOOT = 0.3048  # m
+# Past these, a field is taken as damaged.
+_LARGEST_SIZE = 1e4  # feet or metres
+_LARGEST_BALLAST_FACTOR = 10
+_WIDEST_CLOSING_GAP = 2  # times the widest step: horizontal angles that stop further short of 360° are no full circle
 
 
 def read_ies(lines: list[str], name: str) -> list[Luminaire]:
     """Return the file's one luminaire."""
-    found = next(((i, match[1]) for i, line in enumerate(lines) if (match := TILT.match(line))), None)
+    tilt_lines = ((index, match[1]) for index, match in enumerate(map(TILT.match, lines)) if match)
+    found = next(tilt_lines, None)
     if found is None:
         raise FileError(name, "no TILT= line was found, so it is cut short or not an IES file", AGAIN, len(lines))
-    start, tilt = found[0], found[1].strip().upper()
-    fields, warnings = _words(lines, start + 1, name), []
+    start, tilt = found
+    tilt = tilt.strip().upper()
+    fields = _words(lines, start + 1, name)
+    warnings = []
     if tilt == "INCLUDE":
         fields.number("the lamp's geometry")
-        fields.numbers("tilt values", 2 * fields.count("the number of tilt angles", 0, limits.ANGLES), -360, 360)
+        tilt_count = fields.count("the number of tilt angles", 0, limits.ANGLES)
+        fields.numbers("tilt values", 2 * tilt_count, -360, 360)
     elif tilt != "NONE":
         warnings.append(f"{name} refers to a separate tilt file, which is not used.")
     fields.number("the number of lamps")
@@ -35,13 +43,14 @@ def read_ies(lines: list[str], name: str) -> list[Luminaire]:
     h_count = fields.count("the number of horizontal angles", 1, limits.ANGLES)
     kind = fields.count("the photometric type", 1, 3)
     metres = _FOOT if fields.count("the unit code", 1, 2) == 1 else 1.0
-    width, length, height = (fields.number("a size", -1e4, 1e4) * metres for _ in range(3))
-    scale *= fields.number("the ballast factor", 0, 10) or 1.0
+    width, length, height = (fields.number("a size", -_LARGEST_SIZE, _LARGEST_SIZE) * metres for _ in range(3))
+    scale *= fields.number("the ballast factor", 0, _LARGEST_BALLAST_FACTOR) or 1.0
     second_factor = fields.number("the field after the ballast factor")
     if not re.search(r"LM-63-(1995|20\d\d)", " ".join(lines[:start]).upper()):
         scale *= second_factor or 1.0
     watts = fields.number("the wattage")
-    vertical = fields.angles("vertical angles", v_count, *((0, 180) if kind == _TYPE_C else (-90, 90)))
+    lowest, highest = (0, 180) if kind == _TYPE_C else (-90, 90)
+    vertical = fields.angles("vertical angles", v_count, lowest, highest)
     horizontal = fields.angles("horizontal angles", h_count, -180, 360)
     mirrors = _mirrors(horizontal, fields) if kind == _TYPE_C else ()
     table = fields.intensities(h_count, v_count) * scale
@@ -91,7 +100,7 @@ def _mirrors(horizontal: Floats, fields: Fields) -> tuple[float, ...]:
     first, last = horizontal[0], horizontal[-1]
     if (first, last) in halves:
         return halves[first, last]
-    if len(horizontal) > 1 and first + 360 - last > 2 * np.diff(horizontal).max():
+    if len(horizontal) > 1 and first + 360 - last > _WIDEST_CLOSING_GAP * np.diff(horizontal).max():
         raise fields.error(f"the horizontal angles run from {first:g}° to {last:g}°, which is no known symmetry")
     return ()
 
@@ -99,16 +108,20 @@ def _mirrors(horizontal: Floats, fields: Fields) -> tuple[float, ...]:
 def _as_type_c(horizontal: Floats, vertical: Floats, table: Floats, kind: int) -> tuple[Floats, Floats, Floats]:
     """Resample type A or B with the beam's axis down, V rising towards C0 and H towards C90."""
     if horizontal[0] == 0:
-        horizontal, table = np.concatenate([-horizontal[:0:-1], horizontal]), np.concatenate([table[:0:-1], table])
+        horizontal = np.concatenate([-horizontal[:0:-1], horizontal])
+        table = np.concatenate([table[:0:-1], table])
     if vertical[0] == 0:
-        vertical, table = np.concatenate([-vertical[:0:-1], vertical]), np.hstack([table[:, :0:-1], table])
-    c_angles, gamma_angles = np.linspace(0, 360, 145), np.linspace(0, 90, 181)
+        vertical = np.concatenate([-vertical[:0:-1], vertical])
+        table = np.hstack([table[:, :0:-1], table])
+    c_angles, gamma_angles = np.linspace(0, 360, 145), np.linspace(0, 90, 181)  # steps of 2.5° and 0.5°
     c, gamma = np.radians(c_angles)[:, None], np.radians(gamma_angles)
-    x, y, down = np.sin(gamma) * np.cos(c), np.sin(gamma) * np.sin(c), np.cos(gamma) + 0 * c
+    x, y = np.sin(gamma) * np.cos(c), np.sin(gamma) * np.sin(c)
+    down = np.cos(gamma) + 0 * c
     h, v = (np.arcsin(y), np.arctan2(x, down)) if kind == _TYPE_B else (np.arctan2(y, down), np.arcsin(x))
     i = np.interp(np.degrees(h), horizontal, np.arange(len(horizontal)), left=-1, right=-1)
     j = np.interp(np.degrees(v), vertical, np.arange(len(vertical)), left=-1, right=-1)
-    padded, row, column = np.pad(table, (0, 1)), i.astype(int), j.astype(int)
+    padded = np.pad(table, (0, 1))  # index −1, outside the measured angles, reads these zeros
+    row, column = i.astype(int), j.astype(int)
     a, b = i - row, j - column
     near = padded[row, column] * (1 - b) + padded[row, column + 1] * b
     far = padded[row + 1, column] * (1 - b) + padded[row + 1, column + 1] * b

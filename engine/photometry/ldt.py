@@ -9,8 +9,10 @@ from ..base.arrays import Floats
 from .fields import Fields, checked, colour_rendering, colour_temperature
 from .luminaire import Luminaire, Shape, full_circle
 
-_MIRRORS = {0: (), 1: (), 2: (0.0,), 3: (90.0,), 4: (0.0, 90.0)}
-_RATIO_TOLERANCE = 0.05
+_MIRRORS = {0: (), 1: (), 2: (0.0,), 3: (90.0,), 4: (0.0, 90.0)}  # C planes of symmetry, by the file's indicator
+_RATIO_TOLERANCE = 0.05  # share by which the summed intensities may miss the stated output ratio, as coarse angles do
+_ANGLE_TOLERANCE = 1e-6  # degrees: keeps a last plane that rounding puts just past its span
+_DIRECT_RATIOS = 10  # lines of the format, one for each room index
 
 
 def read_ldt(lines: list[str], name: str) -> list[Luminaire]:
@@ -24,17 +26,20 @@ def read_ldt(lines: list[str], name: str) -> list[Luminaire]:
     fields.text("the C spacing")
     gamma_count = fields.count("the number of γ angles", 2, limits.ANGLES)
     _, _, title, number, _, _ = (fields.text("the luminaire's description") for _ in range(6))
-    length, width, height, lit_length, lit_width, *sides = (fields.number("a size", blank=0) / 1000 for _ in range(9))
+    length, width, height = (_metres(fields) for _ in range(3))
+    lit_length, lit_width, *sides = (_metres(fields) for _ in range(6))
     fields.text("the downward flux fraction")
     output_ratio = fields.number("the light output ratio", blank=0) / 100
     factor = fields.number("the conversion factor", blank=1) or 1.0
     tilt = fields.number("the tilt", -360, 360, blank=0)
-    sets = [_lamp_set(fields) for _ in range(fields.count("the number of lamp sets", 1, limits.LAMP_SETS))]
-    for _ in range(10):
+    set_count = fields.count("the number of lamp sets", 1, limits.LAMP_SETS)
+    sets = [_lamp_set(fields) for _ in range(set_count)]
+    for _ in range(_DIRECT_RATIOS):
         fields.text("the direct ratios")
     c_angles = _stored_planes(fields.angles("C angles", c_count, 0, 360), symmetry, fields)
     gamma_angles = fields.angles("γ angles", gamma_count, 0, 180)
-    c_angles, per_klm = full_circle(c_angles, fields.intensities(len(c_angles), gamma_count), _MIRRORS[symmetry])
+    stored = fields.intensities(len(c_angles), gamma_count)
+    c_angles, per_klm = full_circle(c_angles, stored, _MIRRORS[symmetry])
 
     opening = _shape(lit_length, lit_width, 0)
     body = _shape(length, width, height) if length else opening
@@ -44,17 +49,25 @@ def read_ldt(lines: list[str], name: str) -> list[Luminaire]:
         warnings.append(f"{name} was measured at a tilt of {tilt:g}°. Its angles are used as they stand.")
     base = replace(base, manufacturer=manufacturer, warnings=tuple(warnings))
     luminaires: list[Luminaire] = []
-    for lamp, flux, kelvin, ra, watts in [each for each in sets if each[1]] or sets:
+    sets_with_flux = [each for each in sets if each[1]]
+    for lamp, flux, kelvin, ra, watts in sets_with_flux or sets:
         label = f"{base.name} ({lamp}, {flux:g} lm)" if luminaires else base.name
         rated = replace(base, name=label, candela=per_klm * scale * flux / 1000, watts=watts, ra=ra, kelvin=kelvin)
         luminaires.append(checked(rated, fields))
     return luminaires
 
 
+def _metres(fields: Fields) -> float:
+    """Read a size, which the file gives in millimetres."""
+    return fields.number("a size", blank=0) / 1000
+
+
 def _lamp_set(fields: Fields) -> tuple[str, float, float | None, float | None, float]:
     fields.text("the number of lamps")
-    lamp, flux = fields.text("the lamp type"), fields.number("the lamps' flux")
-    kelvin, ra = colour_temperature(fields.text("the light colour")), colour_rendering(fields.text("the Ra"))
+    lamp = fields.text("the lamp type")
+    flux = fields.number("the lamps' flux")
+    kelvin = colour_temperature(fields.text("the light colour"))
+    ra = colour_rendering(fields.text("the Ra"))
     return lamp, flux, kelvin, ra, fields.number("the wattage", blank=0)
 
 
@@ -69,7 +82,7 @@ def _stored_planes(c_angles: Floats, symmetry: int, fields: Fields) -> Floats:
         return c_angles[:1] if symmetry else c_angles
     start, span = {2: (0, 180), 3: (270, 180), 4: (0, 90)}[symmetry]
     past_start = np.unique((c_angles - start) % 360)
-    stored = past_start[past_start <= span + 1e-6]
+    stored = past_start[past_start <= span + _ANGLE_TOLERANCE]
     if len(stored) < 2:
         raise fields.error(f"the C angles do not suit symmetry {symmetry}")
     return np.asarray(stored + start)

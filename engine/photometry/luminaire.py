@@ -10,6 +10,7 @@ import numpy as np
 
 from ..base.arrays import Floats, digest
 
+# Degrees between the entries of `Luminaire.table`. They divide the usual steps of files, whose values so stay exact.
 C_STEP = 0.5
 GAMMA_STEP = 0.25
 _C = np.linspace(0, 360, round(360 / C_STEP) + 1)
@@ -74,7 +75,8 @@ class Luminaire:
         """Lumens (720,) in each band of γ."""
         mean = self.table[:-1].mean(axis=0, dtype=float)
         inside = (_GAMMA[:-1] >= self.gamma_angles[0]) & (_GAMMA[1:] <= self.gamma_angles[-1])
-        return np.asarray((mean[:-1] + mean[1:]) * np.pi * -np.diff(np.cos(np.radians(_GAMMA))) * inside)
+        cosine_steps = -np.diff(np.cos(np.radians(_GAMMA)))
+        return np.asarray((mean[:-1] + mean[1:]) * np.pi * cosine_steps * inside)
 
     @property
     def flux(self) -> float:
@@ -92,15 +94,18 @@ class Luminaire:
         gamma = gamma * (1 / GAMMA_STEP)
         row, column = np.minimum(np.floor(c), len(_C) - 2), np.minimum(np.floor(gamma), len(_GAMMA) - 2)
         u, v = c - row, gamma - column
-        first, flat = (row * len(_GAMMA) + column).astype(np.intp), self.table.ravel()
+        first = (row * len(_GAMMA) + column).astype(np.intp)
+        flat = self.table.ravel()
         near = flat.take(first) * (1 - v) + flat.take(first + 1) * v
         first += len(_GAMMA)
-        return np.asarray(near + (flat.take(first) * (1 - v) + flat.take(first + 1) * v - near) * u)
+        far = flat.take(first) * (1 - v) + flat.take(first + 1) * v
+        return np.asarray(near + (far - near) * u)
 
     def towards(self, directions: Floats) -> Floats:
         """Return candela along unit vectors (..., 3) in the luminaire's own frame."""
         c = np.arctan2(directions[..., 1].copy(), directions[..., 0].copy())
-        return self.intensity(c * (180 / np.pi), np.arccos(np.clip(-directions[..., 2], -1, 1)) * (180 / np.pi))
+        gamma = np.arccos(np.clip(-directions[..., 2], -1, 1))
+        return self.intensity(c * (180 / np.pi), gamma * (180 / np.pi))
 
     def projected_area(self, directions: Floats) -> Floats:
         """Return the luminous area in m², sides included, seen along unit vectors (..., 3) in the own frame."""
@@ -121,7 +126,8 @@ class Luminaire:
 def full_circle(c_angles: Floats, planes: Floats, mirrors: tuple[float, ...] = ()) -> tuple[Floats, Floats]:
     """Complete stored C planes to 0–360°, reflecting angles as well as values about each plane of `mirrors`."""
     for mirror in mirrors:
-        c_angles, planes = np.concatenate([c_angles, 2 * mirror - c_angles]), np.concatenate([planes, planes])
+        c_angles = np.concatenate([c_angles, 2 * mirror - c_angles])
+        planes = np.concatenate([planes, planes])
     angles, first = np.unique(np.round(c_angles, 6) % 360, return_index=True)
     closed = np.unique(np.concatenate([[0.0], angles, [360.0]]))
     columns = [np.interp(closed, angles, column, period=360) for column in planes[first].T]
