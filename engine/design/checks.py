@@ -5,39 +5,49 @@ import numpy as np
 from ..base.arrays import UP, Floats, norm
 from ..base.steps import Steps
 from ..geometry.ceiling import PENDANT_SHARE
-from ..geometry.interior import Interior
+from ..geometry.interior import SURFACE_LIFT, Interior
 from ..geometry.layout import centres_of
 from ..light.finishes import MOST_REFLECTANCE, Finish
 from ..light.sources import beneath_ceiling
 from ..search.problem import overlaps
 from .study import Lighting, Study
 
-_NEAR_ONE = 0.9
-_UNEVEN = 0.15
-_OPEN_SHARE = 0.02
-_LOST_SHARE = 0.15
+_NEAR_ONE = 0.9  # a reflectance clearly over white paint's
+_BRIGHT_FLOOR = 0.6  # a reflectance well over a usual floor's
+_LARGE_SHARE = 0.01  # of the room's surface: a material on less hardly changes the light
+_GLAZING = 0.5  # a transmittance from which a material's reflectance hardly matters
+_UNEVEN = 0.15  # m: about one step, and so more than a change of finish
+_OPEN_SHARE = 0.02  # of the room without ceiling or floor: less is a gap in the mesh
+_ALL_OPEN = 0.9  # of the room, likewise: with more, it has none to speak of
+_LOST_SHARE = 0.15  # of the light: more than doors and windows should let out
+_LEAST_SUSPENSION = 0.1  # m: nearer the ceiling, upward light has no room to spread
+_MOST_CHECKED = 1000  # luminaires tested for overlap, as the work grows with the square of their number
+_OVERLAP_REACH = 3  # m between centres: longer than usual bodies
+_LEAST_BODY_HEIGHT = 0.01  # m, so that bodies of no stated height can overlap too
+_OVERLAP_SLACK = 1.01  # on the distance, so that bodies placed edge to edge pass
+_MOST_NAMES = 3  # in one warning, to keep it short
 
 
 def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[Finish, ...]) -> Steps[tuple[str, ...]]:
     """Return the warnings that hold whatever the layout."""
-    interior, total = study.interior, sum(each.area for each in surfaces)
+    interior = study.interior
     found = [interior.size_warning] if interior.size_warning else []
-    if (rise := float(np.ptp(interior.relief.heights))) > _UNEVEN:
+    rise = float(np.ptp(interior.relief.heights))
+    if rise > _UNEVEN:
         found.append(
             f"The floor's height varies by {rise:.2f} m, and the plane follows it. Check that it covers the room."
         )
-    large = [each for each in materials if each.area > 0.01 * total and each.transmittance < 0.5]
-    if bright := [each for each in large if each.reflectance >= _NEAR_ONE] or [
-        s for s in surfaces if s.reflectance >= _NEAR_ONE
-    ]:
-        capped = f" Reflectances are capped at {MOST_REFLECTANCE}." * any(
-            b.reflectance > MOST_REFLECTANCE for b in bright
-        )
+    total = sum(each.area for each in surfaces)
+    large = [each for each in materials if each.area > _LARGE_SHARE * total and each.transmittance < _GLAZING]
+    bright = _near_one(large) or _near_one(surfaces)
+    if bright:
+        is_capped = any(each.reflectance > MOST_REFLECTANCE for each in bright)
+        capped = f" Reflectances are capped at {MOST_REFLECTANCE}." if is_capped else ""
         found.append(
             f"The reflectance of {_names(bright)} is near 1, which overstates the light: white paint reflects "
             f"about 0.8. Darken it, or set it under Room > Reflectances.{capped}"
         )
-    elif floor := [each for each in surfaces if each.name == "floor" and each.reflectance > 0.6]:
+    elif floor := [each for each in surfaces if each.name == "floor" and each.reflectance > _BRIGHT_FLOOR]:
         found.append(
             f"The floor reflects {floor[0].reflectance:.2f}, where 0.2 to 0.4 is usual. "
             "If it is darker, set it under Room > Reflectances."
@@ -45,7 +55,8 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
     if guessed := [each for each in large if each.estimated]:
         found.append(f"The reflectance of {_names(guessed)} is assumed or estimated. See Room > Reflectances.")
     if study.calculation.points is not None:
-        buried = int((~(yield from interior.in_air(study.plane.points + UP * 0.003))).sum())
+        in_air = yield from interior.in_air(study.plane.points + UP * SURFACE_LIFT)
+        buried = int((~in_air).sum())
         if buried:
             found.append(f"{buried} of the given points lie in a solid or outside the room. Check their coordinates.")
     return tuple(found)
@@ -53,10 +64,12 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
 
 def layout_warnings(interior: Interior, lighting: Lighting) -> Steps[tuple[str, ...]]:
     """Return the warnings about one lit layout."""
-    found, layout = [], lighting.layout
+    found = []
+    layout = lighting.layout
     for name, way, lost in (("ceiling", UP, lighting.escaped[0]), ("floor", -UP, lighting.escaped[1])):
-        if (share := np.isinf(interior.tracer.distance(interior.air, way)).mean()) > _OPEN_SHARE:
-            where = "The room has no" if share > 0.9 else f"About {share:.0%} of the room has no"
+        share = np.isinf(interior.tracer.distance(interior.air, way)).mean()
+        if share > _OPEN_SHARE:
+            where = "The room has no" if share > _ALL_OPEN else f"About {share:.0%} of the room has no"
             found.append(
                 f"{where} {name}, and {lost:.0%} of the light is lost there. Model it, or enable it for renders."
             )
@@ -67,20 +80,23 @@ def layout_warnings(interior: Interior, lighting: Lighting) -> Steps[tuple[str, 
     if not layout:
         return tuple(found)
     centres = interior.frame.to_local(centres_of(layout))
-    if dark := int((~(yield from can_light(interior, centres))).sum()):
+    lit = yield from can_light(interior, centres)
+    dark = int((~lit).sum())
+    if dark:
         found.append(f"{dark} of the luminaires cannot light the room: they lie outside it or in a solid. Move them.")
     types = [lighting.luminaires[p.luminaire] for p in layout]
     pendants = np.array([each.upward_share > PENDANT_SHARE for each in types])
-    if (pendants & (interior.tracer.distance(beneath_ceiling(interior.tracer, centres), UP) < 0.1)).any():
+    clearance = interior.tracer.distance(beneath_ceiling(interior.tracer, centres), UP)
+    if (pendants & (clearance < _LEAST_SUSPENSION)).any():
         found.append("A luminaire with much upward light touches the ceiling. Give the grid a suspension.")
     clashing = 0
-    for index, (placement, luminaire) in enumerate(zip(layout[:1000], types, strict=False)):
+    for index, (placement, luminaire) in enumerate(zip(layout[:_MOST_CHECKED], types, strict=False)):
         spans = centres[index + 1 :] - centres[index]
-        spans = spans[(norm(spans) < 3) & (np.abs(spans[:, 2]) <= max(luminaire.body.height, 0.01))]
-        clashing += bool(
-            len(spans)
-            and overlaps(spans[:, :2] * 1.01, luminaire.body, placement.rotation - interior.frame.angle).any()
-        )
+        same_level = np.abs(spans[:, 2]) <= max(luminaire.body.height, _LEAST_BODY_HEIGHT)
+        spans = spans[(norm(spans) < _OVERLAP_REACH) & same_level]
+        rotation = placement.rotation - interior.frame.angle
+        if len(spans) and overlaps(spans[:, :2] * _OVERLAP_SLACK, luminaire.body, rotation).any():
+            clashing += 1
     if clashing:
         found.append(f"{clashing} of the luminaires overlap another. Move or delete them.")
     return tuple(found)
@@ -91,5 +107,10 @@ def can_light(interior: Interior, positions: Floats) -> Steps[Floats]:
     return (yield from interior.in_air(beneath_ceiling(interior.tracer, positions)))
 
 
+def _near_one(finishes: list[Finish] | tuple[Finish, ...]) -> list[Finish]:
+    return [each for each in finishes if each.reflectance >= _NEAR_ONE]
+
+
 def _names(finishes: list[Finish]) -> str:
-    return ", ".join(f"'{each.name}'" for each in finishes[:3]) + (" and others" if len(finishes) > 3 else "")
+    listed = ", ".join(f"'{each.name}'" for each in finishes[:_MOST_NAMES])
+    return f"{listed} and others" if len(finishes) > _MOST_NAMES else listed

@@ -6,14 +6,17 @@ import numpy as np
 
 from ..base.arrays import UP, Bools, Floats, Ints, at_height, norm, pairs, quads, spread_out
 from ..base.steps import Steps
-from ..geometry.interior import Interior
+from ..geometry.interior import SURFACE_LIFT, Interior
 from ..geometry.outline import Outline, inward_normals
 from ..light.direct import Sensors
 from ..standard import zones
 
-_SPACING = 0.25
-_MOST_NODES = 2600
-_INSET = 0.02
+_SPACING = 0.25  # m between nodes: fine enough to show each luminaire's pool of light
+_LEAST_CELLS = 8  # across a narrow room, so that it still shows a gradient
+_MOST_NODES = 2600  # past this the spacing grows, to bound the work
+_INSET = 0.02  # m: keeps the outermost nodes out of the walls
+_INSET_PARTS = 8  # the inset is at most an eighth of the spacing, in a very small room
+_BORDER = 0.001  # m: the picture runs up to the walls, and leaves out only nodes that lie on one
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +50,9 @@ class Raster:
 def plan_raster(interior: Interior, height: float) -> Steps[Raster]:
     """Return the raster of the working plane."""
     xs, ys = _lines(interior.outline, _MOST_NODES)
-    nodes, shape = interior.above_floor(pairs(xs, ys), height), (len(ys), len(xs))
-    measured = yield from zones.usable(interior, nodes, 0.001)
+    nodes = interior.above_floor(pairs(xs, ys), height)
+    shape = len(ys), len(xs)
+    measured = yield from zones.usable(interior, nodes, _BORDER)
     return Raster(xs, ys, nodes[:, 2].reshape(shape).astype("f4"), measured.reshape(shape))
 
 
@@ -57,18 +61,20 @@ def surface_mesh(interior: Interior) -> Steps[tuple[Sensors, Ints]]:
     xs, ys = _lines(interior.outline, _MOST_NODES // 2)
     floor = interior.above_floor(pairs(xs, ys), 0)
     inside = interior.outline.contains(floor)
-    inside[inside] = yield from interior.in_air(floor[inside] + UP * 0.003)
+    inside[inside] = yield from interior.in_air(floor[inside] + UP * SURFACE_LIFT)
     above, found = yield from zones.ceiling_at(interior, floor[:, :2])
     sheets = [(Sensors.facing(floor[inside], UP), inside, len(xs), 1), (above, found, len(xs), -1)]
     spacing = max(_SPACING, float(np.sqrt(interior.outline.perimeter * interior.height / _MOST_NODES)))
     for (start, end), normal in zip(interior.outline.segments, inward_normals(interior.outline.segments), strict=True):
         length = float(norm(end - start))
         inset = min(_INSET, length / 4)
-        along, z = pairs(*(np.linspace(inset, n - inset, int(n / spacing) + 2) for n in (length, interior.height))).T
+        lines = [np.linspace(inset, side - inset, int(side / spacing) + 2) for side in (length, interior.height)]
+        along, z = pairs(*lines).T
         points = at_height(start + (end - start) * along[:, None] / length, z)
         sensors, found = yield from zones.wall_at(interior, points, np.tile([*normal, 0], (len(points), 1)))
-        sheets.append((sensors, found, int(length / spacing) + 2, -1))
-    faces, first = [], 0
+        sheets.append((sensors, found, len(lines[0]), -1))
+    faces = []
+    first = 0
     for sensors, found, width, winding in sheets:
         index = np.where(found, first + np.cumsum(found) - 1, -1).reshape(-1, width)
         corners = quads(index)
@@ -78,7 +84,8 @@ def surface_mesh(interior: Interior) -> Steps[tuple[Sensors, Ints]]:
 
 
 def _lines(outline: Outline, most: int) -> tuple[Floats, Floats]:
-    spacing = max(min(_SPACING, outline.size.min() / 8), float(np.sqrt(outline.size.prod() / most)))
-    inset = min(_INSET, spacing / 8)
+    wanted = min(_SPACING, outline.size.min() / _LEAST_CELLS)
+    spacing = max(wanted, float(np.sqrt(outline.size.prod() / most)))
+    inset = min(_INSET, spacing / _INSET_PARTS)
     xs, ys = (np.linspace(a + inset, b - inset, int((b - a) / spacing) + 2) for a, b in outline.box.T)
     return xs, ys

@@ -14,7 +14,9 @@ from ..base.text import decode_lines, read_bytes, to_number
 from ..geometry.layout import Placement
 
 _SEPARATORS = ",;\t| "
-_FARTHEST = 1e8
+_FARTHEST = 1e8  # m: beyond any map coordinate
+_MOST_TITLE_LINES = 50  # searched for the header, so that a file without one is refused quickly
+_NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?", re.DOTALL)  # 'x', 'x (m)' or 'x [m]'
 _UNITS = {"x": "m", "y": "m", "z": "m", "rotation": "deg", "tilt": "deg", "roll": "deg"}
 _SPELLINGS = {"": "", "°": "deg", "degrees": "deg", "metres": "m", "meters": "m"}
 
@@ -54,12 +56,10 @@ class _Table:
                 raise FileError(self.name, cause, "Use decimal points, or separate the columns with semicolons", line)
 
     def _find_header(self, lines: list[str]) -> tuple[int, str, list[str]]:
-        for index, line in enumerate(lines[:50]):
+        for index, line in enumerate(lines[:_MOST_TITLE_LINES]):
             for separator in _SEPARATORS:
                 cells = next(csv.reader([line.lstrip("# ")], delimiter=separator, skipinitialspace=True), [])
-                parts = [
-                    re.fullmatch(r"(.*?)\s*(?:[(\[](.*)[)\]])?", cell.strip().lower(), re.DOTALL) for cell in cells
-                ]
+                parts = [_NAME_AND_UNIT.fullmatch(cell.strip().lower()) for cell in cells]
                 names = [part[1] for part in parts if part]
                 if not {"x", "y", "z"} <= set(names):
                     continue
@@ -74,7 +74,9 @@ class _Table:
 
     def text(self, cells: list[str], name: str) -> str:
         index = self.header.index(name) if name in self.header else len(cells)
-        return re.sub(r"(^|;)'(?=[ \"]*[=+\-@])", r"\1", cells[index]) if index < len(cells) else ""
+        if index >= len(cells):
+            return ""
+        return re.sub(r"(^|;)'(?=[ \"]*[=+\-@])", r"\1", cells[index])  # drops the quote that guards against formulas
 
     def number(self, line: int, cells: list[str], name: str, default: float | None = None) -> float:
         word = self.text(cells, name)
@@ -98,12 +100,15 @@ def read_points(path: Path) -> Floats:
 
 def read_layout(path: Path) -> list[LayoutRow]:
     """Return a CSV file's luminaires: x, y, z, rotation, and optionally tilt, roll, level, luminaire, room."""
-    table, rows = _Table(path, limits.POSITIONS), []
+    table = _Table(path, limits.POSITIONS)
+    rows = []
     if "rotation" not in table.header:
         raise FileError(path.name, "there is no column 'rotation'", "Add it, in degrees from +X to C0", 1)
     for line, cells in table.rows:
         x, y, z, rotation = (table.number(line, cells, name) for name in ("x", "y", "z", "rotation"))
-        tilt, roll, level = (table.number(line, cells, *each) for each in (("tilt", 0), ("roll", 0), ("level", 1)))
+        tilt = table.number(line, cells, "tilt", default=0)
+        roll = table.number(line, cells, "roll", default=0)
+        level = table.number(line, cells, "level", default=1)
         if not 0 <= level <= 1:
             raise FileError(path.name, f"level is {level:g}", "Give a share from 0 to 1", line)
         placement = Placement(x, y, z, rotation, table.text(cells, "luminaire"), level, tilt, roll)

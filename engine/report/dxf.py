@@ -7,6 +7,7 @@ from ..base.text import printable
 from ..design.result import Result
 from .schedule import STALE, marks, rim, schedule
 
+# Each layer's colour, by its index in CAD programs.
 LAYERS = {
     "LUMPLACE-ROOM": 7,
     "LUMPLACE-LUMINAIRES": 2,
@@ -15,6 +16,13 @@ LAYERS = {
     "LUMPLACE-NOTES": 7,
 }
 Tags = list[tuple[int, object]]
+# Text in metres: small enough for a label to fit a 0.6 m tile.
+_LABEL_HEIGHT = 0.08
+_LABEL_OFFSET = np.array([0.03, 0.03, 0])  # from a luminaire's centre, clear of its C0 line
+_NOTE_HEIGHT = 0.1
+_NOTE_PITCH = 0.16  # from line to line
+_NOTE_MARGIN = 0.1  # from the room's corner
+_LONGEST_TEXT = 120  # characters, as R12 limits the length of a string
 
 
 def ceiling_plan(results: list[Result]) -> bytes:
@@ -36,7 +44,8 @@ def ceiling_plan(results: list[Result]) -> bytes:
             (3, name),
             *_loop("0", outline),
         ]
-        definitions += [(0, "LINE"), (8, "0"), *_point(np.zeros(3)), *_point(np.array([outline[:, 0].max(), 0, 0]), 11)]
+        c0_tip = np.array([outline[:, 0].max(), 0, 0])
+        definitions += [(0, "LINE"), (8, "0"), *_point(np.zeros(3)), *_point(c0_tip, 11)]
         definitions += [(0, "ENDBLK"), (8, "0")]
     sections: dict[str, Tags] = {
         "HEADER": [(9, "$ACADVER"), (1, "AC1009"), (9, "$DWGCODEPAGE"), (3, "ANSI_1252"), (9, "$INSUNITS"), (70, 6)],
@@ -49,12 +58,14 @@ def ceiling_plan(results: list[Result]) -> bytes:
 
 
 def _room(result: Result, blocks: dict[str, str]) -> Tags:
-    site, frame, mark = result.site, result.site.frame, marks(result)
-    tags = [tag for loop in site.outline.loops for tag in _loop("LUMPLACE-ROOM", frame.to_world(at_height(loop, 0)))]
+    frame = result.site.frame
+    mark = marks(result)
+    tags: Tags = []
+    for loop in result.site.outline.loops:
+        tags += _loop("LUMPLACE-ROOM", frame.to_world(at_height(loop, 0)))
     for task in result.targets.tasks:
-        tags += _loop("LUMPLACE-TASK-AREAS", task.corners) + _text(
-            "LUMPLACE-TASK-AREAS", task.corners[0], task.name, 0.08, frame.angle
-        )
+        tags += _loop("LUMPLACE-TASK-AREAS", task.corners)
+        tags += _text("LUMPLACE-TASK-AREAS", task.corners[0], task.name, _LABEL_HEIGHT, frame.angle)
     for index, p in enumerate(result.layout):
         centre = np.array([p.x, p.y, p.z])
         tags += [
@@ -65,12 +76,13 @@ def _room(result: Result, blocks: dict[str, str]) -> Tags:
             (50, f"{p.rotation:.3f}"),
         ]
         label = f"{index + 1} {mark[p.luminaire]}" + (f" {p.level:.0%}" if p.level < 1 else "")
-        tags += _text("LUMPLACE-LABELS", centre + np.array([0.03, 0.03, 0]), label, 0.08, frame.angle)
+        tags += _text("LUMPLACE-LABELS", centre + _LABEL_OFFSET, label, _LABEL_HEIGHT, frame.angle)
     notes = [result.name, STALE if result.stale else result.assessment.verdict]
     notes += [f"{line.mark}: {line.count} x {line.luminaire.name}" for line in schedule(result)]
     for index, note in enumerate(notes):
-        corner = frame.to_world(np.array([0.1, 0.1 + 0.16 * (len(notes) - 1 - index), 0]))
-        tags += _text("LUMPLACE-NOTES", corner, note, 0.1, frame.angle)
+        lines_below = len(notes) - 1 - index
+        corner = frame.to_world(np.array([_NOTE_MARGIN, _NOTE_MARGIN + _NOTE_PITCH * lines_below, 0]))
+        tags += _text("LUMPLACE-NOTES", corner, note, _NOTE_HEIGHT, frame.angle)
     return tags
 
 
@@ -86,8 +98,15 @@ def _loop(layer: str, points: Floats) -> Tags:
 
 def _text(layer: str, point: Floats, text: str, height: float, angle: float) -> Tags:
     """Write text so that none of it is read as a control code, a field or a Unicode escape."""
-    text = printable(text)[:120].replace("^", "^ ")
+    text = printable(text)[:_LONGEST_TEXT].replace("^", "^ ")
     if "%%" in text or "%<" in text:
         text = text.replace("%", "%%%")
-    plain = "".join(c if c.encode("cp1252", "ignore") and c != "\\" else f"\\U+{min(ord(c), 0xFFFD):04X}" for c in text)
+    plain = "".join(map(_escaped, text))
     return [(0, "TEXT"), (8, layer), *_point(point), (40, height), (1, plain), (50, f"{angle:.3f}")]
+
+
+def _escaped(character: str) -> str:
+    """Return a character, or its Unicode escape if it is a backslash or not in the file's code page."""
+    if character.encode("cp1252", "ignore") and character != "\\":
+        return character
+    return f"\\U+{min(ord(character), 0xFFFD):04X}"

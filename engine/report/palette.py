@@ -11,6 +11,12 @@ _RAMP = np.array([
     (68, 1, 84), (71, 44, 122), (59, 81, 139), (44, 113, 142), (33, 144, 141),
     (39, 173, 129), (92, 200, 99), (170, 220, 50), (253, 231, 37),
 ]) / 255  # fmt: skip
+_PEAK_PERCENTILE = 98  # so that a few bright nodes do not set the scale
+_TOP_OVER_TARGET = 1.6  # leaves colours for the light above the target
+_NEAR_TARGET = (0.4, 2)  # times the target: a peak outside these would show as one colour, and sets the scale itself
+_MOST_STEPS = 8  # in a legend, so that its labels fit
+_LEAST_SPAN = 1e-3  # gives an empty span a step too
+_ROUNDING = 1e-6  # steps: keeps a round top from being rounded up to the next
 
 
 def ramp(shares: Floats) -> Floats:
@@ -19,13 +25,13 @@ def ramp(shares: Floats) -> Floats:
 
 
 def to_linear(srgb: Floats) -> Floats:
-    """Return linear RGB from sRGB."""
+    """Return linear RGB from sRGB, by that standard's transfer function."""
     return np.where(srgb < 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
 
 
 def round_step(span: float, most: int) -> float:
     """Return the smallest round step that divides a span into at most so many parts."""
-    power = 10.0 ** math.floor(math.log10(max(span, 1e-3) / most))
+    power = 10.0 ** math.floor(math.log10(max(span, _LEAST_SPAN) / most))
     return next(power * k for k in (1, 2, 2.5, 5, 10) if power * k * most >= span)
 
 
@@ -36,13 +42,15 @@ def maintained_picture(result: Result) -> Floats:
 
 def scale_top(result: Result) -> float:
     """Return the lux at the top of the scale. It follows the target, so that colours hold still during editing."""
-    peak, target = float(np.percentile(maintained_picture(result), 98)), result.targets.lux or 0
-    wanted = 1.6 * target if 0.4 * target < peak <= 2 * target else max(peak, 1)
-    step = round_step(wanted, 8)
-    return math.ceil(wanted / step - 1e-6) * step
+    peak = float(np.percentile(maintained_picture(result), _PEAK_PERCENTILE))
+    target = result.targets.lux or 0
+    low, high = _NEAR_TARGET
+    wanted = _TOP_OVER_TARGET * target if low * target < peak <= high * target else max(peak, 1)
+    step = round_step(wanted, _MOST_STEPS)
+    return math.ceil(wanted / step - _ROUNDING) * step
 
 
 def levels(top: float) -> Floats:
     """Return the round lux values from 0 to the top of a scale, for its legend and isolux lines."""
-    step = round_step(top, 8)
-    return np.arange(0, top + step / 1000, step)
+    step = round_step(top, _MOST_STEPS)
+    return np.arange(0, top + step / 1000, step)  # a little past the top, so as to include it

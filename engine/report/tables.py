@@ -17,7 +17,8 @@ def schedule_csv(results: list[Result]) -> bytes:
     rows: list[list[Cell]] = []
     for result in results:
         for line in schedule(result):
-            each, price = line.luminaire, line.price
+            each = line.luminaire
+            price = line.price
             names = [result.name, line.mark, each.name, each.manufacturer, each.source, "yes" if each.generic else "no"]
             figures = [line.count, round(each.flux), each.watts, line.watts, each.ra, each.kelvin]
             rows.append([*names, *figures, price, price and price * line.count, _status(result)])
@@ -26,34 +27,23 @@ def schedule_csv(results: list[Result]) -> bytes:
 
 def layout_csv(results: list[Result]) -> bytes:
     """Return one row for each luminaire, in world metres and degrees."""
-    rows: Iterable[list[Cell]] = (
-        [
-            p.x,
-            p.y,
-            p.z,
-            p.rotation,
-            p.tilt,
-            p.roll,
-            p.level,
-            result.luminaires[p.luminaire].name,
-            result.name,
-            _status(result),
-        ]
-        for result in results
-        for p in result.layout
-    )
+    rows: list[list[Cell]] = []
+    for result in results:
+        for p in result.layout:
+            name = result.luminaires[p.luminaire].name
+            rows.append([p.x, p.y, p.z, p.rotation, p.tilt, p.roll, p.level, name, result.name, _status(result)])
     return _csv("x y z rotation tilt roll level luminaire room status", rows)
 
 
 def points_csv(results: list[Result]) -> bytes:
     """Return one row for each calculation point, with its maintained lux."""
-    rows = (
-        [*point, round(lux, 1), result.name, status]
-        for result in results
-        for status in [_status(result)]
-        for point, lux in zip(result.points.tolist(), result.lux.tolist(), strict=True)
-    )
-    return _csv("x y z lux room status", rows)
+    return _csv("x y z lux room status", (row for result in results for row in _point_rows(result)))
+
+
+def _point_rows(result: Result) -> Iterable[list[Cell]]:
+    status = _status(result)
+    for point, lux in zip(result.points.tolist(), result.lux.tolist(), strict=True):
+        yield [*point, round(lux, 1), result.name, status]
 
 
 def _status(result: Result) -> str:

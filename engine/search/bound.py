@@ -14,9 +14,14 @@ from ..base.arrays import Floats, Ints
 from ..base.steps import TICK, Steps
 from .problem import SPARE, Problem
 
+# Stopping at either of these weakens the bound, but leaves it true.
 _MOST_PIVOTS = 400
-_MOST_TIGHT_ROWS = 64
-_TINY = 1e-7
+_MOST_TIGHT_ROWS = 64  # the basis is inverted afresh at each pivot
+_LEAST_PIVOT = 1e-7  # a smaller rate is rounding noise in the float32 gains
+_FEASIBLE = 1e-6  # a smaller violation counts as none
+_ROW_PRIORITY = 4  # weighs an unmet row, in shares of its target, against an item outside 0 to 1
+_LARGEST_VALUE = 1e9  # luminaires: keeps the count finite where no layout exists
+_ROUNDING = 1e-6  # keeps a whole value from being rounded up to the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +45,18 @@ def lower_bound(problem: Problem) -> Steps[Bound]:
     rows, multipliers, shares = yield from _dual_simplex(problem)
     multipliers = np.maximum(multipliers, 0)
     reduced = problem.sizes - np.einsum("r,rn->n", multipliers, problem.by_row[rows].astype(float))
-    value = float((multipliers * (problem.needs[rows] - 2 * SPARE)).sum() + np.minimum(reduced, 0).sum())
+    eased_needs = problem.needs[rows] - 2 * SPARE
+    value = float((multipliers * eased_needs).sum() + np.minimum(reduced, 0).sum())
     step = int(np.gcd.reduce(problem.sizes))
-    count = max(0, math.ceil(min(value, 1e9) / step - 1e-6) * step)
-    return Bound(count, count <= problem.sizes.sum(), value, np.maximum(reduced, 0), shares.clip(0, 1), rows)
+    count = max(0, math.ceil(min(value, _LARGEST_VALUE) / step - _ROUNDING) * step)
+    possible = count <= problem.sizes.sum()
+    return Bound(count, possible, value, np.maximum(reduced, 0), shares.clip(0, 1), rows)
 
 
 def _dual_simplex(problem: Problem) -> Steps[tuple[Ints, Floats, Floats]]:
     """Minimise the count for 0 ≤ x ≤ 1. The basis is as many fractional items as tight rows, and so stays small."""
-    costs, needs = problem.sizes.astype(float), problem.needs.astype(float)
+    costs = problem.sizes.astype(float)
+    needs = problem.needs.astype(float)
     rows: list[int] = []
     basic: list[int] = []
     full = np.zeros(len(problem), bool)
@@ -67,33 +75,38 @@ def _dual_simplex(problem: Problem) -> Steps[tuple[Ints, Floats, Floats]]:
         best = np.array(rows, int), multipliers, x
         used = np.flatnonzero(x)
         unmet = needs - np.einsum("n,nr->r", x[used], problem.gains[used].astype(float))
-        faults = np.concatenate([unmet * 4, -x[basic], x[basic] - 1])
-        worst = int(faults.argmax())
-        if faults[worst] < 1e-6 or len(rows) >= _MOST_TIGHT_ROWS:
+        violations = np.concatenate([unmet * _ROW_PRIORITY, -x[basic], x[basic] - 1])
+        worst = int(violations.argmax())
+        if violations[worst] < _FEASIBLE or len(rows) >= _MOST_TIGHT_ROWS:
             break
 
-        # How the faulty quantity, which must rise, answers to each item and to each tight row's slack.
+        # How the violated quantity, which must rise, answers to each item and to each tight row's slack.
         leaving = None if worst < len(needs) else (worst - len(needs)) % len(basic)
         rises_above = worst >= len(needs) + len(basic)
         if leaving is None:
             own = problem.by_row[worst].astype(float)
-            by_slack, deficit = np.einsum("b,br->r", own[basic], inverse), unmet[worst]
+            by_slack = np.einsum("b,br->r", own[basic], inverse)
+            deficit = unmet[worst]
         else:
             own = np.zeros(len(problem))
-            by_slack, deficit = inverse[leaving] * (-1 if rises_above else 1), faults[worst]
+            by_slack = inverse[leaving] * (-1 if rises_above else 1)
+            deficit = violations[worst]
         by_item = own - np.einsum("r,rn->n", by_slack, tight)
         by_item[basic] = 0
         rates = np.concatenate([np.where(full, -by_item, by_item), by_slack])
-        helpful = np.flatnonzero(rates > _TINY)
-        prices = np.abs(np.concatenate([reduced, multipliers]))[helpful] / rates[helpful]
-        helpful = helpful[np.argsort(prices, kind="stable")]
-        passed = int(np.searchsorted(np.cumsum(np.where(helpful < len(problem), rates[helpful], np.inf)), deficit))
-        if passed == len(helpful):  # nothing can mend it: the multipliers may grow without end
-            step = prices.max(initial=0) + 2 * costs.sum() / deficit
+        eligible = np.flatnonzero(rates > _LEAST_PIVOT)
+        ratios = np.abs(np.concatenate([reduced, multipliers]))[eligible] / rates[eligible]
+        eligible = eligible[np.argsort(ratios, kind="stable")]
+        capacities = np.where(eligible < len(problem), rates[eligible], np.inf)  # a slack has no upper bound
+        passed = int(np.searchsorted(np.cumsum(capacities), deficit))
+        if passed == len(eligible):  # nothing can mend it: the multipliers may grow without end
+            step = ratios.max(initial=0) + 2 * costs.sum() / deficit
             ray = multipliers - step * by_slack
-            return (np.array([*rows, worst]), np.append(ray, step), x) if leaving is None else (best[0], ray, x)
-        full[helpful[:passed]] ^= True
-        entering = int(helpful[passed])
+            if leaving is None:
+                return np.array([*rows, worst]), np.append(ray, step), x
+            return best[0], ray, x
+        full[eligible[:passed]] ^= True
+        entering = int(eligible[passed])
         if leaving is None:
             rows.append(worst)
         else:

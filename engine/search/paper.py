@@ -9,6 +9,8 @@ from ..base.steps import Progress, Steps
 from .fewest import SearchResult
 from .problem import Problem
 
+_LONG_GENOME = 500  # bits: past this, a whole generation is too long to wait for a chance to cancel
+
 
 @dataclass(frozen=True)
 class PaperSettings:
@@ -37,33 +39,39 @@ def evolve(
 
     The history is the best fitness of each generation. Of two bodies that overlap, only the earlier bit is expressed.
     """
-    rng, size, bits = np.random.default_rng(seed), settings.population, len(problem)
+    rng = np.random.default_rng(seed)
+    size = settings.population
+    bits = len(problem)
     genomes = rng.random((size, bits)) < settings.density
-    best, history = genomes[0], [-1.0]
+    best = genomes[0]
+    history = [-1.0]
     for generation in range(settings.generations):
         expressed = _expressed(genomes, problem)
         scores = np.empty(size)
         for index, genome in enumerate(expressed):
             plane = fixed + lux[genome].sum(axis=0)
-            scores[index] = fitness(plane.mean(), plane.min() / max(plane.mean(), 1e-9), *targets)
-            if bits > 500:
+            em = plane.mean()
+            scores[index] = fitness(em, plane.min() / max(em, 1e-9), *targets)
+            if bits > _LONG_GENOME:
                 yield Progress(generation / settings.generations)
-        champion = int(scores.argmax())
-        if scores[champion] > max(history):
-            best = expressed[champion]
-        history.append(float(scores[champion]))
+        fittest = int(scores.argmax())
+        if scores[fittest] > max(history):
+            best = expressed[fittest]
+        history.append(float(scores[fittest]))
         yield Progress(generation / settings.generations, best=f"{problem.count(np.flatnonzero(best))} luminaires")
 
         entrants = rng.integers(size, size=(2, (size + 1) // 2, settings.tournament))
-        mothers, fathers = genomes[np.take_along_axis(entrants, scores[entrants].argmax(axis=2)[..., None], 2)[..., 0]]
-        cuts = np.where(
-            rng.random(len(mothers)) < settings.crossover, rng.integers(1, max(bits, 2), len(mothers)), bits
-        )
+        winning = scores[entrants].argmax(axis=2)
+        winners = np.take_along_axis(entrants, winning[..., None], 2)[..., 0]
+        mothers, fathers = genomes[winners]
+        crossed = rng.random(len(mothers)) < settings.crossover
+        cuts = np.where(crossed, rng.integers(1, max(bits, 2), len(mothers)), bits)
         head = np.arange(bits) < cuts[:, None]
         children = np.vstack([np.where(head, mothers, fathers), np.where(head, fathers, mothers)])[:size]
         flips = rng.random(children.shape) < settings.mutation
         if settings.elitism:
-            children[:2], flips[0] = genomes[champion], False
+            children[:2] = genomes[fittest]
+            flips[0] = False  # one elite copy is kept exact, and the other mutates
         genomes = children ^ flips
     chosen = np.flatnonzero(best)
     return SearchResult(chosen, not problem.shortfall(chosen), history=tuple(history[1:]))

@@ -15,7 +15,10 @@ from ..photometry.luminaire import Shape
 
 # Rows are met with this much to spare, so that float32 rounding never turns a pass into a miss.
 SPARE = 2e-5
-_TOUCHING = 1e-3
+_TOUCHING = 1e-3  # m: bodies that overlap by less only touch, as on neighbouring tiles
+_MEAN_NEED = 0.2  # of the target: a row that needs more is a mean's, as a uniformity's needs about zero
+_MEAN_WEIGHT = 4  # a mean stands for many points, so its shortfall counts as that of several
+_CHUNK = 200  # positions tested for clashes between two chances to cancel
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,8 @@ class Rows:
 
 def mean_rows(lux: Floats, fixed: Floats, target: float) -> Rows:
     """Ask for a mean, given maintained lux (positions, points) and that from fixed luminaires (points,)."""
-    return Rows(lux.mean(axis=1, keepdims=True) / np.float32(target), np.array([1 + SPARE - fixed.mean() / target]))
+    gains = lux.mean(axis=1, keepdims=True) / np.float32(target)
+    return Rows(gains, np.array([1 + SPARE - fixed.mean() / target]))
 
 
 def uniformity_rows(lux: Floats, fixed: Floats, u0: float, level: float) -> Rows:
@@ -55,7 +59,8 @@ class Problem:
     def of(rows: list[Rows], clashes: Ints, xy: Floats) -> "Problem":
         """Return the problem of meeting all of some rows with single positions."""
         gains = np.concatenate([r.gains for r in rows], axis=1, dtype="f4")
-        return Problem(gains, np.concatenate([r.needs for r in rows], dtype="f4"), np.ones(len(xy), int), clashes, xy)
+        needs = np.concatenate([r.needs for r in rows], dtype="f4")
+        return Problem(gains, needs, np.ones(len(xy), int), clashes, xy)
 
     def __len__(self) -> int:
         return len(self.gains)
@@ -67,12 +72,13 @@ class Problem:
 
     @cached_property
     def weights(self) -> Floats:
-        """How much each row's shortfall counts (rows,): a mean stands for many points."""
-        return np.where(self.needs > 0.2, 4, 1).astype("f4")
+        """How much each row's shortfall counts (rows,)."""
+        return np.where(self.needs > _MEAN_NEED, _MEAN_WEIGHT, 1).astype("f4")
 
     def shortfall(self, chosen: Ints) -> float:
         """Return how far some items are from meeting every row; zero if they do."""
-        return float((np.maximum(self.needs - self.gains[chosen].sum(axis=0), 0) * self.weights).sum())
+        unmet = np.maximum(self.needs - self.gains[chosen].sum(axis=0), 0)
+        return float((unmet * self.weights).sum())
 
     def count(self, chosen: Ints) -> int:
         """Return how many luminaires some items are."""
@@ -93,17 +99,22 @@ class Problem:
 
 def overlaps(spans: Floats, body: Shape, rotation: float) -> Bools:
     """Return whether two like bodies overlap in plan when they are `spans` (..., 2) apart."""
-    apart = np.abs(turn(spans, -rotation)) / np.maximum(np.array([body.x, body.y]) - _TOUCHING, _TOUCHING)
+    size = np.maximum(np.array([body.x, body.y]) - _TOUCHING, _TOUCHING)
+    apart = np.abs(turn(spans, -rotation)) / size
     return np.asarray((apart**2).sum(axis=-1) < 1 if body.round else (apart < 1).all(axis=-1))
 
 
 def find_clashes(xy: Floats, body: Shape, rotation: float) -> Steps[Ints]:
     """Return `Problem.clashes` for bodies at positions (n, 2)."""
-    order, reach = np.argsort(xy[:, 0]), float(np.hypot(body.x, body.y)) + _TOUCHING
-    xs, found = xy[order, 0], [np.empty((0, 2), int)]
-    for start in range(0, len(xy), 200):
-        these = order[start : start + 200]
-        others = order[np.searchsorted(xs, xs[start] - reach) : np.searchsorted(xs, xy[these[-1], 0] + reach, "right")]
+    order = np.argsort(xy[:, 0])
+    xs = xy[order, 0]
+    reach = float(np.hypot(body.x, body.y)) + _TOUCHING
+    found = [np.empty((0, 2), int)]
+    for start in range(0, len(xy), _CHUNK):
+        these = order[start : start + _CHUNK]
+        left = np.searchsorted(xs, xs[start] - reach)
+        right = np.searchsorted(xs, xy[these[-1], 0] + reach, "right")
+        others = order[left:right]
         a, b = np.nonzero(overlaps(xy[these, None] - xy[others], body, rotation))
         found.append(np.column_stack([these[a], others[b]]))
         yield TICK
@@ -112,8 +123,11 @@ def find_clashes(xy: Floats, body: Shape, rotation: float) -> Steps[Ints]:
 
 def clash_table(pairs: Ints, count: int) -> Ints:
     """Return `Problem.clashes` from pairs (k, 2) that are listed both ways round."""
-    first, second = np.divmod(np.unique((pairs[:, 0] * count + pairs[:, 1])[pairs[:, 0] != pairs[:, 1]]), max(count, 1))
+    keys = pairs[:, 0] * count + pairs[:, 1]
+    distinct = np.unique(keys[pairs[:, 0] != pairs[:, 1]])
+    first, second = np.divmod(distinct, max(count, 1))
     each = np.bincount(first, minlength=count)
     table = np.repeat(np.arange(count)[:, None], each.max(initial=0) + 1, axis=1)
-    table[first, np.arange(len(first)) - (np.cumsum(each) - each)[first]] = second
+    slots = np.arange(len(first)) - (np.cumsum(each) - each)[first]
+    table[first, slots] = second
     return table
