@@ -80,7 +80,7 @@ def remove_room(scene: Scene, room: Room) -> None:
     """Remove a room with its results, and with its grid unless the user made or edited that."""
     pipeline.clear(scene, room, with_grid=True)
     rooms = settings_of(scene).rooms
-    rooms.remove(rooms[:].index(room))
+    rooms.remove(list(rooms).index(room))
     settings_of(scene).active_index = max(0, min(settings_of(scene).active_index, len(rooms) - 1))
 
 

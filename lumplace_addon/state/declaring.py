@@ -5,7 +5,7 @@ Blender wants each property in the place of its annotation. `Declares` moves it 
 
 import inspect
 from collections.abc import Callable, Iterator
-from typing import Any, Protocol, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import bpy
 
@@ -25,17 +25,20 @@ class Declares:
         cls.__annotations__ = annotations
 
 
-class Items(Protocol[T]):
-    """The value of a collection property."""
+if TYPE_CHECKING:
 
-    def __iter__(self) -> Iterator[T]: ...
-    def __len__(self) -> int: ...
-    @overload
-    def __getitem__(self, index: int) -> T: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Any]: ...
-    def add(self) -> T: ...
-    def remove(self, index: int) -> None: ...
+    class Items(Protocol[T]):
+        """The value of a collection property."""
+
+        def __iter__(self) -> Iterator[T]: ...
+        def __len__(self) -> int: ...
+        def __getitem__(self, index: int) -> T: ...
+        def add(self) -> T: ...
+        def remove(self, index: int) -> None: ...
+
+else:
+    # `typing` would keep our classes, and through them bpy, which then hangs or crashes the program on exit.
+    Items = list
 
 
 def options(name: str, description: str, default: object, update: Update) -> dict[str, Any]:
