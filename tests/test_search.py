@@ -183,7 +183,7 @@ def test_disorder_prefers_arrays_then_staggered_rows_to_scatter_and_clumps():
     lattice = Case(box(9.6, 9.6), (16, 16), 1, 0).space.lattice
     array = pairs(np.array([1, 5, 9, 13]), np.array([1, 5, 9, 13]))
     staggered, moved = array + np.outer(array[:, 1] // 4 % 2, [2, 0]), np.vstack([array[1:], [[3, 2]]])
-    scatter = np.column_stack(np.divmod(np.random.default_rng(0).shortlist(256, 16, replace=False), 16))
+    scatter = np.column_stack(np.divmod(np.random.default_rng(0).choice(256, 16, replace=False), 16))
     scores = [Disorder(lattice)(lattice.at(cells)) for cells in (array, staggered, scatter)]
     assert scores == sorted(scores) and Disorder(lattice)(lattice.at(moved)) > scores[0] + 0.1
 
