@@ -31,6 +31,7 @@ __all__ = [
     "clear",
     "evaluate",
     "export",
+    "leave_out_shades",
     "optimize",
     "read_luminaires",
     "result",
@@ -70,6 +71,13 @@ def result(room: Room) -> Result | None:
 def choose(room: Room, index: int) -> Result:
     """Put one of a result's `options` in the scene."""
     return rooms.choose(scene_of(room), room, index)
+
+
+def leave_out_shades(room: Room) -> Result | None:
+    """Exclude the places that a result's `shades` mark as unlit, and return the result as it then stands."""
+    freshness.settle(scene_of(room), [room])
+    rooms.leave_out_shades(scene_of(room), room)
+    return result(room)
 
 
 def export(some_rooms: Sequence[Room], kind: str, path: str | Path) -> None:

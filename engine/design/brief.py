@@ -14,9 +14,9 @@ from ..geometry.enclosure import Enclosure, from_bounds
 from ..geometry.layout import Layout
 from ..geometry.surfaces import Model
 from ..photometry.luminaire import Luminaire
-from ..search.choose import Search
+from ..search.settings import Search
+from ..standard.plane import PlaneSpec
 from ..standard.targets import Targets
-from ..standard.zones import PlaneSpec
 
 MISSING_PHOTOMETRY = "A luminaire's photometry is not in this scene. Open its file again in the Luminaire panel."
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..base.arrays import UP, Floats, norm
 from ..base.steps import Steps
-from ..geometry.ceiling import PENDANT_SHARE
 from ..geometry.interior import SURFACE_LIFT, Interior
 from ..geometry.layout import centres_of
+from ..geometry.mounting import is_pendant
 from ..light.finishes import MOST_REFLECTANCE, Finish
 from ..light.sources import beneath_ceiling
 from ..search.problem import overlaps
@@ -85,7 +85,7 @@ def layout_warnings(interior: Interior, lighting: Lighting) -> Steps[tuple[str, 
     if dark:
         found.append(f"{dark} of the luminaires cannot light the room: they lie outside it or in a solid. Move them.")
     types = [lighting.luminaires[p.luminaire] for p in layout]
-    pendants = np.array([each.upward_share > PENDANT_SHARE for each in types])
+    pendants = np.array([is_pendant(each) for each in types])
     clearance = interior.tracer.distance(beneath_ceiling(interior.tracer, centres), UP)
     if (pendants & (clearance < _LEAST_SUSPENSION)).any():
         found.append("A luminaire with much upward light touches the ceiling. Give the grid a suspension.")

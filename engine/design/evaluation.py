@@ -13,7 +13,7 @@ from ..standard.survey import survey_key
 from ..standard.targets import Targets
 from .checks import layout_warnings, site_warnings
 from .result import Option, Result, Site
-from .study import Study
+from .study import Receivers, Study
 
 BY_HAND = "by hand"
 
@@ -22,61 +22,74 @@ def evaluate_layout(
     study: Study, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets, name: str = ""
 ) -> Steps[Result]:
     """Return the result of a layout, whose placements name their types by keys of `luminaires`."""
-    option = yield from stage(measure(study, BY_HAND, layout, luminaires, targets), 0, 1, "Evaluating")
+    receivers = yield from stage(study.receivers(targets, study.spacing_of(layout, luminaires)), 0, 0.2, "Evaluating")
+    option = yield from stage(measure(study, receivers, BY_HAND, layout, luminaires), 0.2, 1, "Evaluating")
     used = {p.luminaire: luminaires[p.luminaire] for p in layout}
-    return Result(name, (yield from describe(study)), targets, survey_key(targets), used, (option,), version=VERSION)
+    site = yield from describe(study, receivers)
+    return Result(name, site, targets, survey_key(targets), used, (option,), version=VERSION)
 
 
 def revise(
     study: Study, result: Result, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets
 ) -> Steps[Result]:
     """Return a result brought up to date with a layout and targets. The search's alternatives stay on offer."""
-    luminaires, key = result.luminaires | luminaires, survey_key(targets)
+    luminaires, site = result.luminaires | luminaires, result.site
+    # The points only ever get finer, so that the alternatives need not be measured again and again.
+    spacings = site.spacing, study.spacing_of(layout or result.layout, luminaires)
+    receivers = yield from study.receivers(targets, min((each for each in spacings if each), default=None))
     # The hand layout that is being edited is replaced; those that the user has switched away from are kept.
     options = [option for option in result.options if option.search or option is not result.option]
-    if key != result.survey:
+    if (survey_key(targets), receivers.spacing) != (result.survey, site.spacing):
+        site = yield from describe(study, receivers)
         for index, old in enumerate(options):
-            options[index] = replace(
-                (yield from measure(study, old.label, old.layout, luminaires, targets)), search=old.search
-            )
+            new = yield from measure(study, receivers, old.label, old.layout, luminaires)
+            shades = old.shades if targets.excluded == result.targets.excluded == () else ()
+            options[index] = replace(old, readings=new.readings, picture=new.picture, shades=shades)
     chosen = next((i for i, option in enumerate(options) if same_light(option.layout, layout)), len(options))
     if chosen == len(options):
         names = [BY_HAND, *(f"{BY_HAND} {n + 2}" for n in range(len(options)))]
         label = next(name for name in names if all(option.label != name for option in options))
-        options.append((yield from measure(study, label, layout, luminaires, targets)))
+        options.append((yield from measure(study, receivers, label, layout, luminaires)))
     used = {p.luminaire: luminaires[p.luminaire] for option in options for p in option.layout}
-    return replace(result, options=tuple(options), chosen=chosen, survey=key, luminaires=used).retargeted(targets)
+    revised = replace(result, site=site, options=tuple(options), chosen=chosen, luminaires=used)
+    return replace(revised, survey=survey_key(targets)).retargeted(targets)
 
 
 def measure(
-    study: Study, label: str, layout: Layout, luminaires: dict[str, Luminaire], targets: Targets
+    study: Study, receivers: Receivers, label: str, layout: Layout, luminaires: dict[str, Luminaire]
 ) -> Steps[Option]:
     """Return a layout with its readings."""
-    receivers = yield from stage(study.receivers(targets), 0, 0.2)
-    lighting = yield from stage(study.light(layout, luminaires), 0.2, 0.5)
-    reading = yield from stage(study.read(lighting, receivers), 0.5, 0.6)
+    lighting = yield from stage(study.light(layout, luminaires), 0, 0.4)
+    reading = yield from stage(study.read(lighting, receivers), 0.4, 0.6)
     picture = yield from stage(study.read(lighting, (yield from study.picture())), 0.6, 1)
     warnings = yield from layout_warnings(study.interior, lighting)
     tabular = room_ugr(study, layout, luminaires)
     return Option(label, layout, receivers.survey.split(reading), study.raster.filled(picture), tabular, warnings)
 
 
-def describe(study: Study) -> Steps[Site]:
+def describe(study: Study, receivers: Receivers) -> Steps[Site]:
     """Return the room as it was computed."""
-    interior = study.interior
-    calculation = study.calculation
-    (surfaces, materials) = study.transport.finishes.summary
+    interior, plane, standard = study.interior, receivers.plane or study.plane, receivers.standard
+    surfaces, materials = study.transport.finishes.summary
     warnings = yield from site_warnings(study, surfaces, materials)
-    where = (
-        interior.frame,
-        interior.outline,
-        interior.height,
-        interior.box,
-        study.plane.points,
-        study.plane.description,
-        study.raster,
+    return Site(
+        frame=interior.frame,
+        outline=interior.outline,
+        height=interior.height,
+        box=interior.box,
+        points=plane.points,
+        grid=plane.description,
+        raster=study.raster,
+        surfaces=surfaces,
+        materials=materials,
+        quality=study.calculation.quality,
+        reflections=study.calculation.reflections,
+        warnings=warnings + plane.warnings,
+        spacing=receivers.spacing,
+        edge=plane.edge,
+        standard_points=standard.points if standard else plane.points[:0],
+        standard_grid=standard.description if standard else "",
     )
-    return Site(*where, surfaces, materials, calculation.quality, calculation.reflections, warnings)
 
 
 def room_ugr(study: Study, layout: Layout, luminaires: dict[str, Luminaire]) -> float | None:

@@ -5,7 +5,8 @@ which spelling, is therefore part of the saved format: a setting added later may
 default. Targets, ratings, prices and the layout are left out, as a result follows those without a new search.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -46,8 +47,9 @@ def geometry_key(brief: Brief, frame: Frame, box: Floats) -> str:
 
 def light_key(geometry: str, calculation: Calculation) -> str:
     """Return a hash of geometry and of how its light is computed."""
+    plane = _Spelling(calculation.plane, "PlaneSpec", ("height", "border", "spacing", "eye_height"))
     overrides = sorted(calculation.overrides.items())
-    settings = digest(calculation.quality, calculation.reflections, calculation.plane, overrides, calculation.points)
+    settings = digest(calculation.quality, calculation.reflections, plane, overrides, calculation.points)
     return digest(geometry, settings)
 
 
@@ -59,7 +61,20 @@ def grid_key(grid: Grid | None) -> str:
 def _choice_key(brief: Brief) -> str:
     keys = [luminaire.key for luminaire in brief.luminaires]
     keep_outs = [_rounded(points, 3) for points in brief.keep_outs]
-    return digest(keys, brief.rotation, brief.grid_spec, *keep_outs)
+    spec = _Spelling(brief.grid_spec, "GridSpec", ("tile", "counts", "wall_distance", "angle", "suspension"))
+    return digest(keys, brief.rotation, spec, *keep_outs)
+
+
+class _Spelling:
+    """Settings as a hash takes them: the fields of format 1, and any later ones that are not at their default."""
+
+    def __init__(self, settings: Any, name: str, always: tuple[str, ...]) -> None:
+        values = {each: getattr(settings, each.name) for each in fields(settings)}
+        words = [f"{key.name}={value!r}" for key, value in values.items() if key.name in always or value != key.default]
+        self._text = f"{name}({', '.join(words)})"
+
+    def __repr__(self) -> str:
+        return self._text
 
 
 def _location_key(location: Location) -> str:

@@ -1,199 +1,247 @@
-"""From a study and a grid to a result: response, search, the layouts' own evaluation, and repair if that disagrees."""
+"""One product at one rotation: run the chosen method, add the alternatives, and choose among them."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .. import VERSION
-from ..base.arrays import Floats, turn
+from ..base.arrays import Floats
 from ..base.errors import RoomError
-from ..base.steps import TICK, Steps, stage
-from ..geometry.ceiling import Grid, row_angle
-from ..geometry.interior import Interior
-from ..geometry.layout import Layout, Placement, centres_of
-from ..geometry.outline import Outline
-from ..search.choose import Constraint, SearchSpace, Selection, Shortlist, amend, choose
-from ..search.lattice import Lattice
-from ..search.problem import find_clashes
-from ..standard.criteria import PLANE, Criterion
-from ..standard.survey import survey_key
-from .brief import Brief
-from .constraints import constraints_of, explain
-from .evaluation import describe, measure, room_ugr
+from ..base.steps import Steps, stage
+from ..geometry.ceiling import Grid, SettingOut, grid_of, make_tiles
+from ..geometry.layout import centres_of, same_light
+from ..search.patterns.placing import Candidate
+from ..standard.criteria import PLANE, requirements
+from .advice import LOWEST_LEVEL, level_needed
 from .positions import free_positions
-from .result import Option, Result, SearchRecord, Site
-from .study import Study
+from .result import Option, SearchRecord
+from .scattered import ScatteredSearch, is_heap, moved_response
+from .task import SearchTask
+from .tidy import PatternSearch, start_patterns
 
-_REPAIRS = 3
-_DEEPEST_DIMMING_FOR_GLARE = 0.4
-
-
-def best_layouts(study: Study, brief: Brief, grid: Grid) -> Steps[Result]:
-    """Return the best layouts for a brief. A target out of reach gives the closest layout, which then fails."""
-    turns = (0, 90) if brief.search.turn else (0,)
-    results, refusal = [], None
-    for index, extra in enumerate(turns):
-        turned = _optimize(study, replace(brief, rotation=brief.rotation + extra), grid)
-        try:
-            results.append((yield from stage(turned, index / len(turns), (index + 1) / len(turns))))
-        except RoomError as error:  # a long body may fit a corridor one way only
-            refusal = error
-    if refusal and not results:
-        raise refusal
-    best = results[_side_by_side(results).ranking("count")[0]]
-    bounds = [result.search.bound for result in results if result.search and result.search.bound is not None]
-    return _recorded(best, best.search and replace(best.search, bound=min(bounds) if best.search.bound else None))
+_BESIDE_TIDY = 0.4  # of the effort, for the scattered minimum as an alternative
+_APART = 1.15  # m between scattered luminaires where no pattern passes, so that they cannot heap
+_FEW_MORE = 1.25  # times the even layout's count, up to which they may stand closer all the same
+_WORTH_DIMMING = 0.97
+_DIMMING_TRIES = 3
 
 
-def compare(study: Study, searches: list[tuple[Brief, Grid]]) -> Steps[Result]:
-    """Return one option for each brief's luminaire, best first. They all share the room's light transport."""
-    results, refusals = [], []
-    for index, (brief, grid) in enumerate(searches):
-        try:
-            results.append(
-                (yield from stage(best_layouts(study, brief, grid), index / len(searches), (index + 1) / len(searches)))
-            )
-        except RoomError as error:
-            refusals.append(f"{brief.luminaire.name}: {error}")
-        else:
-            named = replace(results[-1].option, label=brief.luminaire.name)
-            results[-1] = replace(results[-1], options=(named,), chosen=0)
-    if not results:
-        raise RoomError(refusals[0])
-    joined = replace(_side_by_side(results), prices=brief.prices)
-    site = replace(joined.site, warnings=(*joined.site.warnings, *refusals))
-    return replace(joined, site=site, options=tuple(joined.options[index] for index in joined.ranking(brief.rank_by)))
+@dataclass(eq=False)
+class Findings:
+    """What a search has found: `options` with the method's own first, and what is to be said of them.
+
+    `setting_out` is where the tiles came to lie, unless the grid is the user's own.
+    """
+
+    setting_out: SettingOut | None
+    positions: int
+    options: list[Option] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    history: tuple[float, ...] = ()
+    bound: int | None = None
+
+    def offer(self, option: Option | None) -> None:
+        """Add an option, or its label to one that is the same."""
+        for index, known in enumerate(self.options if option else ()):
+            if option and same_light(known.layout, option.layout):
+                labels = dict.fromkeys(f"{known.label}, {option.label}".split(", "))
+                self.options[index] = replace(known if known.pattern else option, label=", ".join(labels))
+                return
+        self.options += [option] if option else []
 
 
-def _side_by_side(results: list[Result]) -> Result:
-    luminaires = {key: luminaire for result in results for key, luminaire in result.luminaires.items()}
-    return replace(results[0], luminaires=luminaires, options=tuple(result.option for result in results), chosen=0)
-
-
-def _recorded(result: Result, record: SearchRecord | None) -> Result:
-    return replace(result, options=tuple(replace(option, search=record) for option in result.options))
-
-
-def _optimize(study: Study, brief: Brief, grid: Grid) -> Steps[Result]:
-    """Search with the luminaires at one rotation."""
-    rows = row_angle(grid, study.interior)
-    rotation, search = rows + brief.rotation, brief.search
-    positions, warnings = yield from stage(free_positions(study, brief, grid, rotation), 0, 0.02, "Checking the grid")
-    responding = study.response(brief.luminaire, rotation, positions, brief.targets)
-    response = yield from stage(responding, 0.02, 0.45, "Computing light")
-    verifier = _Verifier(study, brief, positions, rotation, (yield from describe(study)))
-    lux, fixed = yield from verifier.maintained(response)
-    space = yield from _search_space(study.interior, brief, positions, rows, lux[PLANE], fixed[PLANE])
-    constraints = partial(constraints_of, lux, fixed, brief.targets)
-    shortlist = yield from stage(choose(space, constraints({}), search), 0.45, 0.85, "Searching")
-
-    selections, options = _merged(shortlist.selections), list[Option]()
-    for index, selection in enumerate(selections):
-        start, end = (0.85 + 0.15 * k / len(selections) for k in (index, index + 1))
-        option, passes = yield from stage(
-            verifier.verified(selection, shortlist, space, constraints), start, end, "Evaluating"
-        )
-        options += [option] if passes or not options else []
-    bound = None if shortlist.missed else shortlist.bound + len(brief.locked)
-    notes = explain(shortlist, lux, fixed, brief.targets)
-    notes += [f"Dimmed to at most {verifier.full:.0%} to meet UGR."] * (verifier.full < 1)
+def search(task: SearchTask, warnings: tuple[str, ...]) -> Steps[tuple[list[Option], SettingOut | None]]:
+    """Return a task's options, the best first, and where its tiles came to lie. A target out of reach fails."""
+    settings = task.brief.search
+    found = Findings(task.setting_out, len(task.response.positions))
+    if settings.method == "paper":
+        scattered = ScatteredSearch(task)
+        found.offer((yield from scattered.paper()))
+        found.history, found.bound = scattered.history, _bound(task, scattered)
+    else:
+        yield from stage(_search(task, found), 0, 0.9)
+        yield from stage(_offer_dimmed(task, found), 0.9, 1, "Evaluating")
+    misses = [len(task.assess(option).missed) for option in found.options]
+    # An option that passes always comes before one that does not, and none is offered that is worse than the first.
+    options = [option for option, missed in zip(found.options, misses, strict=True) if missed == min(misses)]
+    if task.level < 1:
+        found.notes.append(f"Dimmed to at most {task.level:.0%} to meet UGR.")
+    is_beaten = found.bound is not None and any(len(each.layout) < found.bound for each in options if not min(misses))
     record = SearchRecord(
-        search.method, search.symmetry, search.seed, len(positions), bound, shortlist.history, tuple(notes), warnings
+        method=settings.method,
+        symmetry=settings.symmetry,
+        seed=settings.seed,
+        positions=found.positions,
+        bound=None if is_beaten else found.bound,
+        history=found.history or (len(options[0].layout),),
+        notes=tuple(note for note in found.notes if note),
+        warnings=warnings,
+        grid=_grid_in_words(task, found),
     )
-    result = _recorded(replace(verifier.blank, options=tuple(options)), record)
-    if any(each.key == "power_density" for each in result.assessment.missed):  # a leaner alternative may pass
-        return replace(result, chosen=min(range(len(options)), key=lambda i: len(result.assess(options[i]).missed)))
-    return result
+    is_whole_grid = task.setting_out is None or task.setting_out.tile == task.response_tile
+    on_grid = [is_whole_grid and not (task.is_free and option.pattern) for option in options]
+    recorded = [replace(o, search=replace(record, on_grid=on)) for o, on in zip(options, on_grid, strict=True)]
+    return recorded, found.setting_out
 
 
-def _search_space(
-    interior: Interior, brief: Brief, positions: Floats, rows: float, lux: Floats, fixed: Floats
-) -> Steps[SearchSpace]:
-    """Return what the search chooses from, turned square to the grid's rows."""
-    outline = Outline(tuple(turn(loop, -rows) for loop in interior.outline.loops))
-    xy = turn(positions[:, :2], -rows)
-    lattice = Lattice(xy, outline, turn(interior.frame.to_local(centres_of(brief.locked))[:, :2], -rows))
-    clashes = yield from find_clashes(xy, brief.luminaire.body, brief.rotation)
-    return SearchSpace(lattice, clashes, lux, fixed, (brief.targets.lux or 500.0, brief.targets.u0 or 0.0))
+def _search(task: SearchTask, found: Findings) -> Steps[None]:
+    """Run both searches. Patterns go first even for `fewest`, as they settle what can be met without a heap."""
+    is_tidy = task.brief.search.method == "tidy"
+    if task.brief.locked:
+        as_locked = yield from task.measure("tidiest, fewest", task.brief.locked)
+        if not any(each.unit == "lx" or each.key.endswith("u0") for each in task.assess(as_locked).missed):
+            found.offer(as_locked)
+            return
+    patterns = yield from stage(start_patterns(task), 0, 0.05, "Searching")
+    best = yield from stage(patterns.run(), 0.05, 0.4, "Searching")
+    if best is None:
+        best = yield from stage(patterns.run_within_reach(), 0.4, 0.5, "Searching")
+    even = (yield from stage(patterns.option("tidiest", best), 0.5, 0.55, "Evaluating")) if best else None
+    if best and is_tidy:
+        task = yield from stage(_on_the_tiles_of(task, best, found), 0.55, 0.6, "Searching")
+    scattered = ScatteredSearch(task)
+    fewest = yield from stage(_fewest(task, scattered, patterns, even), 0.6, 0.85, "Searching")
+    if even and fewest and len(even.layout) <= len(fewest.layout) and _misses(task, even) <= _misses(task, fewest):
+        fewest = replace(even, label="fewest") if is_tidy or not task.is_free else fewest
+    for option in (even, fewest) if is_tidy else (fewest, even):
+        found.offer(option)
+    if not found.options:
+        raise RoomError("No layout fits the allowed positions. Allow more of them, or set the symmetry to none.")
+    first = min(found.options, key=lambda option: _misses(task, option))
+    is_pattern = best is not None and first.pattern != "" and is_tidy
+    found.history = tuple(patterns.breeder.history) if is_pattern else scattered.history
+    found.history += (len(first.layout) - len(task.brief.locked),)
+    missed = [key for key in patterns.missed if key in {each.key for each in task.assess(first).missed}]
+    found.bound = None if missed else _bound(task, scattered)
+    found.notes += _out_of_reach(task, scattered, missed, first)
+    if is_pattern and best and "lux" not in missed:
+        found.notes.append((yield from stage(patterns.what_sets_the_count(best), 0.85, 0.93, "Searching")))
+    elif not missed:
+        found.notes.append(
+            (yield from stage(scattered.what_sets_the_count(len(first.layout)), 0.85, 0.93, "Searching"))
+        )
+    if best and (other := (yield from patterns.most_even(best))):
+        found.offer((yield from stage(patterns.option("most even", other), 0.93, 1, "Evaluating")))
+    elif even and not patterns.missed:
+        found.offer(replace(even, label="most even"))
 
 
-class _Verifier:
-    """Turns the search's selections into layouts and judges them. `full` is the highest dimming level allowed."""
+def _fewest(
+    task: SearchTask, scattered: ScatteredSearch, patterns: PatternSearch, even: Option | None
+) -> Steps[Option | None]:
+    """Return the scattered minimum. Where no pattern passes it may save the day, but never by a heap."""
+    settings = task.brief.search
+    effort = settings.effort * (_BESIDE_TIDY if settings.method == "tidy" else 1)
+    fewest = yield from scattered.fewest(effort)
+    if even is None or not patterns.missed:
+        return fewest
+    if fewest:
+        is_modest = len(fewest.layout) <= _FEW_MORE * len(even.layout) + 1
+        is_modest &= is_heap(centres_of(even.layout)[:, :2]) or not is_heap(centres_of(fewest.layout)[:, :2])
+        if is_modest and settings.method == "fewest":
+            return fewest
+        fewest = (yield from scattered.fewest(effort, apart=_APART)) or (fewest if is_modest else None)
+    if fewest or {"lux", "u0"} & set(patterns.missed) or any(key.startswith("task") for key in patterns.missed):
+        return fewest
+    return (yield from scattered.fewest(effort, without=patterns.missed))
 
-    def __init__(self, study: Study, brief: Brief, positions: Floats, rotation: float, site: Site) -> None:
-        self.study = study
-        self.brief = brief
-        self.full = 1.0
-        frame, targets = study.interior.frame, brief.targets
-        self._world = frame.to_world(positions).round(4)
-        self._heading = round((frame.angle + rotation) % 360, 3)
-        self._types = brief.types_in(brief.locked)
-        self._types[brief.luminaire.key] = brief.luminaire
-        self.blank = Result(brief.name, site, targets, survey_key(targets), self._types, (), version=VERSION)
-        if brief.search.dim and targets.ugr is not None:
-            everywhere = self.layout(Selection("", np.arange(len(positions))))
-            self.full = _level_for_glare(room_ugr(study, everywhere, self._types), targets.ugr)
 
-    def layout(self, selection: Selection) -> Layout:
-        key = self.brief.luminaire.key
-        level = round(selection.level * self.full, 2)
-        placed = (Placement(x, y, z, self._heading, key, level) for x, y, z in self._world[selection.chosen].tolist())
-        return (*self.brief.locked, *placed)
+def _on_the_tiles_of(task: SearchTask, best: Candidate, found: Findings) -> Steps[SearchTask]:
+    """Return the task with the tiles set out as a pattern has them, so that the alternatives fit the same ceiling."""
+    setting_out = task.setting_out
+    if setting_out is None or not setting_out.on_tiles or setting_out.is_fixed:
+        return task
+    found.setting_out = replace(setting_out, centre=tuple(best.positions[0, :2].tolist()))
+    steps: Floats = (best.positions[0, :2] - setting_out.centre) / setting_out.tile
+    if np.abs(steps - steps.round()).max() < 1e-3:
+        return task
+    interior = task.study.interior
+    moved = replace(found.setting_out, tile=task.response_tile)
+    grid: Grid = grid_of((yield from make_tiles(interior, moved)), interior, moved)
+    try:
+        positions, _ = yield from free_positions(task.study, task.brief, grid, task.rotation)
+    except RoomError:  # the pattern's luminaires are turned, and none fits unturned
+        return task
+    found.positions = len(positions)
+    return replace(task, response=(yield from moved_response(task, positions)))
 
-    def maintained(self, response: Floats) -> Steps[tuple[dict[str, Floats], dict[str, Floats]]]:
-        """Return, by zone, the maintained response at the level `full`, and the locked luminaires' reading."""
-        receivers = yield from self.study.receivers(self.brief.targets)
-        factor = self.brief.targets.maintenance_factor
-        locked = yield from self.study.read((yield from self.study.light(self.brief.locked, self._types)), receivers)
-        lux = receivers.survey.split(response)
-        for zone, values in lux.items():
-            values *= np.float32(factor * self.full ** (2 if zone.startswith("glare") else 1))
-        yield TICK
-        return lux, receivers.survey.split(locked * factor)
 
-    def verified(
-        self,
-        selection: Selection,
-        shortlist: Shortlist,
-        space: SearchSpace,
-        constraints: Callable[[dict[str, float]], list[Constraint]],
-    ) -> Steps[tuple[Option, bool]]:
-        """Evaluate a selection, asking for as much more as it is found to lack. Also return whether it then passes."""
-        search, margins = self.brief.search, dict[str, float]()
-        sought = {each.key for each in constraints({})} - set(shortlist.missed) if search.method != "paper" else set()
-        for attempt in range(1 + _REPAIRS):
-            option = yield from measure(
-                self.study, selection.label, self.layout(selection), self._types, self.brief.targets
+def _offer_dimmed(task: SearchTask, found: Findings) -> Steps[None]:
+    """Dim every option if that was asked for, and offer the one that then takes the least power."""
+    needed = [level_needed(task.assess(option))[0] * task.level for option in found.options]
+    powers = [(len(o.layout) - len(task.brief.locked)) * level for o, level in zip(found.options, needed, strict=True)]
+    least = min(range(len(powers)), key=lambda index: (_misses(task, found.options[index]), powers[index]))
+    thrifty = yield from _dimmed(task, found.options[least])
+    if task.brief.search.dim:
+        for index, option in enumerate(found.options):
+            found.options[index] = thrifty if index == least else (yield from _dimmed(task, option))
+    glares = [any(each.key == "ugr" for each in task.assess(o).missed) for o in (found.options[least], thrifty)]
+    if glares == [True, False]:  # a pass that rests on dimming must be asked for
+        found.notes.append("Dimmed, this layout would meet UGR. If the product can be limited so, tick Dim to Target.")
+    else:
+        found.offer(replace(thrifty, label="least power"))
+
+
+def _dimmed(task: SearchTask, option: Option) -> Steps[Option]:
+    """Return an option at the lowest level, in whole per cent, at which it misses nothing more."""
+    figures, factor = task.assess(option), task.brief.targets.maintenance_factor
+    fixed, level = task.receivers.survey.split(task.fixed * factor), 0.0
+    values = {each.key: each.value or 0 for each in figures.criteria if each.meets}
+    for each in requirements(task.brief.targets, fixed):
+        if not each.is_uniformity and each.key in values:
+            others = float(fixed[each.zone].mean())
+            level = max(level, (each.limit - others) / max(values[each.key] - others, 1e-9))
+    if not level or any(each.unit == "lx" for each in figures.missed if each.key in (PLANE, "lux")):
+        return option
+    level = max(float(np.ceil(100.05 * level * task.level)) / 100, LOWEST_LEVEL)
+    for _ in range(_DIMMING_TRIES):
+        if (level > _WORTH_DIMMING * task.level and not task.brief.search.dim) or level >= task.level:
+            break
+        dimmed = yield from task.measure(option.label, task.dimmed(option.layout, level))
+        if {each.key for each in task.assess(dimmed).missed} <= {each.key for each in figures.missed}:
+            return replace(
+                option,
+                layout=dimmed.layout,
+                readings=dimmed.readings,
+                picture=dimmed.picture,
+                tabular_ugr=dimmed.tabular_ugr,
             )
-            slips = [each for each in self.blank.assess(option).missed if each.key in sought]
-            if not slips or attempt == _REPAIRS:
-                break
-            margins |= {each.key: margins.get(each.key, 0) + _lack(each) for each in slips}
-            tighter = [each for each in constraints(margins) if each.key in sought]
-            selection = yield from amend(
-                space, tighter, search, selection, shortlist.spares * ("tidiest" in selection.label)
+        level = round(level + max(0.01, (task.level - level) / 3), 2)  # beside locked luminaires, U0 changes too
+    return option
+
+
+def _out_of_reach(task: SearchTask, scattered: ScatteredSearch, missed: list[str], option: Option) -> list[str]:
+    """Return a note on each criterion that was given up."""
+    notes, wanted = [], {each.key: each for each in requirements(task.brief.targets, scattered.light)}
+    for key in missed:
+        each = wanted.get(key)
+        if key == "u0" and option.shades:
+            count = sum(len(shade.points) for shade in option.shades)
+            names = list(dict.fromkeys(f"'{shade.name}'" for shade in option.shades if shade.name))
+            cause = f"in the shade of {', '.join(names[:4])}" if names else "far from every allowed position"
+            notes.append(
+                f"{count} point{'s lie' if count > 1 else ' lies'} {cause}, where no even layout gives enough light. "
+                "They are marked on the plan. Leave that area out, or give it a luminaire of its own."
             )
-        return option, not slips
+        elif each and not each.is_uniformity:
+            light = scattered.light[each.zone]
+            most = float(light.mean.sum()) + light.fixed_mean
+            proof = f": every position together gives {most:.0f} lx" * (most < each.limit)
+            notes.append(f"No even layout was found that meets {each.label}{proof}.")
+        else:
+            notes.append(f"No even layout was found that meets {each.label if each else 'the observed UGR'}.")
+    return notes
 
 
-def _lack(criterion: Criterion) -> float:
-    """Return the margin that would have covered a miss: a step in UGR, or else a share of the limit."""
-    value, limit = criterion.value or 1e-9, criterion.limit or 0
-    return value - limit + 0.02 if criterion.at_most else min(limit / value - 0.9995, 0.5)
+def _misses(task: SearchTask, option: Option) -> int:
+    return len(task.assess(option).missed)
 
 
-def _level_for_glare(ugr: float | None, limit: float) -> float:
-    """Return the highest dimming level at which the tabular UGR passes, or 1 if dimming is no sensible cure."""
-    level = 1.0 if ugr is None else np.floor(100 * 10 ** ((limit - ugr - 0.05) / 8)) / 100
-    return float(level) if _DEEPEST_DIMMING_FOR_GLARE <= level < 1 else 1.0
+def _bound(task: SearchTask, scattered: ScatteredSearch) -> int | None:
+    return scattered.bound.count + len(task.brief.locked) if scattered.bound.possible else None
 
 
-def _merged(selections: tuple[Selection, ...]) -> list[Selection]:
-    """Join the labels of selections that are the same layout."""
-    merged: dict[tuple[bytes, float], Selection] = {}
-    for selection in selections:
-        first = merged.get(key := (selection.chosen.tobytes(), selection.level))
-        merged[key] = replace(first, label=f"{first.label}, {selection.label}") if first else selection
-    return list(merged.values())
+def _grid_in_words(task: SearchTask, found: Findings) -> str:
+    if task.setting_out is None:
+        return f"the grid's {found.positions} positions"
+    x, y = task.response_tile
+    return f"{found.positions} positions {x:.3g}{f' × {y:.3g}' * (x != y)} m apart"

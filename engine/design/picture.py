@@ -10,6 +10,7 @@ from ..geometry.interior import SURFACE_LIFT, Interior
 from ..geometry.outline import Outline, inward_normals
 from ..light.direct import Sensors
 from ..standard import zones
+from ..standard.area import usable
 
 _SPACING = 0.25  # m between nodes: fine enough to show each luminaire's pool of light
 _LEAST_CELLS = 8  # across a narrow room, so that it still shows a gradient
@@ -52,7 +53,7 @@ def plan_raster(interior: Interior, height: float) -> Steps[Raster]:
     xs, ys = _lines(interior.outline, _MOST_NODES)
     nodes = interior.above_floor(pairs(xs, ys), height)
     shape = len(ys), len(xs)
-    measured = yield from zones.usable(interior, nodes, _BORDER)
+    measured = yield from usable(interior, nodes, _BORDER)
     return Raster(xs, ys, nodes[:, 2].reshape(shape).astype("f4"), measured.reshape(shape))
 
 

@@ -1,25 +1,31 @@
-"""The positions of a grid that a luminaire can take."""
+"""The positions that a luminaire can take: those of a grid, or any on the ceiling."""
 
 import numpy as np
 
 from ..base import limits
-from ..base.arrays import SQUARE, Floats, at_height, transform
+from ..base.arrays import SQUARE, UP, Floats, at_height, norm, transform
 from ..base.errors import RoomError
 from ..base.steps import Steps
-from ..geometry.ceiling import Grid, fits, kept_out
+from ..geometry.ceiling import SEAT_MARGIN, Grid, within_walls
 from ..geometry.layout import Placement, centres_of
+from ..geometry.mounting import ceiling_over, corners_of, fits, kept_out
 from ..geometry.outline import distance_to
 from ..photometry.luminaire import Shape
 from .brief import Brief
 from .checks import can_light
 from .study import Study
+from .task import SearchTask
+
+_ON_THE_LINE = 1e-3  # m
+_SAME_POSITION = 0.05  # m from a regular grid's position, within which a pattern takes it
+_SMALLEST_BODY = 0.01  # m
 
 
 def free_positions(study: Study, brief: Brief, grid: Grid, rotation: float) -> Steps[tuple[Floats, tuple[str, ...]]]:
     """Return the positions (n, 3), in the room's frame, where the luminaire can go, and warnings about the rest."""
     interior, body = study.interior, brief.luminaire.body
-    positions = interior.frame.to_local(grid.positions)
-    near = interior.outline.contains(positions) | (distance_to(interior.outline.segments, positions) < 1e-3)
+    positions = _hung(study, brief, grid)
+    near = interior.outline.contains(positions) | (distance_to(interior.outline.segments, positions) < _ON_THE_LINE)
     limits.require_at_most(near.sum(), limits.POSITIONS, "allowed positions", "Use a coarser grid")
     near[near] = yield from can_light(interior, positions[near])
     near &= positions[:, 2] > np.median(study.plane.points[:, 2])
@@ -35,11 +41,7 @@ def free_positions(study: Study, brief: Brief, grid: Grid, rotation: float) -> S
             "No position of the grid can light the room. Move the grid just under the ceiling, or make it anew."
         )
     free = yield from fits(interior, positions, body, rotation)
-    types = brief.types_in(brief.locked)
-    taken = [_footprint(p, types[p.luminaire].body) for p in brief.locked]
-    free &= ~kept_out(
-        positions, body, rotation, tuple(interior.frame.to_local(each) for each in (*brief.keep_outs, *taken))
-    )
+    free &= ~kept_out(positions, body, rotation, _obstacles(study, brief))
     if not free.any():
         raise RoomError(
             "The luminaire fits at no position of the grid. Turn it, use a smaller one, or shrink the keep-outs."
@@ -47,7 +49,74 @@ def free_positions(study: Study, brief: Brief, grid: Grid, rotation: float) -> S
     return positions[free], tuple(warnings)
 
 
+class PatternCeiling:
+    """The ceiling as patterns see it, along the rows: anywhere that is sound, or else the user's own positions."""
+
+    def __init__(self, task: SearchTask) -> None:
+        self.task, self.body, self.rotation = task, task.brief.luminaire.body, task.brief.rotation
+        interior, brief = task.study.interior, task.brief
+        same = tuple(placement for placement in brief.locked if placement.luminaire == brief.luminaire.key)
+        self.locked = task.along_rows(interior.frame.to_local(centres_of(same)))
+        self.centre = interior.outline.turned(-task.rows).box.mean(axis=0)
+        if task.setting_out is None or task.setting_out.is_fixed:
+            self.centre = task.lattice.centre
+        self._obstacles = _obstacles(task.study, brief)
+
+    def mount(self, xy: Floats, turns: Floats) -> Steps[tuple[Floats, Floats]]:
+        """Return positions (n, 3) at or near plan points, with NaN heights where none can be; and their gaps (n,)."""
+        keys = np.round(xy[:, 0] * 1e4) + 1j * (np.round(xy[:, 1] * 1e4) + turns / 1000)
+        _, first, copies = np.unique(keys, return_index=True, return_inverse=True)
+        task, interior = self.task, self.task.study.interior
+        xy, turns = xy[first], turns[first]
+        if task.setting_out is None:
+            nearest = task.lattice.nearest(xy)
+            positions = at_height(task.lattice.xy[nearest], task.response.positions[nearest, 2])
+            if task.lattice.modules is not None:
+                positions[norm(positions[:, :2] - xy) > _SAME_POSITION, 2] = np.nan
+        else:
+            positions = at_height(xy, (yield from self._heights(task.in_room(xy), task.rotation + turns)))
+        local = task.in_room(positions)
+        tried = np.flatnonzero(np.isfinite(local[:, 2]))
+        rotations = task.rotation + turns[tried]
+        is_clear = yield from fits(interior, local[tried], self.body, rotations)
+        positions[tried[~is_clear | kept_out(local[tried], self.body, rotations, self._obstacles)], 2] = np.nan
+        width = min(self.body.x, self.body.y)
+        ends = corners_of(np.array([self.body.x, self.body.y]) - width, task.rotation + turns)[:, ::2]
+        gaps = distance_to(interior.outline.segments, (local[:, None, :2] + ends).reshape(-1, 2)) - width / 2
+        return positions[copies], gaps.reshape(-1, 2).min(axis=1)[copies]
+
+    def _heights(self, xy: Floats, rotations: Floats) -> Steps[Floats]:
+        interior, setting_out = self.task.study.interior, self.task.setting_out
+        assert setting_out is not None
+        inside = within_walls(interior, xy, setting_out.wall_distance)
+        seat = np.maximum(np.array([self.body.x, self.body.y]) - SEAT_MARGIN, SEAT_MARGIN)
+        ceiling = yield from ceiling_over(interior, xy[inside], corners_of(seat, rotations[inside]), setting_out.drop)
+        heights = np.full(len(xy), np.nan)
+        heights[inside] = ceiling[:, 0] - setting_out.drop
+        return heights
+
+
+def _hung(study: Study, brief: Brief, grid: Grid) -> Floats:
+    """Return a grid's positions (n, 3) in the room's frame, lowered by any drop that the user has set.
+
+    A grid that LumPlace made has a drop already, so there the new one counts from the ceiling.
+    """
+    positions, drop = study.interior.frame.to_local(grid.positions), brief.grid_spec.suspension
+    if drop is None or not brief.grid_is_own:
+        return positions
+    above = study.interior.tracer.distance(positions - UP * _SAME_POSITION, UP) - _SAME_POSITION
+    lowering = drop - np.where(np.isfinite(above), above, drop) if grid.is_hung else np.full(len(positions), drop)
+    return np.asarray(positions - UP * np.maximum(lowering, 0)[:, None])
+
+
+def _obstacles(study: Study, brief: Brief) -> tuple[Floats, ...]:
+    """Return the points (k, 3), in the room's frame, of each keep-out and each locked luminaire."""
+    types = brief.types_in(brief.locked)
+    taken = [_footprint(placement, types[placement.luminaire].body) for placement in brief.locked]
+    return tuple(study.interior.frame.to_local(points) for points in (*brief.keep_outs, *taken))
+
+
 def _footprint(placement: Placement, body: Shape) -> Floats:
     """Return the world corners (4, 3) of a luminaire. One of no size still takes its place."""
-    corners = SQUARE * np.maximum([body.x, body.y], 0.01)
+    corners = SQUARE * np.maximum([body.x, body.y], _SMALLEST_BODY)
     return np.asarray(transform(at_height(corners, 0), placement.orientation()) + centres_of((placement,)))

@@ -7,15 +7,19 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from ..base.arrays import Floats
 from ..geometry.layout import Layout
 from ..geometry.outline import Outline
 from ..geometry.surfaces import Frame
+from ..geometry.walls import Wall, walls_of
 from ..light.finishes import Finish
 from ..photometry.luminaire import Luminaire
-from ..standard.criteria import PLANE, Assessment, assess, requirements
+from ..standard.criteria import EDGE, STANDARD_GRID, WALL, Assessment, assess, plane_lux, requirements, uniformity
 from ..standard.survey import survey_key
 from ..standard.targets import Targets
+from .advice import overlighting
 from .picture import Raster
 
 RANKINGS = ("count", "power", "price")
@@ -23,7 +27,11 @@ RANKINGS = ("count", "power", "price")
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """The room as it was computed. `points` (n, 3) are in `frame`, and `box` (2, 3) bounds the geometry used."""
+    """The room as it was computed. `points` (n, 3) are in `frame`, and `box` (2, 3) bounds the geometry used.
+
+    `edge` (e, 3) and `standard_points` (s, 3) go with the readings of those names. `spacing` is what the luminaires
+    asked for, or None on the standard's grid alone. Format 1 at first had no fine grid, and reads as 0.
+    """
 
     frame: Frame
     outline: Outline
@@ -37,13 +45,18 @@ class Site:
     quality: str
     reflections: int | None
     warnings: tuple[str, ...]
+    spacing: float | None = 0.0
+    edge: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    standard_points: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    standard_grid: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class SearchRecord:
     """How a search went. `bound` is a count that no layout on its grid can go below, or None if a target was given up.
 
-    `history` holds the best of the method's `measure`, generation by generation.
+    `history` holds the best of the method's `measure`, generation by generation. `grid` says in words which
+    positions the bound covers, and `on_grid` whether the method kept to them.
     """
 
     method: str
@@ -54,18 +67,44 @@ class SearchRecord:
     history: tuple[float, ...]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    grid: str = ""
+    on_grid: bool = True
 
     @property
     def measure(self) -> str:
         """What the method judges layouts by."""
-        return {"tidy": "untidiness", "fewest": "count", "paper": "fitness"}[self.method]
+        if self.method == "tidy" and not self.grid:  # saved before layouts were patterns
+            return "untidiness"
+        return "fitness" if self.method == "paper" else "count"
+
+
+@dataclass(frozen=True, eq=False)
+class Shade:
+    """Calculation `points` (n, 3) that cannot be lit, in the room's frame, and an `outline` (k, 2) round them.
+
+    `name` is the object that shades them, or '' where no luminaire may be placed near.
+    """
+
+    name: str
+    points: Floats
+    outline: Floats
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The maintained mean and the uniformity of one zone, which has some `name`."""
+
+    name: str
+    em: float
+    u0: float
 
 
 @dataclass(frozen=True, eq=False)
 class Option:
     """One layout with its own evaluation: initial lux by zone, and on the site's raster (y, x).
 
-    `search` is None for a layout made or changed by hand.
+    `search` is None for a layout made or changed by hand. `pattern` describes an even layout in words, and
+    `departures` say where it is not quite that.
     """
 
     label: str
@@ -75,6 +114,19 @@ class Option:
     tabular_ugr: float | None
     warnings: tuple[str, ...] = ()
     search: SearchRecord | None = None
+    pattern: str = ""
+    departures: tuple[str, ...] = ()
+    shades: tuple[Shade, ...] = ()
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether it is a pattern with nothing left out, moved aside or off centre."""
+        return bool(self.pattern) and not self.departures
+
+    @property
+    def pattern_text(self) -> str:
+        """The pattern with its departures, or ''."""
+        return ", ".join([self.pattern, *self.departures])
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,14 +165,48 @@ class Result:
         return [self.luminaires[key] for key in dict.fromkeys(p.luminaire for p in self.layout)]
 
     @property
+    def local_points(self) -> Floats:
+        """The calculation points (n, 3) in the room's frame: the grid's, and last the darkest of its edge."""
+        edge = self.option.readings.get(EDGE, np.zeros(0))
+        return np.vstack([self.site.points, self.site.edge[edge.argmin()]]) if len(edge) else self.site.points
+
+    @property
     def points(self) -> Floats:
         """The calculation points (n, 3) in world metres."""
-        return self.site.frame.to_world(self.site.points)
+        return self.site.frame.to_world(self.local_points)
 
     @property
     def lux(self) -> Floats:
         """Maintained lux (n,) at the calculation points."""
-        return self.option.readings[PLANE] * self.targets.maintenance_factor
+        return plane_lux(self.option.readings) * self.targets.maintenance_factor
+
+    @property
+    def shown_points(self) -> tuple[Floats, Floats]:
+        """Points (n, 3) few enough to draw, in the room's frame, with their maintained lux: the standard's grid."""
+        lux = self.option.readings.get(STANDARD_GRID)
+        if lux is None:
+            return self.local_points, self.lux
+        return self.site.standard_points, lux * self.targets.maintenance_factor
+
+    @property
+    def on_standard_grid(self) -> Figures | None:
+        """The working plane on the standard's own grid, where the verdict comes from a finer one."""
+        return self._figures(STANDARD_GRID, self.site.standard_grid)
+
+    @property
+    def walls(self) -> list[tuple[Wall, Figures]]:
+        """Each wall that was measured, with its own light."""
+        walls = enumerate(walls_of(self.site.outline))
+        return [(wall, figures) for index, wall in walls if (figures := self._figures(f"{WALL}{index}", wall.name))]
+
+    @property
+    def shades(self) -> tuple[Shade, ...]:
+        """The places that cannot be lit, for as long as U0 is missed."""
+        return self.option.shades if any(each.key == "u0" for each in self.assessment.missed) else ()
+
+    def _figures(self, zone: str, name: str) -> Figures | None:
+        lux = self.option.readings.get(zone, np.zeros(0))
+        return Figures(name, float(lux.mean()) * self.targets.maintenance_factor, uniformity(lux)) if len(lux) else None
 
     @cached_property
     def assessment(self) -> Assessment:
@@ -169,6 +255,10 @@ class Result:
             f"{c.label} could not be checked: {_why_unknown(c.key, self.layout)}" for c in self.assessment.unchecked
         ]
         found = [*self.site.warnings, *self.option.warnings, *(self.search.warnings if self.search else ()), *files]
+        if self.site.spacing == 0 and "given by the user" not in self.site.grid:
+            found.append(
+                "These figures are from a coarse grid, and U0 may be lower between its points. Press Evaluate."
+            )
         return list(dict.fromkeys(found + unchecked))
 
     @property
@@ -179,24 +269,28 @@ class Result:
             missed.append(
                 "This layout was set by hand. Add or move luminaires, or optimize around those that you lock."
             )
-        return missed + list(self.search.notes if self.search else ())
+        return [
+            *missed,
+            *(self.search.notes if self.search else ()),
+            *overlighting(self.assessment, self.used, self.layout),
+        ]
 
     @property
     def is_minimum(self) -> bool:
         """Whether the count is proven to be the least that meets the targets on this grid."""
-        return self.search is not None and self.search.bound == len(self.layout) and self.assessment.meets
+        search = self.search
+        return search is not None and search.on_grid and search.bound == len(self.layout) and self.assessment.meets
 
     @property
     def bound_text(self) -> str:
         """The lower bound in words, or ''."""
         if self.search is None or self.search.bound is None:
             return ""
-        scope = "on this grid" if self.search.symmetry == "none" else "with this symmetry"
-        return (
-            f"{self.search.bound} is the minimum {scope}"
-            if self.is_minimum
-            else f"No fewer than {self.search.bound} can pass {scope}"
-        )
+        scope = f"on {self.search.grid or 'this grid'}" + " with this symmetry" * (self.search.symmetry != "none")
+        if self.is_minimum:
+            return f"{self.search.bound} is the minimum {scope}"
+        free = "" if self.search.on_grid else "; the bound does not cover positions between them"
+        return f"No fewer than {self.search.bound} can pass {scope}, however scattered{free}"
 
 
 def _limits(targets: Targets) -> tuple[object, ...]:

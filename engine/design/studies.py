@@ -17,10 +17,11 @@ _ROOMS_KEPT = 3  # a study holds tens of megabytes
 
 @dataclass(frozen=True, eq=False)
 class KeyedStudy:
-    """A study, and the `geometry_key` of the brief that it came from."""
+    """A study, with the `geometry_key` of the brief that it came from and the `names` that advice may give."""
 
     study: Study
     geometry: str
+    names: set[str]
 
     @property
     def light(self) -> str:
@@ -56,7 +57,8 @@ class Studies:
         if interior is None:
             interior = yield from stage(_find_interior(brief, caster), 0, 0.3, "Finding the room")
         study = yield from stage(open_study(interior, brief.calculation), 0.3, 1, "Computing light")
-        kept = self._kept[brief.room_id] = KeyedStudy(study, geometry_key(brief, interior.frame, interior.box))
+        where = interior.frame, interior.box
+        kept = self._kept[brief.room_id] = KeyedStudy(study, geometry_key(brief, *where), brief.model.names_in(*where))
         for room_id in list(self._kept)[:-_ROOMS_KEPT]:
             del self._kept[room_id]
         return kept
@@ -79,7 +81,8 @@ def _find_interior(brief: Brief, caster: CasterFactory) -> Steps[Interior]:
 
 def _has_same_interior(brief: Brief, kept: KeyedStudy) -> bool:
     interior, location = kept.study.interior, brief.location
-    if kept.geometry != geometry_key(brief, interior.frame, interior.box):
+    where = interior.frame, interior.box
+    if kept.geometry != geometry_key(brief, *where) or kept.names != brief.model.names_in(*where):
         return False
     if location.bounds or location.is_fixed_point or not len(location.seeds):
         return True

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Container
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,25 +19,49 @@ from ..light.radiosity import Transport, build_transport
 from ..light.sources import Sources, place
 from ..light.sparse import Sparse
 from ..photometry.luminaire import Luminaire
+from ..standard.area import standard_border
+from ..standard.criteria import EDGE, PLANE
+from ..standard.plane import Plane, fine_plane, fine_spacing, standard_plane
 from ..standard.survey import Survey, facing_up, of_sensors, plan_survey, survey_key
 from ..standard.targets import Targets
-from ..standard.zones import Plane, working_plane
 from .brief import Calculation
 from .picture import Raster, plan_raster, surface_mesh
 
-_FULL_RAYS_SENSORS = 500
-_LARGE_ROOM = 300
-_KEPT = 3
+_FULL_RAYS_SENSORS = 500  # with fewer points on the plane, each gathers with more rays
+_MOST_BOOST = 3
+_OTHER_ZONES = 0.5  # of the plane's rays: their means count, and their minima hardly do
+_LARGE_ROOM = 300  # m²
+_KEPT = 3  # surveys and responses, so that a comparison or a turn finds its own again
+_POSES_KEPT = 3, 50  # for each luminaire of a layout, and besides: enough for its alternatives
 _Pose = tuple[object, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Receivers:
-    """A survey with the weights (sensors and eyes, patches) by which it gathers reflected light."""
+    """A survey with the weights (sensors and eyes, patches) by which it gathers reflected light.
+
+    Where it is for a verdict, it has the `plane` that is judged, any `standard` grid beside that, and the `spacing`
+    that the luminaires asked for.
+    """
 
     survey: Survey
     gathered: Sparse
+    plane: Plane | None = None
+    standard: Plane | None = None
+    spacing: float | None = None
     direct: dict[_Pose, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """The initial reading from each of some `positions` (n, 3) on its own, at a survey's columns before the infill.
+
+    `total` is (n, width), and `indirect` (n, gathering) is the reflected part of it.
+    """
+
+    positions: Floats
+    total: Floats
+    indirect: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +75,7 @@ class Lighting:
 
 
 class Study:
-    """One room under one `Calculation`. Make it with `open_study`."""
+    """One room under one `Calculation`. Make it with `open_study`. `plane` is the standard's grid, or the user's."""
 
     def __init__(
         self, interior: Interior, calculation: Calculation, plane: Plane, transport: Transport, raster: Raster
@@ -63,20 +87,40 @@ class Study:
         self.raster = raster
         self.quality = QUALITIES[calculation.quality]
         self._receivers: dict[str, Receivers] = {}
-        self._responses: dict[str, Floats] = {}
+        self._responses: dict[str, Response] = {}
         self._shots: dict[_Pose, tuple[Floats, Floats]] = {}
         self._picture: Receivers | None = None
         self._surfaces: tuple[Receivers, Ints] | None = None
 
-    def receivers(self, targets: Targets) -> Steps[Receivers]:
-        """Return the sensors for some targets. Where they are few, each gathers with more rays."""
-        key = survey_key(targets)
+    def spacing_for(self, luminaire: Luminaire, height: float) -> float | None:
+        """Return the spacing of points that a luminaire at some height asks for, or None if the standard's is used."""
+        if self.calculation.plane.judged_on != "fine":
+            return None
+        return fine_spacing(luminaire, height - float(np.median(self.plane.points[:, 2])))
+
+    def spacing_of(self, layout: Layout, luminaires: dict[str, Luminaire]) -> float | None:
+        """Return the closest spacing that any type in a layout asks for."""
+        heights = self.interior.frame.to_local(centres_of(layout))[:, 2]
+        keys = np.array([placement.luminaire for placement in layout])
+        found = [self.spacing_for(luminaires[key], float(np.median(heights[keys == key]))) for key in set(keys)]
+        return min((spacing for spacing in found if spacing), default=None)
+
+    def receivers(self, targets: Targets, spacing: float | None) -> Steps[Receivers]:
+        """Return the sensors for some targets, on a grid of some spacing unless the user has chosen the points."""
+        key = digest(survey_key(targets), spacing)
         if key not in self._receivers:
-            survey = yield from plan_survey(self.interior, self.plane, self.calculation.plane.eye_height, targets)
-            boost = np.clip(_FULL_RAYS_SENSORS / len(self.plane.points), 1, 3)
-            on_plane = np.isin(np.arange(len(survey.sensors) + len(survey.eyes)), survey.zones["plane"])
-            rays = (self.quality.gather_rays * np.where(on_plane, boost, 0.5)).astype(int)
-            self._receivers[key] = yield from self.prepare(survey, rays)
+            interior, spec = self.interior, self.calculation.plane
+            plane, standard = self.plane, None
+            if self.calculation.points is None and targets.excluded:
+                plane = yield from standard_plane(interior, spec, targets.excluded)
+            if self.calculation.points is None and spec.is_fine and spacing:
+                plane, standard = (yield from fine_plane(interior, spec, spacing, targets.excluded)), plane
+            survey = yield from plan_survey(interior, plane, standard, spacing or np.inf, spec.eye_height, targets)
+            on_plane = np.isin(np.arange(survey.gathering), [*survey.zones[PLANE], *survey.zones.get(EDGE, ())])
+            boost = np.clip(_FULL_RAYS_SENSORS / (len(plane.points) + len(plane.edge)), 1, _MOST_BOOST)
+            rays = (self.quality.gather_rays * np.where(on_plane, boost, _OTHER_ZONES)).astype(int)
+            prepared = yield from self.prepare(survey, rays)
+            self._receivers[key] = replace(prepared, plane=plane, standard=standard, spacing=spacing)
             _forget_oldest(self._receivers, _KEPT)
         return self._receivers[key]
 
@@ -100,19 +144,21 @@ class Study:
         rays = np.full(len(sensors), self.quality.gather_rays // 4) if rays is None else rays
         return Receivers(survey, (yield from self.transport.gather(sensors, rays)))
 
-    def response(self, luminaire: Luminaire, rotation: float, positions: Floats, targets: Targets) -> Steps[Floats]:
-        """Return the initial reading (positions, columns) from each position on its own. All is in the room's frame."""
-        key = digest(luminaire.key, float(rotation), positions, survey_key(targets))
+    def response(
+        self, luminaire: Luminaire, rotation: float, positions: Floats, targets: Targets, spacing: float | None
+    ) -> Steps[Response]:
+        """Return the light from each of some positions (n, 3) on its own. All is in the room's frame."""
+        key = digest(luminaire.key, float(rotation), positions, survey_key(targets), spacing)
         if key not in self._responses:
-            receivers = yield from stage(self.receivers(targets), 0, 0.25)
+            receivers = yield from stage(self.receivers(targets, spacing), 0, 0.25)
             values = len(positions) * receivers.survey.width
             limits.require_at_most(values, limits.RESPONSE_VALUES, "pairs of position and point", "Use a coarser grid")
-            sources = yield from self._place(luminaire, Placement(0, 0, 0, rotation).orientation(), positions)
-            response = yield from stage(self._direct(sources, receivers.survey), 0.25, 0.55)
+            sources = yield from self.place(luminaire, rotation, positions)
+            total = yield from stage(self.direct(sources, receivers.survey), 0.25, 0.55)
             shot, _ = yield from stage(self.transport.shoot(sources, self.quality.search_rays), 0.55, 0.8)
             indirect = yield from stage(self.transport.indirect_lux(shot, receivers.gathered), 0.8, 1)
-            response[:, : indirect.shape[1]] += indirect
-            self._responses[key] = response
+            total[:, : indirect.shape[1]] += indirect
+            self._responses[key] = Response(positions, total, indirect)
             _forget_oldest(self._responses, _KEPT)
         return self._responses[key]
 
@@ -134,7 +180,7 @@ class Study:
             direct += np.float32(placement.level) * lux
             lost += placement.level * lumens
             flux += placement.level * luminaires[placement.luminaire].flux
-        _forget_oldest(self._shots, 3 * len(layout) + 50)
+        _forget_oldest(self._shots, _POSES_KEPT[0] * len(layout) + _POSES_KEPT[1])
         patch_lux = yield from self.transport.reflect(direct[:, None])
         return Lighting(layout, luminaires, patch_lux, (lost + self.transport.escaping(patch_lux[:, 0])) / flux)
 
@@ -143,16 +189,24 @@ class Study:
         survey, known = receivers.survey, receivers.direct
         for group in _groups(lighting.layout, known):
             sources = yield from self._sources(group, lighting.luminaires)
-            known.update(zip(map(_pose, group), map(np.copy, (yield from self._direct(sources, survey))), strict=True))
-        reading = np.zeros(survey.width)
-        lux_columns = len(survey.sensors) + len(survey.eyes)
+            coarse = yield from self.direct(sources, survey)
+            infill = yield from direct_lux(self.interior.tracer, sources, survey.infill)
+            known.update({_pose(p): np.append(*own) for p, *own in zip(group, coarse, infill, strict=True)})
+        reading = np.zeros(survey.width + len(survey.infill))
+        glare = slice(survey.gathering, survey.width)
         for placement in lighting.layout:
             own = known[_pose(placement)] = known.pop(_pose(placement))
-            reading[:lux_columns] += placement.level * own[:lux_columns]
-            reading[lux_columns:] += placement.level**2 * own[lux_columns:]
-        _forget_oldest(known, 3 * len(lighting.layout) + 50)
-        reading[:lux_columns] += (yield from receivers.gathered.times(lighting.patch_lux))[:, 0]
+            reading += placement.level * own
+            reading[glare] += (placement.level**2 - placement.level) * own[glare]  # it goes with luminance squared
+        _forget_oldest(known, _POSES_KEPT[0] * len(lighting.layout) + _POSES_KEPT[1])
+        gathered = (yield from receivers.gathered.times(lighting.patch_lux))[:, 0]
+        reading[: survey.gathering] += gathered
+        reading[survey.width :] += survey.interpolated(gathered, np.arange(survey.width, len(reading)))
         return reading
+
+    def place(self, luminaire: Luminaire, rotation: float, centres: Floats) -> Steps[Sources]:
+        """Return level luminaires at centres (n, 3) of the room's frame as sources."""
+        return self._place(luminaire, Placement(0, 0, 0, rotation).orientation(), centres)
 
     def _place(self, luminaire: Luminaire, orientation: Floats, centres: Floats) -> Steps[Sources]:
         return place(self.interior.tracer, luminaire, orientation, centres, self.quality.area_samples)
@@ -163,7 +217,8 @@ class Study:
             luminaires[group[0].luminaire], group[0].orientation(frame.angle), frame.to_local(centres_of(group))
         )
 
-    def _direct(self, sources: Sources, survey: Survey) -> Steps[Floats]:
+    def direct(self, sources: Sources, survey: Survey) -> Steps[Floats]:
+        """Return the direct part (sources, width) of a reading, before the infill."""
         lux = yield from direct_lux(self.interior.tracer, sources, survey.sensors)
         if not len(survey.eyes):
             return lux
@@ -175,12 +230,12 @@ class Study:
 def open_study(interior: Interior, calculation: Calculation) -> Steps[Study]:
     """Lay out a room's calculation points and find how light moves in it."""
     if calculation.points is None:
-        plane = yield from working_plane(interior, calculation.plane)
+        plane = yield from standard_plane(interior, calculation.plane)
     else:
         limits.require_at_most(len(calculation.points), limits.POINTS, "calculation points", "Give fewer points")
         points = interior.frame.to_local(calculation.points)
         plane = Plane(
-            points, min(0.5, 0.15 * float(interior.outline.size.min())), f"{len(points)} points given by the user"
+            points, standard_border(float(interior.outline.size.min())), f"{len(points)} points given by the user"
         )
     heights = plane.points[:, 2] - interior.above_floor(plane.points, 0)[:, 2]
     raster = yield from plan_raster(interior, round(float(np.median(heights)), 4))

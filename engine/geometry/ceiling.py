@@ -1,101 +1,149 @@
-"""The allowed positions: making a grid of ceiling tiles, and sifting any grid for what can be used."""
+"""The ceiling grid: how luminaires are mounted, how tiles are set out, and the positions that they give."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..base import limits
-from ..base.arrays import SQUARE, UP, Bools, Floats, at_height, centres, norm, pairs, turn
+from ..base.arrays import SQUARE, UP, Floats, at_height, norm, pairs, turn
 from ..base.errors import RoomError
-from ..base.steps import TICK, Steps
+from ..base.steps import Steps
 from ..photometry.luminaire import Luminaire, Shape
 from .interior import Interior
+from .mounting import ceiling_over, is_pendant, usual_drop
 from .outline import distance_to, main_angle
+from .tiling import modelled_tiling
 
-PENDANT_SHARE = 0.25
-PENDANT_DROP = 0.5
-_FLAT = 0.03
-_FIT = 0.05
+MOUNTINGS = ("auto", "tiles", "free")
+USUAL_TILE = (0.6, 0.6)
+SEAT_MARGIN = 0.06  # m by which the piece of ceiling that must be flat is smaller than a tile or a body
+_MODULAR_SIDES = np.array([0.3, 0.6, 1.2])  # m: the bodies that are made for a tiled ceiling
+_MODULAR_WITHIN = 0.06  # of those, which takes in the 625 mm and the imperial modules
+_DRAWN_SHARE = 0.96  # of a tile, so that each can be picked in Edit Mode
+_SLACK = 0.01  # m, and tiles: a position exactly at the wall distance is allowed
+_ANGLE_SAMPLES = 200, 2000  # positions whose nearest neighbour is looked for, and those among which
+_SAME_LINE = 0.02  # m
+_FEWER_LINES = 0.6  # a grid's own angle must explain it with this share of the lines that the room's axes need
 
 
 @dataclass(frozen=True)
 class GridSpec:
-    """How to lay out tiles, in metres and degrees from the room's axes.
+    """What the user asks of the grid, in metres and degrees from the room's axes.
 
-    With `counts`, the outer positions lie exactly `wall_distance` from the walls. Without, as many tiles as fit are
-    centred, none nearer than that. `suspension` None hangs pendants at PENDANT_DROP and leaves others on the ceiling.
+    With `counts`, the outer positions lie exactly `wall_distance` from the walls; otherwise none is nearer than that.
+    `suspension` None hangs pendants and leaves others on the ceiling. `origin` is a tile's corner in world X and Y.
     """
 
-    tile: tuple[float, ...] = (0.6, 0.6)
+    tile: tuple[float, ...] = USUAL_TILE
     counts: tuple[int, ...] | None = None
     wall_distance: tuple[float, ...] = (0.3, 0.3)
     angle: float = 0.0
     suspension: float | None = None
+    mounting: str = "auto"
+    origin: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Allowed positions (n, 3) in the world, and the world angle of their rows where it is known."""
+    """Allowed positions (n, 3) in the world, and the world angle of their rows where it is known.
+
+    `is_hung` says that LumPlace made it, so that its positions already have their drop.
+    """
 
     positions: Floats
     angle: float | None = None
+    is_hung: bool = False
 
 
-def grid_of(tiles: Floats, interior: Interior, spec: GridSpec) -> Grid:
-    """Return the grid of the tiles that `make_tiles` made."""
-    return Grid(tiles.mean(axis=1), interior.frame.angle + spec.angle)
+@dataclass(frozen=True)
+class SettingOut:
+    """A `GridSpec` settled for one room and luminaire. Plan coordinates are along the rows, turned by `angle`.
+
+    Positions lie `tile` apart, one of them at `centre`. Unless `is_fixed`, a search may move them all together.
+    `seat` is the size of the flat ceiling that each needs.
+    """
+
+    on_tiles: bool
+    tile: tuple[float, ...]
+    centre: tuple[float, ...]
+    is_fixed: bool
+    angle: float
+    wall_distance: tuple[float, ...]
+    drop: float
+    seat: tuple[float, ...]
 
 
-def make_tiles(interior: Interior, spec: GridSpec, luminaire: Luminaire) -> Steps[Floats]:
-    """Return the world corners (n, 4, 3) of the tiles that lie flat on the ceiling with free space below."""
-    plan = turn(interior.outline.segments[:, 0], -spec.angle)
-    low = plan.min(axis=0) + spec.wall_distance
-    high = plan.max(axis=0) - spec.wall_distance
+def is_modular(body: Shape) -> bool:
+    """Return whether a body is made to take the place of a ceiling tile, or of half of one."""
+    sides = np.array([[body.x], [body.y]])
+    fits_module = (np.abs(sides / _MODULAR_SIDES - 1) < _MODULAR_WITHIN).any(axis=1).all()
+    return bool(fits_module and not body.round and sides.max() > 1.5 * _MODULAR_SIDES[0])
+
+
+def set_out(interior: Interior, spec: GridSpec, luminaire: Luminaire, rotation: float = 0.0) -> SettingOut:
+    """Return how a room's grid is laid. What the user has fixed comes first, then a modelled ceiling."""
+    is_asked_for = bool(spec.counts or spec.origin or spec.tile != USUAL_TILE)
+    tiling = None if is_asked_for or spec.angle or spec.mounting == "free" else modelled_tiling(interior)
+    suits_tiles = not is_pendant(luminaire) and bool(tiling or is_modular(luminaire.body))
+    on_tiles = spec.mounting == "tiles" or (spec.mounting == "auto" and (is_asked_for or suits_tiles))
+    tiling = tiling if on_tiles else None
+    angle = tiling.angle if tiling else spec.angle
+    low, high = interior.outline.turned(-angle).box + np.array([[1], [-1]]) * spec.wall_distance
     span = np.maximum(high - low, 0)
-    counts = np.array(spec.counts or np.floor(span / spec.tile + 0.01) + 1)
-    remedy = interior.size_warning or "Use larger tiles"
-    limits.require_at_most(
-        counts.prod() * interior.outline.area / interior.outline.size.prod(), limits.POSITIONS, "tiles", remedy
+    tile = np.array(tiling.size if tiling else spec.tile)
+    counts = np.array(spec.counts or np.floor(span / tile + _SLACK) + 1)
+    if spec.counts:
+        tile = np.where((counts > 1) & (span > 0), span / np.maximum(counts - 1, 1), np.maximum(tile, span + 1))
+    centre = (low + high) / 2 - (counts - 1) / 2 * tile
+    corner = tiling.corner if tiling else None
+    if spec.origin and not spec.counts:
+        corner = tuple(turn(interior.frame.to_local(np.array([*spec.origin, 0.0]))[:2], -angle))
+    body = np.ptp(turn(SQUARE * [luminaire.body.x, luminaire.body.y], rotation), axis=0)
+    if corner:  # a body that takes two tiles has its centre on their joint
+        centre = corner + tile * np.maximum(np.round(body / tile), 1) / 2
+    seat = np.minimum(tile, USUAL_TILE) if on_tiles else np.minimum(np.maximum(body, 2 * SEAT_MARGIN), USUAL_TILE)
+    return SettingOut(
+        on_tiles=on_tiles,
+        tile=tuple(tile.tolist()),
+        centre=tuple(centre.tolist()),
+        is_fixed=on_tiles and bool(spec.counts or corner),
+        angle=angle,
+        wall_distance=spec.wall_distance,
+        drop=usual_drop(interior, luminaire) if spec.suspension is None else spec.suspension,
+        seat=tuple(np.maximum(seat - SEAT_MARGIN, _SLACK).tolist()),
     )
-    tile = np.where(counts > 1, span / np.maximum(counts - 1, 1), spec.tile) if spec.counts else np.array(spec.tile)
-    lines = (
-        centres(m - n * t / 2, m + n * t / 2, int(n)) for m, n, t in zip((low + high) / 2, counts, tile, strict=True)
-    )
-    xy = turn(pairs(*lines), spec.angle)
-    xy = xy[interior.outline.contains(xy) & (distance_to(interior.outline.walls, xy) > min(spec.wall_distance) - 0.01)]
-    start = interior.overhead(xy)
-    start = start[(yield from interior.in_air(start))]
 
-    # What must be free and flat is a luminaire's seat, which is smaller than the tile of a coarse grid.
-    seat = at_height(turn(SQUARE * (np.minimum(tile, 0.6) - 0.06), spec.angle), 0)
-    probes = np.concatenate([start[:, None], start[:, None] + seat], axis=1)
-    heights = np.empty(probes.shape[:2])
-    free = np.empty(len(start), bool)
-    for part in interior.tracer.batches(len(start), 10):
-        flat = probes[part].reshape(-1, 3)
-        heights[part] = (flat[:, 2] + interior.tracer.distance(flat, UP)).reshape(-1, 5)
-        free[part] = interior.tracer.clear(np.repeat(start[part], 5, axis=0), flat).reshape(-1, 5).all(axis=1)
-        yield TICK
-    if np.isinf(heights).mean() > 0.8 if len(start) else False:
-        heights[:] = interior.height
-    heights[np.isinf(heights)] = -1e3
-    middle, a, b, c, d = heights.T
-    bend = np.maximum(np.abs((a + c) / 2 - middle), np.abs((b + d) / 2 - middle))
-    keep = free & (bend < _FLAT) & (middle > start[:, 2] + 0.05 * min(interior.height, 3))
-    keep &= interior.tracer.distance(at_height(start[:, :2], middle - _FLAT), -UP) > 0.2 * min(interior.height, 3)
-    suspension = spec.suspension
-    if suspension is None:
-        suspension = (
-            min(PENDANT_DROP, max(interior.height - 2.2, 0.2)) if luminaire.upward_share > PENDANT_SHARE else 0.0
-        )
-    keep &= middle - suspension - interior.relief.near(start) > 0.6 * min(interior.height, 3)
+
+def grid_of(tiles: Floats, interior: Interior, setting_out: SettingOut) -> Grid:
+    """Return the grid of the tiles that `make_tiles` made."""
+    return Grid(tiles.mean(axis=1), interior.frame.angle + setting_out.angle, is_hung=True)
+
+
+def within_walls(interior: Interior, xy: Floats, wall_distance: tuple[float, ...]) -> Floats:
+    """Return whether plan points (n, 2) lie on the floor, and no nearer a wall than the least of two distances."""
+    return interior.outline.contains(xy) & (distance_to(interior.outline.walls, xy) > min(wall_distance) - _SLACK)
+
+
+def make_tiles(interior: Interior, setting_out: SettingOut) -> Steps[Floats]:
+    """Return the world corners (n, 4, 3) of the tiles that lie on a sound ceiling with free space below."""
+    outline, angle = interior.outline, setting_out.angle
+    tile, centre = np.array(setting_out.tile), np.array(setting_out.centre)
+    low, high = outline.turned(-angle).box + np.array([[1], [-1]]) * setting_out.wall_distance
+    low, high = np.minimum(low, (low + high) / 2), np.maximum(high, (low + high) / 2)
+    first, last = np.ceil((low - centre) / tile - _SLACK), np.floor((high - centre) / tile + _SLACK)
+    count = (last - first + 1).prod() * outline.area / outline.size.prod()
+    limits.require_at_most(count, limits.POSITIONS, "tiles", interior.size_warning or "Use larger tiles")
+    xy = turn(centre + tile * pairs(*(np.arange(a, b + 1) for a, b in zip(first, last, strict=True))), angle)
+    xy = xy[within_walls(interior, xy, setting_out.wall_distance)]
+    seat = turn(SQUARE * setting_out.seat, angle)
+    heights = yield from ceiling_over(interior, xy, np.broadcast_to(seat, (len(xy), 4, 2)), setting_out.drop)
+    keep = np.isfinite(heights[:, 0])
     if not keep.any():
-        raise RoomError(
-            interior.size_warning or "No tile fits this ceiling. Reduce the wall distance or the suspension."
-        )
-    drawn = at_height(turn(SQUARE * tile * 0.96, spec.angle), 0)
+        remedy = "Reduce the wall distance or the suspension."
+        raise RoomError(interior.size_warning or f"No tile fits this ceiling. {remedy}")
+    drawn = at_height(turn(SQUARE * np.minimum(tile, high - low + USUAL_TILE) * _DRAWN_SHARE, angle), 0)
     slope = (heights[keep, 1:] - heights[keep, 1:].mean(axis=1, keepdims=True)) * norm(drawn[0]) / norm(seat[0])
-    tiles = at_height(start[keep, :2], middle[keep] - suspension)[:, None] + drawn + slope[..., None] * UP
+    tiles = at_height(xy[keep], heights[keep, 0] - setting_out.drop)[:, None] + drawn + slope[..., None] * UP
     return interior.frame.to_world(tiles)
 
 
@@ -104,36 +152,11 @@ def row_angle(grid: Grid, interior: Interior) -> float:
     if grid.angle is not None:
         return round((grid.angle - interior.frame.angle + 45) % 90 - 45, 1) + 0.0
     xy = interior.frame.to_local(grid.positions)[:, :2]
-    spans = xy[:200, None] - xy[:2000]
-    nearest = spans[np.arange(len(spans)), np.where(norm(spans) > 0.01, norm(spans), np.inf).argmin(axis=1)]
+    spans = xy[: _ANGLE_SAMPLES[0], None] - xy[: _ANGLE_SAMPLES[1]]
+    nearest = spans[np.arange(len(spans)), np.where(norm(spans) > _SLACK, norm(spans), np.inf).argmin(axis=1)]
 
     def line_count(angle: float) -> int:
-        return int((np.diff(np.sort(turn(xy, -angle), axis=0), axis=0) > 0.02).sum())
+        return int((np.diff(np.sort(turn(xy, -angle), axis=0), axis=0) > _SAME_LINE).sum())
 
     own = round(main_angle(nearest, np.ones(len(nearest))), 1)
-    return own if line_count(own) < 0.6 * line_count(0) else 0.0
-
-
-def fits(interior: Interior, positions: Floats, body: Shape, rotation: float) -> Steps[Bools]:
-    """Return whether a body at each position (n, 3) stays clear of walls, columns and beams."""
-    half = np.maximum(np.array([body.x, body.y]) - 2 * _FIT, 0) * (0.7 if body.round else 1)
-    reach = at_height(turn(SQUARE * half, rotation), 0)
-    starts = np.repeat(positions - UP * _FLAT, 4, axis=0)
-    directions = np.tile(reach / max(float(norm(reach[0])), 1e-9), (len(positions), 1))
-    hits = yield from interior.tracer.trace_all(starts, directions, np.full(len(starts), norm(reach[0])), layers=1)
-    return ~np.isin(np.arange(len(positions)), hits.rays[np.abs(hits.normals[:, 2]) < 0.3] // 4)
-
-
-def kept_out(positions: Floats, body: Shape, rotation: float, hulls: tuple[Floats, ...]) -> Bools:
-    """Return whether a body at each position (n, 3) meets any convex volume, given by its points (k, 3)."""
-    out = np.zeros(len(positions), bool)
-    angles = np.radians(np.arange(0, 180, 3.0))
-    axes = np.column_stack([np.cos(angles), np.sin(angles)])
-    half = (np.abs(axes) * [body.x / 2, body.y / 2]).sum(axis=1)
-    along = np.einsum("nj,kj->nk", turn(positions[:, :2], -rotation), axes)
-    for hull in hulls:
-        spread = np.einsum("nj,kj->nk", turn(hull[:, :2], -rotation), axes)
-        apart = ((along - half >= spread.max(axis=0) - 1e-3) | (along + half <= spread.min(axis=0) + 1e-3)).any(axis=1)
-        # A vent or sprinkler on the ceiling also rules out a pendant that would hang just beneath it.
-        out |= ~apart & (positions[:, 2] > hull[:, 2].min() - 1.0) & (positions[:, 2] < hull[:, 2].max() + 0.15)
-    return out
+    return own if line_count(own) < _FEWER_LINES * line_count(0) else 0.0

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Bools, Floats, Ints, dot, norm, unit
+from ..base.arrays import Bools, Floats, Ints, dot, norm, turn, unit
 
 _COLUMN_SIZE = 1.2  # m: a hole in the floor that is no wider is a column, and has no walls
 _BINS_A_DEGREE = 2  # in the vote on the walls' direction
@@ -58,6 +58,10 @@ class Outline:
     def perimeter(self) -> float:
         """The length of all sides."""
         return float(norm(self.segments[:, 1] - self.segments[:, 0]).sum())
+
+    def turned(self, degrees: float) -> "Outline":
+        """Return this outline turned anticlockwise about the origin."""
+        return Outline(tuple(turn(loop, degrees) for loop in self.loops))
 
     def contains(self, xy: Floats) -> Bools:
         """Return whether points (n, 2) lie on the floor."""
@@ -114,6 +118,39 @@ def outline_of(loops: list[Floats]) -> Outline:
         is_hole = within(others, shrunk).mean() > 0.5
         turned.append(loop if (_area(loop) < 0) == is_hole else loop[::-1])
     return Outline(tuple(np.ascontiguousarray(loop) for loop in turned))
+
+
+def convex_hull(xy: Floats) -> Floats:
+    """Return the corners (k, 2), anticlockwise, of the smallest convex figure round some points (n, 2)."""
+    points = np.unique(xy[:, :2].round(4), axis=0).tolist()
+    hull: list[list[float]] = []
+    for ordered in (points, points[::-1]):
+        chain: list[list[float]] = []
+        for x, y in ordered:
+            while len(chain) > 1:
+                (x0, y0), (x1, y1) = chain[-2:]
+                if (x1 - x0) * (y - y0) > (y1 - y0) * (x - x0):
+                    break
+                chain.pop()
+            chain.append([x, y])
+        hull += chain[:-1]
+    return np.array(hull).reshape(-1, 2)
+
+
+def hatching(outline: Outline, spacing: float) -> Floats:
+    """Return an outline's sides, and diagonal strokes some metres apart across its inside (n, 2, 2)."""
+    turned, strokes = outline.turned(-45), [outline.segments]
+    for level in np.arange(turned.box[0, 1] + spacing / 2, turned.box[1, 1], spacing):
+        xs = crossings(turned.segments, 0, level)
+        strokes.append(turn(np.column_stack([xs, np.full(len(xs), level)]), 45).reshape(-1, 2, 2))
+    return np.vstack(strokes)
+
+
+def crossings(segments: Floats, axis: int, level: float) -> Floats:
+    """Return, ascending, where a line along an axis crosses some sides (k, 2, 2), at a level on the other axis."""
+    other = 1 - axis
+    a, b = segments[(segments[:, 0, other] > level) != (segments[:, 1, other] > level)].transpose(1, 2, 0)
+    return np.sort(a[axis] + (b[axis] - a[axis]) * (level - a[other]) / (b[other] - a[other]))
 
 
 def chained(segments: Floats) -> list[Floats]:

@@ -76,20 +76,33 @@ class Mesh:
 
 @dataclass(frozen=True, eq=False)
 class Surfaces:
-    """Triangles (t, 3, 3) in a room's frame, with their indices (t,) into `materials`. Normals mean nothing."""
+    """Triangles (t, 3, 3) in a room's frame, with their indices (t,) into `materials` and into `names`.
+
+    Normals mean nothing.
+    """
 
     corners: Floats
     material_index: Ints
     materials: tuple[Material, ...]
+    name_index: Ints
+    names: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Meshes, each placed in world metres by one of `matrices` (n, 4, 4). A mesh may be listed many times."""
+    """Meshes, each placed in world metres by one of `matrices` (n, 4, 4), for the object in `names`.
+
+    A mesh may be listed many times.
+    """
 
     meshes: tuple[Mesh, ...]
     matrices: Floats
     materials: tuple[Material, ...]
+    names: tuple[str, ...]
+
+    def names_in(self, frame: Frame, box: Floats) -> set[str]:
+        """Return the names of the objects that reach into a box (2, 3) of a frame."""
+        return {self.names[index] for index in overlapping(self.boxes(frame), box)}
 
     def boxes(self, frame: Frame) -> Floats:
         """Return every instance's bounds (n, 2, 3) in a frame."""
@@ -119,6 +132,7 @@ class Model:
         lighter: dict[tuple[int, float], Mesh] = {}
         corners = [np.empty((0, 3, 3), "f4")]
         materials = [np.empty(0, "i4")]
+        owners = [np.empty(0, "i4")]
         for index in near:
             mesh = self.meshes[index]
             matrix = np.einsum("ij,jk", to_frame, self.matrices[index])
@@ -138,8 +152,11 @@ class Model:
                 inside = (sides[:, 0] & sides[:, 1] & sides[:, 2]) == 0
                 corners.append(vertices[triangles[inside]])
                 materials.append(mesh.materials[start : start + _CHUNK][inside])
+                owners.append(np.full(len(materials[-1]), index, "i4"))
                 yield TICK
-        return Surfaces(np.concatenate(corners), np.concatenate(materials), self.materials)
+        return Surfaces(
+            np.concatenate(corners), np.concatenate(materials), self.materials, np.concatenate(owners), self.names
+        )
 
 
 def placed_boxes(boxes: Floats, matrices: Floats, frame: Frame) -> Floats:

@@ -9,9 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Floats, Ints, dot, norm, transform
-from ..base.steps import Progress, Steps
+from ..base.steps import TICK, Progress, Steps
+from ..geometry.layout import Placement
 from ..geometry.rays import Tracer
-from .sources import Sources
+from ..photometry.luminaire import Luminaire
+from .sources import Sources, gauss_points
 
 _NEAR_SIZES = 2.0  # luminous lengths: from nearer, four Gauss points are too few
 _FAR_SIZES = 8.0  # luminous lengths: from further, a luminaire is as good as a point
@@ -19,6 +21,9 @@ _FAR_METRES = 6.0  # and never from nearer than this, where one shadow ray would
 _LEAST_SQUARED_DISTANCE = np.float32(1e-4)  # m²: no luminaire is a point from nearer than 1 cm
 _SENSOR_GAPS = 4  # tracer gaps from a sensor to where its rays start
 _SOURCE_STRIDE, _SENSOR_STRIDE = 7, 11  # primes, which scatter single shadow rays over the luminous area
+_POINT_SIZES = 6.0  # luminous lengths from which a point is within about 1%, which will do for a search
+_SHORT_OF_CENTRE = 0.05  # m: where a search's shadow ray ends, so as to miss the ceiling that a luminaire is set in
+_PAIRS_A_STEP = 24_000
 _RAYS_A_PAIR = 3  # to size batches: between a far luminaire's one ray and a nearer one's five
 
 
@@ -31,6 +36,9 @@ class Sensors:
 
     def __len__(self) -> int:
         return len(self.points)
+
+    def __getitem__(self, index: Ints) -> "Sensors":
+        return Sensors(self.points[index], self.normals[index])
 
     @staticmethod
     def facing(points: Floats, normals: Floats) -> "Sensors":
@@ -61,7 +69,7 @@ def direct_lux(tracer: Tracer, sources: Sources, sensors: Sensors) -> Steps[Floa
         is_far = distance > max(_FAR_SIZES * size, _FAR_METRES if size else 0)
 
         far = np.flatnonzero(is_far)
-        values[far] = _unshadowed(sources, spans[far, None], normals[far])[:, 0]
+        values[far] = _unshadowed(sources.luminaire, sources.orientation, spans[far, None], normals[far])[:, 0]
         far = far[values[far] > 0]
         spot = (source[far] * _SOURCE_STRIDE + sensor[far] * _SENSOR_STRIDE) % len(sources.offsets)
         anywhere = sources.starts[source[far], spot]
@@ -69,7 +77,9 @@ def direct_lux(tracer: Tracer, sources: Sources, sensors: Sensors) -> Steps[Floa
 
         detailed = distance < _NEAR_SIZES * size
         middle = np.flatnonzero(~is_far & ~detailed)
-        values[middle] = _unshadowed(sources, spans[middle, None] - sources.gauss, normals[middle]).mean(axis=1)
+        values[middle] = _unshadowed(
+            sources.luminaire, sources.orientation, spans[middle, None] - sources.gauss, normals[middle]
+        ).mean(axis=1)
         middle = middle[values[middle] > 0]
         probed = _seen(tracer, origins, sensor[middle], sources.probes[source[middle]])
         values[middle] *= probed[:, 0]
@@ -80,11 +90,45 @@ def direct_lux(tracer: Tracer, sources: Sources, sensors: Sensors) -> Steps[Floa
         chosen = np.flatnonzero(detailed)
         for few in tracer.batches(len(chosen), len(sources.offsets)):
             near = chosen[few]
-            each = _unshadowed(sources, spans[near, None] - sources.offsets, normals[near])
+            each = _unshadowed(
+                sources.luminaire, sources.orientation, spans[near, None] - sources.offsets, normals[near]
+            )
             seen = _seen(tracer, origins, sensor[near], sources.starts[source[near]])
             values[near] = (each * seen).mean(axis=1)
             yield Progress(part.stop / len(lux))
     return lux.reshape(len(sources), len(sensors))
+
+
+def quick_direct_lux(
+    tracer: Tracer | None, luminaire: Luminaire, centres: Floats, rotations: Floats, sensors: Sensors
+) -> Steps[Floats]:
+    """Return initial lux (n, sensors) for a search, from level luminaires at `centres` (n, 3) and `rotations` (n,).
+
+    Each is four points from near, and one from afar, with one shadow ray. Without a tracer, nothing casts a shadow.
+    """
+    lux = np.empty((len(centres), len(sensors)), "f4")
+    size = max(luminaire.opening.x, luminaire.opening.y)
+    origins = sensors.origins(tracer) if tracer else sensors.points
+    rows = max(1, (tracer.caster.batch if tracer else _PAIRS_A_STEP) // max(len(sensors), 1))
+    for rotation in np.unique(rotations):
+        orientation = Placement(0, 0, 0, rotation).orientation()
+        gauss = transform(gauss_points(luminaire.opening), orientation).astype("f4")
+        group = np.flatnonzero(rotations == rotation)
+        for part in np.array_split(group, (len(group) - 1) // rows + 1):
+            spans = (sensors.points - centres[part, None].astype("f4")).reshape(-1, 3)
+            normals = np.tile(sensors.normals, (len(part), 1))
+            distance = norm(spans)
+            values = _unshadowed(luminaire, orientation, spans[:, None], normals)[:, 0]
+            near = np.flatnonzero(distance < _POINT_SIZES * size)
+            values[near] = _unshadowed(luminaire, orientation, spans[near, None] - gauss, normals[near]).mean(axis=1)
+            if tracer:
+                lit = np.flatnonzero(values)
+                starts = origins.take(lit % len(sensors), axis=0)
+                reach = np.maximum(1 - _SHORT_OF_CENTRE / np.maximum(distance[lit], _SHORT_OF_CENTRE), 0.01)
+                values[lit] *= tracer.visibility(starts, starts - spans.take(lit, axis=0) * reach[:, None])
+            lux[part] = values.reshape(len(part), len(sensors))
+            yield TICK
+    return lux
 
 
 def _seen(tracer: Tracer, origins: Floats, sensors: Ints, targets: Floats) -> Floats:
@@ -93,13 +137,13 @@ def _seen(tracer: Tracer, origins: Floats, sensors: Ints, targets: Floats) -> Fl
     return tracer.visibility(starts, targets.reshape(-1, 3)).reshape(targets.shape[:2])
 
 
-def _unshadowed(sources: Sources, spans: Floats, normals: Floats) -> Floats:
+def _unshadowed(luminaire: Luminaire, orientation: Floats, spans: Floats, normals: Floats) -> Floats:
     """Return I cos β / l² (n, k) for spans (n, k, 3) from a point source to sensors with normals (n, 3)."""
     squared = np.maximum(dot(spans, spans), _LEAST_SQUARED_DISTANCE)
     directions = spans / np.sqrt(squared)[..., None]
     cosine = np.maximum(-dot(directions, normals[:, None]), 0)
     cylindrical = np.flatnonzero(dot(normals, normals) == 0)
     cosine[cylindrical] = norm(directions[cylindrical, :, :2]) / np.pi
-    if not np.array_equal(sources.orientation, np.eye(3)):
-        directions = transform(directions, sources.orientation.T.astype("f4"))
-    return np.asarray(sources.luminaire.towards(directions) * cosine / squared)
+    if not np.array_equal(orientation, np.eye(3)):
+        directions = transform(directions, orientation.T.astype("f4"))
+    return np.asarray(luminaire.towards(directions) * cosine / squared)

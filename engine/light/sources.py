@@ -48,9 +48,8 @@ class Sources:
 def place(tracer: Tracer, luminaire: Luminaire, orientation: Floats, centres: Floats, samples: int) -> Steps[Sources]:
     """Return luminaires as sources, with about `samples` points on each."""
     opening = luminaire.opening
-    gauss = _GAUSS * (_ROUND_GAUSS if opening.round else 1)
-    flat = [at_height(xy * [opening.x, opening.y], 0) for xy in (_cover(opening, samples), gauss, _probes(opening))]
-    offsets, gauss, probes = (transform(points, orientation).astype("f4") for points in flat)
+    flat = [at_height(xy * [opening.x, opening.y], 0) for xy in (_cover(opening, samples), _probes(opening))]
+    offsets, probes, gauss = (transform(points, orientation).astype("f4") for points in (*flat, gauss_points(opening)))
     spans = np.vstack([offsets, probes])
     origins = np.empty((len(centres), len(spans), 3), "f4")
     for part in tracer.batches(len(centres), len(spans)):
@@ -62,6 +61,11 @@ def place(tracer: Tracer, luminaire: Luminaire, orientation: Floats, centres: Fl
         yield TICK
     starts, probe_starts = np.split(origins, [len(offsets)], axis=1)
     return Sources(luminaire, orientation, centres.astype("f4"), offsets, gauss, starts, probe_starts)
+
+
+def gauss_points(opening: Shape) -> Floats:
+    """Return four points (4, 3), in the luminaire's own frame, that integrate over its luminous area."""
+    return at_height(_GAUSS * (_ROUND_GAUSS if opening.round else 1) * [opening.x, opening.y], 0)
 
 
 def beneath_ceiling(tracer: Tracer, centres: Floats) -> Floats:

@@ -39,7 +39,7 @@ text { font-size: 2.7px; text-anchor: middle; fill: #1c1f24 } text.small { font-
 .wall, .floor { stroke: #1c1f24; stroke-width: 0.6 } .floor { fill: #f6f7f9 }
 .rule { stroke: #1c1f24; stroke-width: 0.2 }
 .body { fill: #ffe9a8; stroke: #1c1f24; stroke-width: 0.2 } .ghost { fill: #fff6; stroke: #fff; stroke-width: 0.25 }
-.points { stroke: #fffc; stroke-width: 0.5 }
+.points { stroke: #fffc; stroke-width: 0.5 } .unlit { stroke: #e5281b; stroke-width: 1.1 }
 .isolux { stroke: #000a; stroke-width: 0.15 } .spot { fill: #fff; stroke: #000; stroke-width: 0.3 }
 .guide { stroke: #9aa1ad; stroke-width: 0.1 } .task { stroke: #c2410c; stroke-width: 0.25; stroke-dasharray: 1 0.8 }
 path.c0 { stroke: #d9730d; stroke-width: 0.5 } path.c90 { stroke: #1d6fc2; stroke-width: 0.5; stroke-dasharray: 1.5 1 }
@@ -136,14 +136,26 @@ def _verdict(result: Result, identifier: str) -> str:
         + f'<p class="verdict {_word(figures.meets and not result.stale)}"><b>{_t(verdict)}.</b> '
         + f"{_t(headline(figures) + energy)}.</p>"
         + "<h2>Maintained illuminance on the working plane</h2>"
-        + f'<p class="quiet">Dots are the calculation points, at {figures.emin:.0f} to {figures.emax:.0f} lx. '
-        + "The border along the walls is not assessed.</p>"
+        + f'<p class="quiet">{_t(_plan_caption(result))}</p>'
         + drawings.false_colour_plan(result, identifier)
         + f"<h2>Criteria</h2>{_table(['Criterion', 'Value', 'Limit', 'Verdict'], rows)}"
         + extra * any(each.limit is None for each in figures.criteria)
         + _list("Notes", result.advice)
         + _list("Warnings", result.warnings)
     )
+
+
+def _plan_caption(result: Result) -> str:
+    figures, standard = result.assessment, result.on_standard_grid
+    words = [f"The calculation points have {figures.emin:.0f} to {figures.emax:.0f} lx."]
+    if standard:
+        words.append("Dots mark the edge of the assessed area and the standard's own, coarser grid, on which")
+        words.append(f"Em is {standard.em:.0f} lx and U0 is {standard.u0:.2f}.")
+    words.append("The border along walls, columns and tall furniture is not assessed.")
+    words += ["Nor are the hatched areas."] * bool(result.targets.excluded)
+    words += ["Red points cannot be lit."] * bool(result.shades)
+    words += ["Each wall shows its mean lux."] * bool(result.walls)
+    return " ".join(words)
 
 
 def _layout(result: Result) -> str:
@@ -199,6 +211,9 @@ def _assumptions(result: Result) -> str:
             f"{site.outline.area:.1f} m² within {length:.2f} × {width:.2f} m, {site.height:.2f} m high",
         ),
         ("Calculation grid", site.grid),
+        ("The standard's grid", site.standard_grid),
+        ("Not assessed", ", ".join(area.name for area in targets.excluded)),
+        ("Walls, mean lx", ", ".join(f"{wall.name}: {wall.em:.0f}" for _, wall in result.walls)),
         ("Maintenance factor", f"{targets.maintenance_factor:.2f}"),
         ("Reflectances", ", ".join(f"{each.name} {each.reflectance:.2f}" for each in site.surfaces)),
         (
@@ -210,7 +225,7 @@ def _assumptions(result: Result) -> str:
             "Layout",
             "Made or changed by hand"
             if search is None
-            else f"{result.option.label}, from {search.positions} allowed positions",
+            else f"{result.option.label}: {result.option.pattern_text or f'from {search.positions} allowed positions'}",
         ),
     ]
     if search:
@@ -234,7 +249,7 @@ def _assumptions(result: Result) -> str:
     ]
     return (
         _heading(result, "Assumptions and search")
-        + f"<h2>Assumptions</h2>{_table([], rows, 'prose')}"
+        + f"<h2>Assumptions</h2>{_table([], [row for row in rows if row[1]], 'prose')}"
         + f"<h2>Materials</h2>{_table(['Material', 'Reflectance', 'Transmittance', 'Area, m²'], materials)}"
         * bool(materials)
         + f"<h2>Alternatives</h2>{_table(['Layout', 'Count', 'Em, lx', 'U0', 'W', 'Price', 'Verdict'], options)}"

@@ -10,6 +10,7 @@ from ..base.arrays import Floats
 from ..base.text import printable
 from ..design.result import Result, SearchRecord
 from ..geometry.layout import centres_of
+from ..geometry.outline import hatching
 from ..photometry.luminaire import Luminaire
 from . import bitmap, palette
 from .isolux import isolux_lines
@@ -59,6 +60,28 @@ class _Plan:
     def luminaires(self, style: str) -> str:
         return _path([self.on_page(loop) for loop in footprints(self.result)], style, closed=True)
 
+    def left_out(self) -> str:
+        """Return the excluded areas, hatched and named."""
+        parts = []
+        for area in self.result.targets.excluded:
+            outline = area.outline_in(self.result.site.frame)
+            x, y = self.on_page(outline.box.mean(axis=0))
+            parts += [_path(self.on_page(hatching(outline, 1.5 / self.scale)), "rule"), _text(x, y, area.name, "halo")]
+        return "".join(parts)
+
+    def wall_labels(self) -> str:
+        """Return each wall's name with its mean lux, outside the room."""
+        parts = []
+        for wall, figures in self.result.walls:
+            label = f"{wall.name}: {figures.em:.0f}"
+            middle = wall.label_place(0, 0)
+            aside = wall.label_place(1, 1) - middle
+            x, y = self.on_page(middle + aside * 2 / self.scale)
+            if wall.length * self.scale > len(label):
+                upright = bool(abs(aside[0]) > abs(aside[1]))
+                parts.append(_text(x + 0.7 * upright, y + 0.7 * (not upright), label, "halo small", upright))
+        return "".join(parts)
+
     def tasks(self) -> str:
         frame = self.result.site.frame
         return _path(
@@ -75,10 +98,12 @@ def false_colour_plan(result: Result, identifier: str) -> str:
     parts = [f'<clipPath id="{identifier}">{plan.walls("clip")}</clipPath>']
     parts += [_image(bitmap.false_colours(result, 360)[0], f'{box} clip-path="url(#{identifier})"')]
     parts += [plan.luminaires("ghost"), plan.tasks()]
-    parts.append(_path(np.repeat(plan.on_page(result.site.points)[:, None], 2, axis=1), "points"))
+    shown = [(np.vstack([result.shown_points[0], result.site.edge]), "points")]
+    for points, style in shown + [(shade.points, "unlit") for shade in result.shades]:
+        parts.append(_path(np.repeat(plan.on_page(points)[:, None], 2, axis=1), style))
     labelled = [np.array([-99.0, -99.0])]
     for name, index in (("min", result.lux.argmin()), ("max", result.lux.argmax())):
-        x, y = plan.on_page(result.site.points[index])
+        x, y = plan.on_page(result.local_points[index])
         labelled.append(np.array([x, y]))
         parts += [
             f'<circle class="spot" cx="{x:.2f}" cy="{y:.2f}" r="0.9"/>',
@@ -92,10 +117,12 @@ def false_colour_plan(result: Result, identifier: str) -> str:
             if np.abs(np.array(labelled) - spot).max(axis=1).min() > 8:
                 labelled.append(spot)
                 labels.append(_text(spot[0], spot[1] + 0.8, f"{level:g}", "halo"))
-    below = _MARGIN + plan.height + 5
+    below = _MARGIN + plan.height + 6
     parts += [
         *labels,
+        plan.left_out(),
         plan.walls("wall"),
+        plan.wall_labels(),
         _image(palette.ramp(np.linspace(0, 1, 128))[None], f'x="35" y="{below:.2f}" width="110" height="3.5"'),
     ]
     parts += [_text(35 + 110 * level / top, below + 7, f"{level:g}") for level in palette.levels(top)] + [

@@ -13,6 +13,7 @@ LAYERS = {
     "LUMPLACE-LUMINAIRES": 2,
     "LUMPLACE-LABELS": 3,
     "LUMPLACE-TASK-AREAS": 4,
+    "LUMPLACE-EXCLUDED": 8,
     "LUMPLACE-NOTES": 7,
 }
 Tags = list[tuple[int, object]]
@@ -63,6 +64,9 @@ def _room(result: Result, blocks: dict[str, str]) -> Tags:
     tags: Tags = []
     for loop in result.site.outline.loops:
         tags += _loop("LUMPLACE-ROOM", frame.to_world(at_height(loop, 0)))
+    for area in result.targets.excluded:
+        tags += [tag for loop in area.loops for tag in _loop("LUMPLACE-EXCLUDED", loop)]
+        tags += _text("LUMPLACE-EXCLUDED", area.loops[0][0], area.name, _LABEL_HEIGHT, frame.angle)
     for task in result.targets.tasks:
         tags += _loop("LUMPLACE-TASK-AREAS", task.corners)
         tags += _text("LUMPLACE-TASK-AREAS", task.corners[0], task.name, _LABEL_HEIGHT, frame.angle)

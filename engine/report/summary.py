@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from ..base.arrays import Floats, at_height
 from ..design.result import Result
 from ..geometry.layout import Layout
 from ..photometry.luminaire import Luminaire
@@ -22,6 +23,7 @@ def result_data(result: Result) -> dict[str, Any]:
     site = result.site
     search = result.search
     assessment = result.assessment
+    standard = result.on_standard_grid
     criteria = [
         {name: getattr(each, name) for name in ("key", "label", "value", "limit", "unit", "at_most", "meets")}
         for each in assessment.criteria
@@ -31,6 +33,7 @@ def result_data(result: Result) -> dict[str, Any]:
             "label": o.label,
             **_figures(result.assess(o)),
             "price": result.price(o),
+            "pattern": o.pattern_text,
             "luminaires": _placements(result, o.layout),
         }
         for o in result.options
@@ -47,6 +50,22 @@ def result_data(result: Result) -> dict[str, Any]:
         "points": (result.points.round(4) + 0.0).tolist(),
         "lux": result.lux.round(4).tolist(),
         "grid": site.grid,
+        "standard_grid": standard and {"grid": standard.name, "em": standard.em, "u0": standard.u0},
+        "walls": [
+            {**asdict(figures), "length": wall.length, "middle": _in_world(result, wall.label_place(0, 0)[None])[0]}
+            for wall, figures in result.walls
+        ],
+        "excluded": [
+            {"name": area.name, "outline": (area.loops[0][:, :2].round(4) + 0.0).tolist()}
+            for area in result.targets.excluded
+        ],
+        "shades": [
+            {"object": each.name, "points": _in_world(result, each.points), "outline": _in_world(result, each.outline)}
+            for each in result.shades
+        ],
+        "pattern": result.option.pattern_text,
+        "regular": result.option.is_regular,
+        "bound_covers": search.grid if search and search.bound is not None else None,
         "area": site.outline.area,
         "height": site.height,
         "reflectances": {each.name: each.reflectance for each in site.surfaces},
@@ -74,11 +93,15 @@ def result_text(result: Result) -> str:
     """Return the verdict as the command line prints it."""
     figures = result.assessment
     lines = [f"{result.name}: {STALE + '. ' if result.stale else ''}{figures.verdict}", f"  {headline(figures)}"]
-    lines += [
-        f"  {text}"
-        for text in (", ".join(each.name for each in result.used), result.bound_text, result.site.grid)
-        if text
-    ]
+    facts = [", ".join(each.name for each in result.used), result.option.pattern_text, result.bound_text]
+    facts.append(f"Judged on {result.site.grid}")
+    if standard := result.on_standard_grid:
+        facts.append(f"On the standard's own grid: Em {standard.em:.0f} lx, U0 {standard.u0:.2f}")
+    if result.walls:
+        facts.append(f"Each wall, lx: {', '.join(f'{wall.em:.0f}' for _, wall in result.walls)}")
+    if result.targets.excluded:
+        facts.append(f"Not assessed: {', '.join(area.name for area in result.targets.excluded)}")
+    lines += [f"  {text}" for text in facts if text]
     for each in figures.criteria:
         verdict = {True: "pass", False: "FAIL", None: ""}[each.meets]
         lines.append(f"  {verdict:5}{each.label:28} {each.value_text:>10}  {each.limit_text}".rstrip())
@@ -87,6 +110,12 @@ def result_text(result: Result) -> str:
         lines.append(f"  {'*' if option is result.option else '-'} {option.label}: {headline(other)}. {other.verdict}")
     lines += [f"  Note: {text}" for text in result.advice] + [f"  Warning: {text}" for text in result.warnings]
     return "\n".join(lines)
+
+
+def _in_world(result: Result, points: Floats) -> list[list[float]]:
+    """Return points (n, 2) or (n, 3) of the room's frame in the world, with as many coordinates."""
+    world = result.site.frame.to_world(points if points.shape[1] == 3 else at_height(points, 0))
+    return list((world[:, : points.shape[1]].round(4) + 0.0).tolist())
 
 
 def _figures(assessment: Assessment) -> dict[str, Any]:

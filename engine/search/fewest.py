@@ -22,11 +22,10 @@ _MOVES = 150
 
 @dataclass(frozen=True, eq=False)
 class SearchResult:
-    """The best items, whether they pass, other layouts that passed on the way, and the best figure by generation."""
+    """The best items, whether they pass, and the best figure by generation."""
 
     chosen: Ints
     passes: bool
-    passed: tuple[Ints, ...] = ()
     history: tuple[float, ...] = ()
 
 
@@ -86,7 +85,7 @@ def fewest(
             population = sorted([*population, (shortfall, child)], key=lambda member: member[0])[:_POPULATION]
         history.append(problem.count(passed[-1]))
         yield Progress((repairer.work - began) / (2 * effort), best=f"{history[-1]} luminaires")
-    return SearchResult(passed[-1], True, tuple(passed), tuple(history))
+    return SearchResult(passed[-1], True, tuple(history))
 
 
 def _without_clashes(problem: Problem, items: Ints) -> Ints:

@@ -35,9 +35,10 @@ def fitness(em: Floats, u0: Floats, em_target: float, u0_target: float) -> Float
 def evolve(
     problem: Problem, lux: Floats, fixed: Floats, targets: tuple[float, float], settings: PaperSettings, seed: int
 ) -> Steps[SearchResult]:
-    """Return the fittest genome for (Em, U0), given maintained lux (items, points) and that of fixed luminaires.
+    """Return the fittest genome for (Em, U0), given maintained lux (items, 1 + points) and that of fixed luminaires.
 
-    The history is the best fitness of each generation. Of two bodies that overlap, only the earlier bit is expressed.
+    The first column is the plane's mean. The history is the best fitness of each generation.
+    Of two bodies that overlap, only the earlier bit is expressed.
     """
     rng = np.random.default_rng(seed)
     size = settings.population
@@ -50,8 +51,8 @@ def evolve(
         scores = np.empty(size)
         for index, genome in enumerate(expressed):
             plane = fixed + lux[genome].sum(axis=0)
-            em = plane.mean()
-            scores[index] = fitness(em, plane.min() / max(em, 1e-9), *targets)
+            em = plane[0]
+            scores[index] = fitness(em, plane[1:].min() / max(em, 1e-9), *targets)
             if bits > _LONG_GENOME:
                 yield Progress(generation / settings.generations)
         fittest = int(scores.argmax())

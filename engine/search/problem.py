@@ -29,16 +29,31 @@ class Rows:
     needs: Floats
 
 
-def mean_rows(lux: Floats, fixed: Floats, target: float) -> Rows:
-    """Ask for a mean, given maintained lux (positions, points) and that from fixed luminaires (points,)."""
-    gains = lux.mean(axis=1, keepdims=True) / np.float32(target)
-    return Rows(gains, np.array([1 + SPARE - fixed.mean() / target]))
+@dataclass(frozen=True, eq=False)
+class ZoneLight:
+    """A zone's maintained lux from each position, `lux` (positions, points), and from fixed luminaires (points,).
 
+    Its mean comes apart, as `mean` (positions,) and `fixed_mean`, since the points need not stand for equal areas.
+    """
 
-def uniformity_rows(lux: Floats, fixed: Floats, u0: float, level: float) -> Rows:
-    """Ask for a uniformity. `level` is the mean lux to be expected."""
-    gains = (lux - np.float32(u0) * lux.mean(axis=1, keepdims=True)) / np.float32(level)
-    return Rows(gains, SPARE + (u0 * fixed.mean() - fixed) / level)
+    lux: Floats
+    fixed: Floats
+    mean: Floats
+    fixed_mean: float
+
+    @staticmethod
+    def of(lux: Floats, fixed: Floats) -> "ZoneLight":
+        """Return the light at points that count equally."""
+        return ZoneLight(lux, fixed, lux.mean(axis=1), float(fixed.mean()))
+
+    def mean_rows(self, target: float) -> Rows:
+        """Ask for a mean."""
+        return Rows(self.mean[:, None] / np.float32(target), np.array([1 + SPARE - self.fixed_mean / target]))
+
+    def uniformity_rows(self, u0: float, level: float) -> Rows:
+        """Ask for a uniformity. `level` is the mean lux to be expected."""
+        gains = (self.lux - np.float32(u0) * self.mean[:, None]) / np.float32(level)
+        return Rows(gains, SPARE + (u0 * self.fixed_mean - self.fixed) / level)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,16 +1,21 @@
 """Each criterion's value, limit and verdict, from stored readings, so that a new limit needs no new light."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..base.arrays import Floats
 from ..geometry.layout import Layout
+from ..geometry.walls import wall_name
 from ..light.glare import ugr
 from ..photometry.luminaire import Luminaire
 from .targets import BACKGROUND_U0, SURFACE_U0, SURROUND_U0, Targets, surround_lux
 
 PLANE = "plane"
+EDGE = "plane:edge"
+STANDARD_GRID = "plane:standard"
+WALL = "wall:"
 ROOM_EYES = "eyes:room"
 
 
@@ -101,8 +106,17 @@ def uniformity(lux: Floats) -> float:
     return float(lux.min() / lux.mean()) if lux.any() else 0.0
 
 
-def requirements(targets: Targets) -> list[Requirement]:
-    """Return the limits on illuminance that are switched on, most important first."""
+def plane_lux(readings: dict[str, Floats]) -> Floats:
+    """Return the lux that the working plane is judged on: its grid's, and last that of its edge's darkest point."""
+    edge = readings.get(EDGE, np.zeros(0))
+    return np.append(readings[PLANE], edge.min()) if len(edge) else readings[PLANE]
+
+
+def requirements(targets: Targets, measured: Iterable[str] = ()) -> list[Requirement]:
+    """Return the limits on illuminance that are switched on, most important first.
+
+    `measured` names the zones that the room has, which says what walls there are.
+    """
     zones: list[tuple[str, str, float | None, float | None]] = [(PLANE, "", targets.lux, targets.u0)]
     for index, task in enumerate(targets.tasks):
         zones.append((f"task:{index}", task.name, task.lux, task.u0))
@@ -114,6 +128,9 @@ def requirements(targets: Targets) -> list[Requirement]:
     for zone in ("cylindrical", "walls", "ceiling"):
         if (limit := getattr(targets, zone)) is not None:
             zones.append((zone, zone.capitalize(), limit, SURFACE_U0))
+    for zone in measured if targets.each_wall and targets.walls is not None else ():
+        if zone.startswith(WALL):
+            zones.append((zone, wall_name(int(zone.removeprefix(WALL))), targets.walls, SURFACE_U0))
     found = []
     for zone, label, lux, u0 in zones:
         if lux is not None:
@@ -143,13 +160,15 @@ def assess(
     targets: Targets,
 ) -> Assessment:
     """Judge initial lux by zone, and a tabular UGR, against targets."""
+    readings = readings | {PLANE: plane_lux(readings)}
     plane = readings[PLANE] * targets.maintenance_factor
     used = [luminaires[key] for key in dict.fromkeys(p.luminaire for p in layout)]
     known_watts = float(sum((luminaires[p.luminaire].watts or 0) * p.level for p in layout))
     watts = known_watts if all(luminaire.watts for luminaire in used) else None
     density = None if watts is None else watts / area
     criteria = [
-        _lit(each, readings.get(each.zone, np.zeros(0)) * targets.maintenance_factor) for each in requirements(targets)
+        _lit(each, readings.get(each.zone, np.zeros(0)) * targets.maintenance_factor)
+        for each in requirements(targets, readings)
     ]
     has_area = all(luminaire.opening.area for luminaire in used)
     if targets.ugr is not None:
@@ -194,6 +213,7 @@ def _so_far(criterion: Criterion, complete: bool) -> Criterion:
 
 def _lit(requirement: Requirement, lux: Floats) -> Criterion:
     value = None if not len(lux) else uniformity(lux) if requirement.is_uniformity else float(lux.mean())
-    advice = _ADVICE["even"] if requirement.is_uniformity else _ADVICE.get(requirement.zone, _ADVICE["task"])
+    kind = "walls" if requirement.zone.startswith(WALL) else requirement.zone
+    advice = _ADVICE["even"] if requirement.is_uniformity else _ADVICE.get(kind, _ADVICE["task"])
     unit, digits = ("", 2) if requirement.is_uniformity else ("lx", 0)
     return Criterion(requirement.key, requirement.label, value, requirement.limit, unit, digits, advice=advice)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from ..base.arrays import Floats
+from ..geometry.outline import Outline
+from ..geometry.surfaces import Frame
 
 SURFACE_U0 = 0.10
 SURROUND_U0 = 0.40
@@ -26,6 +28,18 @@ class TaskArea:
         return bool(self.corners[:, 2].max() - self.corners[:, 2].min() < 1e-3)
 
 
+@dataclass(frozen=True, eq=False)
+class ExcludedArea:
+    """A part of the plan that is not assessed, within closed `loops` (k, 3) in world metres."""
+
+    name: str
+    loops: tuple[Floats, ...]
+
+    def outline_in(self, frame: Frame) -> Outline:
+        """Return its plan in a room's frame."""
+        return Outline(tuple(frame.to_local(loop)[:, :2] for loop in self.loops))
+
+
 @dataclass(frozen=True)
 class Seat:
     """An observer's eye in world metres, looking level at `heading` degrees from +X, or all ways if that is None."""
@@ -40,6 +54,7 @@ class Targets:
     """Limits, each switched off by None. Illuminances are maintained lux, and `power_density` is W/m².
 
     `ugr` limits the tabular method. `observed_ugr` limits the worst glare at the seats and over the room.
+    `walls` limits the mean over all walls, and with `each_wall` that of each one too.
     """
 
     lux: float | None = 500.0
@@ -56,6 +71,8 @@ class Targets:
     tasks: tuple[TaskArea, ...] = ()
     seats: tuple[Seat, ...] = ()
     title: str = ""
+    each_wall: bool = False
+    excluded: tuple[ExcludedArea, ...] = ()
 
 
 @dataclass(frozen=True)

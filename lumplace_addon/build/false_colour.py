@@ -14,7 +14,7 @@ from mathutils.geometry import delaunay_2d_cdt
 
 from ...engine.base.arrays import Floats, Ints, at_height, digest
 from ...engine.design.result import Result, Site
-from ...engine.geometry.outline import distance_to
+from ...engine.geometry.outline import distance_to, hatching, outline_of
 from ...engine.light.direct import Sensors
 from ...engine.report import palette
 from ...engine.report.isolux import isolux_lines
@@ -34,6 +34,7 @@ _RED = (0.85, 0.15, 0.12)
 _MISS_COLOURS = np.array([_RED, (0.97, 0.95, 0.6), (0.45, 0.7, 0.5)])
 _DIAMOND = np.array([[-1, 0], [0, -1], [1, 0], [0, 1]])
 _MOST_VALUES = 300
+_LIGHT = 0.55  # of the scale, from which the colours are light enough for dark text
 
 
 def draw_plane(scene: Scene, room: Room, result: Result) -> None:
@@ -160,12 +161,21 @@ def _overlay(result: Result, display: DisplaySettings, top: float, legend: bool)
     for task in result.targets.tasks:
         corners = site.frame.to_local(task.corners)[:, :2]
         sketch.lines(np.stack([corners, np.roll(corners, 1, axis=0)], axis=1), 0.12, _WHITE)
-    points, lux = site.points[:, :2], result.lux
+    for area in result.targets.excluded:
+        sketch.lines(hatching(area.outline_in(site.frame), sketch.size), 0.08, _WHITE)
+    for shade in result.shades:
+        sketch.quads(shade.points[:, None, :2] + _DIAMOND * 0.25 * sketch.size, _RED, 2)
+        sketch.lines(outline_of([shade.outline]).segments, 0.12, _RED, 2)
+    for wall, figures in result.walls if display.values else ():
+        label = f"{wall.name}: {figures.em:.0f}"
+        sketch.text(wall.label_place(0.7 * sketch.size, 0.25 * sketch.size * len(label)), label, _WHITE, 0.8, _DARK)
+    points, lux = result.shown_points
     if not display.values:  # the dots show what is assessed, and so where the border is
-        sketch.quads(points[:, None] + _DIAMOND * 0.12 * sketch.size, _WHITE)
+        sketch.quads(np.vstack([points, site.edge])[:, None, :2] + _DIAMOND * 0.1 * sketch.size, _WHITE)
     else:
         for index in range(0, len(lux), len(lux) // _MOST_VALUES + 1):
-            sketch.text(points[index], f"{lux[index]:.0f}", _DARK if lux[index] > 0.55 * top else _WHITE, 0.8)
+            sketch.text(points[index, :2], f"{lux[index]:.0f}", _DARK if lux[index] > _LIGHT * top else _WHITE, 0.8)
+    points, lux = result.local_points[:, :2], result.lux
     for name, index in (("min", int(lux.argmin())), ("max", int(lux.argmax()))) if display.extremes else ():
         sketch.quads(points[index] + _DIAMOND[None] * 0.35 * sketch.size, _WHITE, 2)
         sketch.text(points[index] + [0, sketch.size], f"{name} {lux[index]:.0f}", _WHITE, 0.9, _DARK)

@@ -15,15 +15,19 @@ from ..state.properties import Room
 from .blocks import ensure_collection, fill_mesh, new_object
 
 
-def place_grid(scene: Scene, room: Room, tiles: Floats) -> None:
-    """Put tiles (n, 4, 3), in world metres, in the room's grid. A user's own grid is let go of, and never changed."""
+def place_grid(scene: Scene, room: Room, tiles: Floats, is_shown: bool = True) -> None:
+    """Put tiles (n, 4, 3), in world metres, in the room's grid. A user's own grid is let go of, and never changed.
+
+    A grid that the luminaires do not keep to is drawn as its bounds alone.
+    """
     obj: Any = present(scene, room.grid)
     if obj is None or obj.get(tags.ROOM) != room.uid or obj.data.users > 1:
         mesh = tags.mark(bpy.data.meshes.new("Ceiling Grid"), tags.SHARED)
         obj = new_object(
             ensure_collection(scene, tags.GRIDS, "", "LumPlace Grids"), f"Grid {room.name}", mesh, tags.GRID, room.uid
         )
-        obj.display_type, obj.hide_render = "WIRE", True
+        obj.hide_render = True
+    obj.display_type = "WIRE" if is_shown else "BOUNDS"
     vertices = tiles.reshape(-1, 3) / unit_scale(scene)
     obj.matrix_basis.identity()
     obj.location = vertices[0]  # vertices near their origin stay exact on a far-away site

@@ -8,10 +8,12 @@ from pathlib import Path
 from ...engine import VERSION
 from ...engine.base.text import to_number
 from ...engine.design.result import RANKINGS
+from ...engine.geometry.ceiling import MOUNTINGS
 from ...engine.light.quality import QUALITIES
 from ...engine.report.exports import FORMATS
-from ...engine.search.choose import METHODS
+from ...engine.search.settings import METHODS
 from ...engine.search.symmetry import FLIPS
+from ...engine.standard.plane import GRIDS
 from ...engine.standard.targets import PRESETS
 
 EXPORT_FLAGS = {
@@ -58,6 +60,13 @@ def _numbers(form: str, *ranges: tuple[float, float]) -> Callable[[str], tuple[f
         if word.count(",") != len(ranges) - 1:
             raise argparse.ArgumentTypeError(f"'{word}' should be {form}")
         return tuple(_within(*each)(part) for each, part in zip(ranges, word.split(","), strict=True))
+
+    return convert
+
+
+def _one_or_two(low: float, high: float) -> Callable[[str], tuple[float, ...]]:
+    def convert(word: str) -> tuple[float, ...]:
+        return _numbers("X or X,Y", (low, high), (low, high))(word if "," in word else f"{word},{word}")
 
     return convert
 
@@ -147,6 +156,8 @@ def _design_flags(command: argparse.ArgumentParser) -> None:
         metavar="CRITERION",
         help="switch criteria off",
     )
+    add("--each-wall", action=argparse.BooleanOptionalAction, help="hold each wall to the limit for walls")
+    add("--exclude", nargs="+", action="extend", default=[], metavar="OBJECT", help="areas that are not assessed")
     add("--mf", type=_within(0.05, 1), metavar="F", help="maintenance factor")
     add("--hours", type=_within(0, 8784), metavar="H", help="hours of use in a year")
     add("--task", nargs="+", action="extend", default=[], metavar="OBJECT", help="task areas")
@@ -159,7 +170,8 @@ def _design_flags(command: argparse.ArgumentParser) -> None:
         help="empties or cameras at which to report UGR",
     )
     add = command.add_argument_group("calculation").add_argument
-    add("--points", type=Path, metavar="CSV", help="x,y,z of the calculation points; default: the standard's grid")
+    add("--points", type=Path, metavar="CSV", help="x,y,z of the calculation points; default: see --judge-on")
+    add("--judge-on", choices=GRIDS, help="a grid fine enough for the beam (default), or the standard's alone")
     add("--plane-height", type=_within(0, 50), metavar="M", help="height of the working plane")
     add("--border", type=_within(0, 10), metavar="M", help="band along the walls that is left out")
     add("--quality", choices=QUALITIES)
@@ -174,8 +186,14 @@ def _design_flags(command: argparse.ArgumentParser) -> None:
 
 def _search_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("search").add_argument
-    add("--grid", metavar="OBJECT", help="a mesh of allowed positions; default: 0.6 m tiles")
-    add("--suspension", type=_within(0, 30), metavar="M", help="drop of the grid that is made")
+    add("--grid", metavar="OBJECT", help="a mesh of allowed positions; default: the whole ceiling")
+    add("--mounting", choices=MOUNTINGS, help="on tiles or anywhere; auto suits the product")
+    add("--tile", type=_one_or_two(0.05, 20), metavar="X[,Y]", help="size of a tile, m")
+    add("--tile-angle", type=_within(-360, 360), metavar="DEG", help="from the room's axes to the rows")
+    anywhere = (-9e6, 9e6)
+    add("--tile-origin", type=_numbers("X,Y", anywhere, anywhere), metavar="X,Y", help="fix a tile's corner, m")
+    add("--wall-distance", type=_one_or_two(0, 20), metavar="X[,Y]", help="least from a wall to a centre, m")
+    add("--suspension", type=_within(0, 30), metavar="M", help="drop from the ceiling, or from --grid")
     add("--keep-out", nargs="+", action="extend", default=[], metavar="OBJECT", help="volumes to keep clear")
     add("--rotation", type=_within(-360, 360), metavar="DEG", help="from the grid's rows to C0")
     add("--method", choices=METHODS)

@@ -15,6 +15,7 @@ from ..jobs import live
 from ..read.places import is_automatic
 from ..read.settings import LIMITS, SURFACES
 from ..state import storage
+from ..state.declaring import Items
 from ..state.properties import Room, settings_of
 from .arguments import PAPER_FLAGS
 
@@ -35,9 +36,9 @@ def apply_flags(scene: Scene, room: Room, options: argparse.Namespace) -> None:
     with live.quietly():
         _apply_targets(room, given)
         for settings, names in (
-            (room.targets, ["hours"]),
+            (room.targets, ["hours", "each_wall"]),
             (room.calculation, ["quality", "plane_height", "border", "reflections"]),
-            (room.tiles, ["suspension"]),
+            (room.tiles, ["suspension", "mounting", "wall_distance"]),
             (room.search, ["method", "symmetry", "seed", "effort", "turn", "dim", "elitism", *PAPER_FLAGS]),
         ):
             _set(settings, {name: given[name] for name in names if name in given})
@@ -46,19 +47,44 @@ def apply_flags(scene: Scene, room: Room, options: argparse.Namespace) -> None:
             _set(room.calculation, {"points": codec.dumps(read_points(given["points"]))})
         elif "plane_height" in given or "border" in given:
             room.calculation.use_points = False
+        room.calculation.judged_on = given.get("judge_on", room.calculation.judged_on)
+        _apply_tiles(room, given)
         if "rotation" in given:
             room.rotation = math.radians(given["rotation"])
+            room.search.along_corridors = False
         room.rank_by = given.get("rank", room.rank_by)
-        for flag, markers in (("task", room.tasks), ("seat", room.seats), ("keep_out", room.keep_outs)):
+        lists: dict[str, Items[Any]] = {
+            "task": room.tasks,
+            "seat": room.seats,
+            "keep_out": room.keep_outs,
+            "exclude": room.exclusions,
+        }
+        for flag, markers in lists.items():
             for obj in (find_object(scene, name) for name in given.get(flag, ())):
                 if all(each.object != obj for each in markers):
                     markers.add().object = obj
     for name, price in given.get("price", ()):
         _price(scene, name, price)
-    if "suspension" in given and not is_automatic(scene, room):
-        raise LumPlaceError(f"--suspension is for a grid that LumPlace makes. Move '{room.grid.name}' itself instead.")
+    for_tiles: list[str] = [name for name in ("tile", "tile_angle", "tile_origin", "wall_distance") if name in given]
+    for_tiles += ["mounting free"] * (given.get("mounting") == "free")
+    if for_tiles and not is_automatic(scene, room):
+        flag = for_tiles[0].replace("_", "-")
+        raise LumPlaceError(f"--{flag} does not apply to the grid '{room.grid.name}'. Edit that, or do without it.")
     if given.get("rank") == "price" and not storage.prices(scene):
         raise LumPlaceError("--rank price needs prices. Give each with --price FILE=PRICE.")
+
+
+def _apply_tiles(room: Room, given: dict[str, Any]) -> None:
+    """Counts fix both the tiles' size and their place, so a flag for either sets saved counts aside."""
+    tiles = room.tiles
+    if "tile" in given:
+        tiles.size = given["tile"]
+    if "tile_origin" in given:
+        _set(tiles, {"origin": given["tile_origin"]})
+    if "tile_angle" in given:
+        tiles.angle = math.radians(given["tile_angle"])
+    if {"tile", "tile_origin"} & set(given):
+        tiles.use_counts = False
 
 
 def _apply_targets(room: Room, given: dict[str, Any]) -> None:

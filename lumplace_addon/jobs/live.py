@@ -196,7 +196,8 @@ def on_update(scene: Scene, depsgraph: Depsgraph) -> None:
 
 
 def _is_marker(scene: Scene, obj: Object) -> bool:
-    return any(each.object == obj for room in settings_of(scene).rooms for each in (*room.seats, *room.keep_outs))
+    lists = [markers for room in settings_of(scene).rooms for markers in (room.seats, room.keep_outs, room.exclusions)]
+    return any(each.object == obj for markers in lists for each in markers)
 
 
 @persistent

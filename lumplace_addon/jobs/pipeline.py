@@ -93,7 +93,7 @@ def commit(scene: Scene, outcome: Outcome) -> Result:
     first = not room.revision
     storage.store_fingerprint(room, outcome.fingerprint)
     if outcome.tiles is not None and is_automatic(scene, room):
-        place_grid(scene, room, outcome.tiles)
+        place_grid(scene, room, outcome.tiles, outcome.on_tiles)
         room.grid_key = grid_key(read_grid(scene, room))
     show(scene, room, outcome.result, outcome.places)
     if first:

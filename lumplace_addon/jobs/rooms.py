@@ -7,15 +7,17 @@ import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...engine.base.arrays import norm
+from ...engine.base.arrays import SQUARE, at_height, norm
 from ...engine.base.errors import LumPlaceError, RoomError
 from ...engine.base.steps import drain
 from ...engine.design.result import Result
-from ...engine.geometry.ceiling import grid_of, make_tiles, row_angle
+from ...engine.geometry.ceiling import SettingOut, grid_of, make_tiles, row_angle, set_out
+from ...engine.geometry.interior import Interior
 from ...engine.geometry.layout import Placement, same_light
 from ...engine.light.finishes import USUAL
 from ...engine.photometry.luminaire import Luminaire
 from ..build import blocks
+from ..build.areas import add_area
 from ..build.grid import place_grid
 from ..build.luminaires import add_luminaire, fit_out
 from ..read.evaluated import SHAPES, unit_scale
@@ -24,8 +26,10 @@ from ..read.places import is_automatic, is_space, read_grid, read_layout
 from ..read.settings import degrees, read_grid_spec
 from ..state import storage, tags
 from ..state.properties import Room, settings_of
-from . import freshness, pipeline
-from .studies import study_of
+from . import freshness, live, pipeline
+from .studies import enclosure_of, study_of
+
+_LEAST_BODY = 0.1  # m: a luminaire of no stated size still takes its position
 
 
 def add_room(scene: Scene, space: Object | None = None, point: Iterable[float] | None = None) -> Room:
@@ -111,9 +115,8 @@ def toggle_override(scene: Scene, name: str) -> None:
 
 def make_grid(scene: Scene, room: Room) -> int:
     """Make a room's grid anew, and return its number of tiles."""
-    luminaire = storage.luminaire_of(scene, room.luminaire)
-    spec = read_grid_spec(room)
-    tiles = drain(make_tiles(drain(study_of(scene, room)).study.interior, spec, luminaire))
+    interior = drain(study_of(scene, room)).study.interior
+    tiles = drain(make_tiles(interior, _setting_out(scene, room, interior)))
     place_grid(scene, room, tiles)
     blocks.purge()
     return len(tiles)
@@ -122,18 +125,51 @@ def make_grid(scene: Scene, room: Room) -> int:
 def add_by_hand(scene: Scene, room: Room, point: Iterable[float]) -> Object:
     """Add the room's luminaire at the free grid position nearest a point in Blender's units, and return its object."""
     luminaire = storage.luminaire_of(scene, room.luminaire)
-    spec = read_grid_spec(room)
-    found = drain(study_of(scene, room)).study.interior
-    grid = None if is_automatic(scene, room) else read_grid(scene, room)
-    grid = grid or grid_of(drain(make_tiles(found, spec, luminaire)), found, spec)
+    interior = drain(study_of(scene, room)).study.interior
+    is_current = bool(room.revision) and not room.stale  # its tiles then lie as the search set them out
+    grid = read_grid(scene, room) if is_current or not is_automatic(scene, room) else None
+    if grid is None:
+        setting_out = _setting_out(scene, room, interior)
+        grid = grid_of(drain(make_tiles(interior, setting_out)), interior, setting_out)
     gaps = norm((grid.positions - np.array(point) * unit_scale(scene))[:, :2])
+    taken_within = max(luminaire.body.x, luminaire.body.y, _LEAST_BODY) - 1e-3
     for p in read_layout(scene, room):
-        gaps[norm(grid.positions[:, :2] - [p.x, p.y]) < max(luminaire.body.x, luminaire.body.y, 0.1) - 0.001] += 1e6
+        gaps[norm(grid.positions[:, :2] - [p.x, p.y]) < taken_within] += gaps.max()
     x, y, z = grid.positions[gaps.argmin()]
-    placement = Placement(x, y, z, found.frame.angle + row_angle(grid, found) + degrees(room.rotation), luminaire.key)
-    obj = add_luminaire(scene, blocks.results_collection(scene, room), room.uid, placement, "Luminaire")
+    rotation = interior.frame.angle + row_angle(grid, interior) + degrees(room.rotation)
+    collection = blocks.results_collection(scene, room)
+    obj = add_luminaire(scene, collection, room.uid, Placement(x, y, z, rotation, luminaire.key), "Luminaire")
     fit_out(scene, room)
     return obj
+
+
+def _setting_out(scene: Scene, room: Room, interior: Interior) -> SettingOut:
+    return set_out(interior, read_grid_spec(room), storage.luminaire_of(scene, room.luminaire), degrees(room.rotation))
+
+
+def draw_exclusion(scene: Scene, room: Room, point: Iterable[float]) -> Object:
+    """Add an excluded square at a point in Blender's units, for the user to shape."""
+    enclosure = enclosure_of(scene, room)
+    centre = enclosure.frame.to_local(np.array(point) * unit_scale(scene))[:2]
+    corners = enclosure.frame.to_world(at_height(centre + SQUARE, room.calculation.plane_height))
+    obj = room.exclusions.add().object = add_area(scene, "Excluded Area", corners)
+    return obj
+
+
+def leave_out_shades(scene: Scene, room: Room) -> int:
+    """Exclude the places that a room's result marks as unlit, and return how many there were."""
+    result = storage.result_of(room)
+    if result is None or room.stale or not result.shades:
+        raise LumPlaceError("No point of this room is marked as unlit. Optimize it, or draw an excluded area.")
+    if room.calculation.points and room.calculation.use_points:
+        raise LumPlaceError("Given points are used as they are. Take the unlit ones out of their file instead.")
+    with live.quietly():
+        for shade in result.shades:
+            corners = result.site.frame.to_world(at_height(shade.outline, shade.points[0, 2]))
+            name = f"Shade of {shade.name}" if shade.name else "Unlit Area"
+            room.exclusions.add().object = add_area(scene, name, corners)
+    live.targets_changed(scene, room)
+    return len(result.shades)
 
 
 def choose(scene: Scene, room: Room, index: int) -> Result:

@@ -112,6 +112,12 @@ def read_shape(scene: Scene, obj: Object) -> ObjectShape:
         return _shape(depsgraph, copy, unit_scale(scene))
 
 
+def hull_points(obj: Object, shape: ObjectShape) -> Floats:
+    """Return an object's world points (n, 3). An empty stands for the box that it is drawn as."""
+    box = (np.array(list(np.ndindex(2, 2, 2))) * 2.0 - 1) * obj.empty_display_size
+    return shape.vertices if len(shape.vertices) else transform(box, shape.matrix)
+
+
 def _shape(depsgraph: Depsgraph, obj: Object, scale: float) -> ObjectShape:
     shape, evaluated = ObjectShape(), obj.evaluated_get(depsgraph)
     shape.matrix = matrix_of(evaluated.matrix_world, scale)

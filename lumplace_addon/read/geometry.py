@@ -35,9 +35,12 @@ def read_model(scene: Scene, ignored: set[Object], window: Window | None = None)
     hidden = {obj: [np.eye(4)] for obj in sorted(objects - shown, key=lambda obj: obj.name_full)}
     while hidden := hidden | reader.take_disabled_members():
         with revealed(scene, list(hidden)) as (depsgraph, copies):
+            reader.originals = dict(zip(copies, hidden, strict=True))
             reader.read(depsgraph, dict(zip(copies, hidden.values(), strict=True)))
         hidden = {}
-    return Model(tuple(reader.meshes), np.array(reader.matrices).reshape(-1, 4, 4), tuple(reader.materials))
+    return Model(
+        tuple(reader.meshes), np.array(reader.matrices).reshape(-1, 4, 4), tuple(reader.materials), tuple(reader.names)
+    )
 
 
 def _rendered(layer: LayerCollection) -> Iterator[Object]:
@@ -63,6 +66,8 @@ class _Reader:
         self.window = window
         self.meshes: list[Mesh] = []
         self.matrices: list[Floats] = []
+        self.names: list[str] = []
+        self.originals: dict[Object, Object] = {}
         self.materials: list[Material] = []
         self._material_index: dict[Any, int] = {}
         self._disabled: dict[Object, list[Floats]] = {}
@@ -109,6 +114,8 @@ class _Reader:
                 if mesh := shared[key]:
                     self.meshes += [mesh] * len(wanted[index])
                     self.matrices += wanted[index]
+                    named: Any = (instance.parent if instance.is_instance else instance.object).original
+                    self.names += [self.originals.get(named, named).name] * len(wanted[index])
 
     def _follow_collection(self, owner: Any, depsgraph: Depsgraph, prefixes: list[Floats]) -> set[Any]:
         """Note the members that the viewport's graph will miss, and return those that it shows but renders do not."""

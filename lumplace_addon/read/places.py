@@ -15,7 +15,7 @@ from ...engine.geometry.layout import Layout, Placement
 from ...engine.geometry.outline import main_angle
 from ..state import tags
 from ..state.properties import Room, settings_of, settings_of_luminaire
-from .evaluated import ObjectShape, array_of, depsgraph_of, read_shape, unit_scale
+from .evaluated import ObjectShape, array_of, depsgraph_of, hull_points, read_shape, unit_scale
 from .geometry import is_geometry
 from .settings import degrees, marked, present
 
@@ -31,11 +31,17 @@ def is_space(obj: Object) -> bool:
     return hidden or not is_geometry(obj) or obj.display_type in ("WIRE", "BOUNDS")
 
 
+def _is_drawn_area(obj: Object) -> bool:
+    """Return whether an excluded area's object was drawn for that, and is not a real thing such as a booth."""
+    return is_space(obj) or (min(obj.dimensions[:]) < _FLAT and not any(slot.material for slot in obj.material_slots))
+
+
 def marker_objects(scene: Scene) -> set[Object]:
     """Return the objects that only mark something out for some room, and so block no light."""
     found: set[Object] = set()
     for room in settings_of(scene).rooms:
         found |= {each.object for each in room.keep_outs if each.object and is_space(each.object)}
+        found |= {each.object for each in room.exclusions if each.object and _is_drawn_area(each.object)}
         # A grid with a material is a real ceiling whose own tiles are the positions.
         found |= {room.grid} if room.grid and not any(slot.material for slot in room.grid.material_slots) else set()
         found |= {room.space} if room.space and is_space(room.space) else set()
@@ -84,7 +90,7 @@ def read_grid(scene: Scene, room: Room) -> Grid | None:
     if not len(positions):
         raise RoomError(f"The grid '{obj.name}' has no faces or vertices. Press Make Grid, or choose another mesh.")
     edges = shape.edges[:, 1, :2] - shape.edges[:, 0, :2]
-    return Grid(positions, main_angle(edges, norm(edges)) if len(shape.centres) else None)
+    return Grid(positions, main_angle(edges, norm(edges)) if len(shape.centres) else None, tags.is_ours(obj))
 
 
 def is_automatic(scene: Scene, room: Room) -> bool:
@@ -105,13 +111,8 @@ def grid_mark(obj: Object) -> str:
 
 
 def read_keep_outs(scene: Scene, room: Room) -> tuple[Floats, ...]:
-    """Return the world points of each keep-out volume. An empty stands for the box that it is drawn as."""
-    found = []
-    for obj in marked(scene, room.keep_outs):
-        shape = read_shape(scene, obj)
-        box = (np.array(list(np.ndindex(2, 2, 2))) * 2.0 - 1) * obj.empty_display_size
-        found.append(shape.vertices if len(shape.vertices) else transform(box, shape.matrix))
-    return tuple(found)
+    """Return the world points (k, 3) of each keep-out volume."""
+    return tuple(hull_points(obj, read_shape(scene, obj)) for obj in marked(scene, room.keep_outs))
 
 
 def placement_of(obj: Object, scale: float) -> Placement:

@@ -1,5 +1,6 @@
 """A room's settings as the engine's values."""
 
+import contextlib
 import math
 
 import numpy as np
@@ -10,15 +11,16 @@ from ...engine.base.arrays import UP, Floats, at_height, dot, norm, transform, t
 from ...engine.base.errors import RoomError
 from ...engine.design.brief import Calculation
 from ...engine.geometry.ceiling import GridSpec
-from ...engine.geometry.outline import main_angle
+from ...engine.geometry.enclosure import from_bounds
+from ...engine.geometry.outline import convex_hull, main_angle
 from ...engine.geometry.surfaces import face_normals
-from ...engine.search.choose import Search
 from ...engine.search.paper import PaperSettings
-from ...engine.standard.targets import PRESETS, Seat, Targets, TaskArea, maintenance_factor
-from ...engine.standard.zones import PlaneSpec
+from ...engine.search.settings import Search
+from ...engine.standard.plane import PlaneSpec
+from ...engine.standard.targets import PRESETS, ExcludedArea, Seat, Targets, TaskArea, maintenance_factor
 from ..state.declaring import Items
-from ..state.properties import Marker, Room
-from .evaluated import read_shape
+from ..state.properties import Exclusion, Marker, Room
+from .evaluated import hull_points, read_shape
 
 LIMITS = ("lux", "u0", "ugr", "ra", "cylindrical", "walls", "ceiling", "power_density", "observed_ugr")
 SURFACES = ("ceiling", "walls", "floor")
@@ -39,7 +41,7 @@ def present(scene: Scene, obj: Object | None) -> Object | None:
     return obj if obj is not None and scene in obj.users_scene else None
 
 
-def marked(scene: Scene, markers: Items[Marker]) -> list[Object]:
+def marked(scene: Scene, markers: Items[Marker | Exclusion]) -> list[Object]:
     """Return the objects of one of a room's lists that are still in the scene."""
     return [obj for marker in markers if (obj := present(scene, marker.object))]
 
@@ -72,6 +74,8 @@ def read_targets(scene: Scene, room: Room) -> Targets:
         tasks=tasks,
         seats=seats,
         title=title,
+        each_wall=own.each_wall,
+        excluded=tuple(_excluded_area(scene, obj) for obj in marked(scene, room.exclusions)),
     )
 
 
@@ -81,7 +85,7 @@ def read_calculation(room: Room) -> Calculation:
     border, spacing = (
         plain(getattr(own, name)) if getattr(own, f"use_{name}") else None for name in ("border", "spacing")
     )
-    plane = PlaneSpec(plain(own.plane_height), border, spacing, plain(own.eye_height))
+    plane = PlaneSpec(plain(own.plane_height), border, spacing, plain(own.eye_height), own.judged_on)
     overrides = {name: plain(getattr(own, name)) for name in SURFACES if getattr(own, f"use_{name}")}
     points = codec.loads(np.ndarray, own.points) if own.points and own.use_points else None
     return Calculation(own.quality, own.reflections if own.use_reflections else None, plane, overrides, points)
@@ -92,7 +96,7 @@ def read_search(room: Room) -> Search:
     own = room.search
     chances = plain(own.crossover), plain(own.mutation)
     paper = PaperSettings(own.population, own.generations, own.tournament, *chances, own.elitism, plain(own.density))
-    return Search(own.method, own.symmetry, own.seed, plain(own.effort), own.turn, own.dim, paper)
+    return Search(own.method, own.symmetry, own.seed, plain(own.effort), own.turn, own.dim, paper, own.along_corridors)
 
 
 def read_grid_spec(room: Room) -> GridSpec:
@@ -104,6 +108,8 @@ def read_grid_spec(room: Room) -> GridSpec:
         tuple(map(plain, own.wall_distance)),
         degrees(own.angle),
         plain(own.suspension) if own.use_suspension else None,
+        own.mounting,
+        tuple(round(value, 4) for value in own.origin) if own.use_origin else None,
     )
 
 
@@ -142,6 +148,22 @@ def _work_surface(scene: Scene, obj: Object) -> Floats:
 def _rectangle(xy: Floats) -> Floats:
     (x0, y0), (x1, y1) = xy.min(axis=0), xy.max(axis=0)
     return np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]])
+
+
+def _excluded_area(scene: Scene, obj: Object) -> ExcludedArea:
+    """An outline or a marking volume counts as drawn, and anything else as its convex outline in plan."""
+    shape = read_shape(scene, obj)
+    points = hull_points(obj, shape)
+    if len(shape.vertices) and (np.ptp(points[:, 2]) < _SAME_LEVEL or obj.hide_render):
+        with contextlib.suppress(RoomError):
+            drawn = from_bounds(shape.triangles, shape.edges)
+            return ExcludedArea(
+                obj.name, tuple(drawn.frame.to_world(at_height(each, 0)) for each in drawn.outline.loops)
+            )
+    hull = convex_hull(points)
+    if len(hull) < 3:
+        raise RoomError(f"The excluded area '{obj.name}' covers no floor. Draw a face or a closed loop, or remove it.")
+    return ExcludedArea(obj.name, (at_height(hull, points[:, 2].min()),))
 
 
 def _seat(scene: Scene, obj: Object) -> Seat:

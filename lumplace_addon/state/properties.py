@@ -72,6 +72,7 @@ class TargetSettings(Group):
     )
     use_walls: bool = _criterion("wall illuminance")
     walls: float = _target("Walls (lx)", "Least maintained mean over all walls, with U0 of 0.10", 150, 1, 10_000, 0)
+    each_wall: bool = switch("Each Wall", "Hold each wall to that limit, and not only their mean", False, _TARGET)
     use_ceiling: bool = _criterion("ceiling illuminance")
     ceiling: float = _target("Ceiling (lx)", "Least maintained mean on the ceiling, with U0 of 0.10", 100, 1, 10_000, 0)
     use_power_density: bool = _criterion("power", False)
@@ -113,7 +114,16 @@ _QUALITIES = [
 ]
 
 
+_GRIDS = [
+    ("fine", "Judge on a Fine Grid", "Points close enough for the luminaire's beam that a recheck on any other agrees"),
+    ("standard", "Judge on the Standard's Grid", "The coarsest grid that EN 12464-1 allows. U0 may be lower between"),
+]
+
+
 class CalculationSettings(Group):
+    judged_on: str = choice(
+        "Judged On", "The points that Em and U0 are searched for and judged on", _GRIDS, "fine", _INPUT
+    )
     quality: str = choice("Quality", "How finely light is computed", _QUALITIES, "normal", _INPUT)
     use_reflections: bool = switch(
         "Limit Reflections", "Stop after so many reflections instead of converging", False, _INPUT
@@ -158,7 +168,26 @@ class CalculationSettings(Group):
     points: str = hidden_text("Calculation points from the command line, which replace the standard's grid")
 
 
+_MOUNTINGS = [
+    ("auto", "Mounting to Suit", "Tiles for a modular body or a modelled tiled ceiling, and otherwise free"),
+    ("tiles", "On Tiles", "Keep to one grid of tiles, which the search sets out unless it is fixed"),
+    ("free", "Free Mounting", "Anywhere on the ceiling, in whole millimetres"),
+]
+
+
 class TileSettings(Group):
+    mounting: str = choice("Mounting", "Whether luminaires keep to ceiling tiles", _MOUNTINGS, "auto", _INPUT)
+    use_origin: bool = switch(
+        "Fix the Tiles", "Say where the tiles lie, so that the search may not move them", False, _INPUT
+    )
+    origin: Sequence[float] = declared(
+        "FloatVector",
+        size=2,
+        min=-9e6,
+        max=9e6,
+        precision=3,
+        **options("Tile Corner (m)", "World X and Y of any tile's corner", (0, 0), _INPUT),
+    )
     size: Sequence[float] = declared(
         "FloatVector",
         size=2,
@@ -194,7 +223,7 @@ class TileSettings(Group):
 
 
 _METHODS = [
-    ("tidy", "Tidy", "Even rows, with at most 2 luminaires or 15% more than the fewest"),
+    ("tidy", "Tidy", "The even pattern with the fewest luminaires that passes"),
     ("fewest", "Fewest", "The fewest luminaires, wherever they fall"),
     ("paper", "Paper (2016)", "The published genetic algorithm, which aims at Em and U0 alone"),
 ]
@@ -211,6 +240,9 @@ class SearchSettings(Group):
     seed: int = count("Seed", "The same seed always gives the same layout", 1, 0, 2**31 - 1)
     effort: float = number("Effort (×)", "How long to search, as a multiple of the usual", 1, 0.1, 100, 1)
     turn: bool = switch("Try a 90° Turn", "Also search with all luminaires turned by 90°, and keep the better")
+    along_corridors: bool = switch(
+        "Along Corridors", "Lay a long luminaire the way of a corridor, if its rotation is 0", True
+    )
     dim: bool = switch("Dim to Target", "Dim the layout until it just meets the targets")
     population: int = count("Population", "Genomes in each generation", 50, 4, 5000)
     generations: int = count("Generations", "Generations to breed", 30, 1, 10_000)
@@ -224,6 +256,12 @@ class SearchSettings(Group):
 class Marker(Group):
     object: bpy.types.Object | None = declared(
         "Pointer", type=bpy.types.Object, name="Object", description="The object that marks the place", update=_INPUT
+    )
+
+
+class Exclusion(Group):
+    object: bpy.types.Object | None = declared(
+        "Pointer", type=bpy.types.Object, name="Object", description="Its plan is not assessed", update=_TARGET
     )
 
 
@@ -283,6 +321,7 @@ class Room(Group):
     tasks: Items[Task] = declared("Collection", type=Task)
     seats: Items[Marker] = declared("Collection", type=Marker)
     keep_outs: Items[Marker] = declared("Collection", type=Marker)
+    exclusions: Items[Exclusion] = declared("Collection", type=Exclusion)
     result: str = hidden_text("The result, as JSON")
     revision: str = hidden_text("Changes whenever the result does")
     light_key: str = hidden_text("A hash of the geometry and calculation settings that the result came from")
@@ -383,6 +422,7 @@ CLASSES = (
     TileSettings,
     SearchSettings,
     Marker,
+    Exclusion,
     Task,
     Room,
     LuminaireEntry,

@@ -22,6 +22,7 @@ _LISTS = [
     ("tasks", "Task Areas", "Make the top of each selected object, such as a desk, a task area"),
     ("seats", "Seats", "Report glare at each selected empty or camera, which marks an eye"),
     ("keep_outs", "Keep-Outs", "Keep luminaires clear of each selected object, such as a sprinkler or vent"),
+    ("exclusions", "Excluded Areas", "Do not assess the plan of each selected object, face or closed loop"),
 ]
 
 
@@ -225,6 +226,27 @@ class RemoveMarker(Operator):
         live.check_soon(context.scene)
 
 
+class DrawExclusion(Operator):
+    """Add a square at the 3D cursor that is not assessed. Move, scale or edit it like any object"""
+
+    bl_idname, bl_label = "lumplace.draw_exclusion", "Draw Excluded Area"
+    needs = ("room", "object_mode")
+
+    def act(self, context: Context, room: Room) -> None:
+        _select(context, rooms.draw_exclusion(context.scene, room, context.scene.cursor.location[:]))
+
+
+class LeaveOutShades(Operator):
+    """Exclude the marked points, which cannot be lit, from the verdict. The report shows what was left out"""
+
+    bl_idname, bl_label = "lumplace.leave_out_shades", "Leave Unlit Area Out"
+    needs = ("result", "object_mode", "idle")
+
+    def act(self, context: Context, room: Room) -> str:
+        count = rooms.leave_out_shades(context.scene, room)
+        return f"Left out {count} area{'s' * (count > 1)}. See Targets > Excluded Areas"
+
+
 class AddLuminaire(Operator):
     """Add one luminaire by hand, at the free ceiling position nearest the 3D cursor"""
 
@@ -297,6 +319,8 @@ CLASSES = (
     CopySettings,
     AddMarkers,
     RemoveMarker,
+    DrawExclusion,
+    LeaveOutShades,
     AddLuminaire,
     AssignLuminaire,
     LockLuminaires,

@@ -14,6 +14,7 @@ from .context import Context
 from .editing import selected_luminaires
 from .widgets import Expert, Icon, Panel, fields, pair, paragraph, picture
 
+_MOST_NOTES = 6
 _ICONS: dict[bool | None, Icon] = {True: "CHECKMARK", False: "CANCEL", None: "DOT"}
 
 
@@ -58,7 +59,9 @@ class LUMPLACE_PT_results(Panel):
         row = layout.row(align=True)
         row.operator("lumplace.plan_view", text="Plan", icon="VIEW_ORTHO")
         row.operator("lumplace.export", text="Report", icon="FILE_TEXT").kind = "report"
-        for text in () if room.stale else result.advice[:6]:
+        if result.shades and not room.stale:
+            layout.operator("lumplace.leave_out_shades", icon="SELECT_SUBTRACT")
+        for text in () if room.stale else result.advice[:_MOST_NOTES]:
             paragraph(layout, context, text, "INFO")
 
 
@@ -104,6 +107,8 @@ class LUMPLACE_PT_alternatives(_Detail):
                 context,
                 f"{figures.em:.0f} lx, U0 {figures.u0:.2f}{power}" + (f", price {price:.0f}" if price else ""),
             )
+            if option.pattern:
+                paragraph(column, context, option.pattern_text)
         if result.bound_text:
             paragraph(layout, context, f"{result.bound_text}.")
 
@@ -118,7 +123,12 @@ class LUMPLACE_PT_verdicts(_Detail):
             _criterion(column, context, each)
         if (energy := result.assessment.yearly_kwh) is not None:
             pair(column, "Energy", f"{energy:.0f} kWh/year")
-        paragraph(layout, context, f"{result.site.grid}.")
+        if not result.targets.each_wall:
+            for _, wall in result.walls:
+                pair(column, wall.name, f"{wall.em:.0f} lx", _ICONS[None])
+        paragraph(layout, context, f"Judged on {result.site.grid}.")
+        if standard := result.on_standard_grid:
+            paragraph(layout, context, f"On the standard's own grid: Em {standard.em:.0f} lx, U0 {standard.u0:.2f}.")
 
 
 class LUMPLACE_PT_history(_Detail):

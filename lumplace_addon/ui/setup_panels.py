@@ -93,6 +93,10 @@ class LUMPLACE_PT_grid(Expert):
             column = layout.column(align=True)
             column.label(text=room.tiles.bl_rna.properties[name].name)
             column.row(align=True).prop(room.tiles, name, text="")
+        if not room.tiles.use_counts:
+            layout.prop(room.tiles, "use_origin")
+            if room.tiles.use_origin:
+                layout.row(align=True).prop(room.tiles, "origin", text="")
         fields(layout, room.tiles, "angle", "suspension")
         layout.operator("lumplace.make_grid", icon="MESH_GRID")
         _markers(layout, room, "keep_outs", "Add Keep-Outs")
@@ -143,8 +147,11 @@ class LUMPLACE_PT_luminaire(Panel):
         column.label(text=f"{luminaire.watts:g} W" if luminaire.watts else "? W")
         column.label(text=f"Ra {luminaire.ra:g}" if luminaire.ra else "Ra ?")
         column.label(text=f"{luminaire.kelvin:g} K" if luminaire.kelvin else "? K")
-        layout.prop(room, "rotation")
-        if not room.tiles.use_counts and min(luminaire.body.x, luminaire.body.y) > min(room.tiles.size) + 0.001:
+        column = layout.column(align=True)
+        column.prop(room.tiles, "mounting", text="")
+        column.prop(room, "rotation")
+        on_tiles = room.tiles.mounting == "tiles" and not room.tiles.use_counts
+        if on_tiles and min(luminaire.body.x, luminaire.body.y) > min(room.tiles.size) + 0.001:
             paragraph(layout, context, "The body is wider than the tiles. See Room > Bounds and Grid.", "INFO")
         for warning in luminaire.warnings:
             paragraph(layout, context, warning, "ERROR")
@@ -189,7 +196,10 @@ class LUMPLACE_PT_criteria(Expert):
     bl_label, bl_parent_id = "More Criteria", "LUMPLACE_PT_targets"
 
     def fill(self, layout: UILayout, context: Context, room: Room) -> None:
-        fields(layout, room.targets, "ugr", "ra", "cylindrical", "walls", "ceiling", "power_density", "observed_ugr")
+        fields(layout, room.targets, "ugr", "ra", "cylindrical", "walls")
+        if room.targets.use_walls:
+            layout.prop(room.targets, "each_wall")
+        fields(layout, room.targets, "ceiling", "power_density", "observed_ugr")
         fields(layout, room.calculation, "eye_height")
         fields(layout, room.targets, "hours", "use_parts")
         if room.targets.use_parts:
@@ -204,6 +214,14 @@ class LUMPLACE_PT_tasks(Expert):
             layout.prop(room.targets, "use_tasks")
         _markers(layout, room, "tasks", "Add Task Areas")
         _markers(layout, room, "seats", "Add Seats")
+
+
+class LUMPLACE_PT_exclusions(Expert):
+    bl_label, bl_parent_id = "Excluded Areas", "LUMPLACE_PT_targets"
+
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
+        layout.operator("lumplace.draw_exclusion", text="Draw at Cursor", icon="MESH_PLANE")
+        _markers(layout, room, "exclusions", "Add Selected")
 
 
 class LUMPLACE_PT_optimize(Panel):
@@ -249,8 +267,9 @@ class LUMPLACE_PT_search(Expert):
                 "elitism",
             )
         else:
-            fields(layout, room.search, "seed", "effort", "turn", "dim")
+            fields(layout, room.search, "seed", "effort", "turn", "along_corridors", "dim")
         layout.row().prop(room.calculation, "quality", expand=True)
+        layout.prop(room.calculation, "judged_on", text="")
         fields(layout, room.calculation, "reflections", "spacing")
         if room.calculation.points:
             layout.prop(room.calculation, "use_points")
@@ -281,6 +300,7 @@ CLASSES = (
     LUMPLACE_PT_targets,
     LUMPLACE_PT_criteria,
     LUMPLACE_PT_tasks,
+    LUMPLACE_PT_exclusions,
     LUMPLACE_PT_optimize,
     LUMPLACE_PT_search,
 )

@@ -1,0 +1,176 @@
+"""A pattern's light, quickly: direct light is computed, and reflected light is interpolated from the response."""
+
+import math
+
+import numpy as np
+
+from ..base.arrays import Bools, Floats, Ints, norm
+from ..base.steps import TICK, Steps
+from ..light.direct import quick_direct_lux
+from ..light.glare import ugr
+from ..search.patterns.placing import Candidate
+from ..standard.criteria import EDGE, PLANE, eye_zones, glare_zone, requirements
+from .task import SearchTask
+
+_MET = 2.0  # the ratio of a criterion that nothing is known against
+_CHECKED_PAIRS = 200_000  # of luminaire and point, past which a check leaves the infill to the proof
+_WORTH_WATCHING = 1.1  # the ratio under which a uniformity's worst points are watched
+_WATCHED_AT_ONCE, _WATCHED_APART = 4, 0.8  # points from one check, and metres between them
+_ESTIMATED_POSITIONS = 3000  # at a time
+_SPARE = 1e-6  # so that the verdict's own arithmetic cannot come out otherwise
+
+
+class Estimator:
+    """The ratios of candidates, for the criteria in `keys` and `labels`: illuminances, then observed glare."""
+
+    def __init__(self, task: SearchTask) -> None:
+        self.task, self.survey, targets = task, task.receivers.survey, task.brief.targets
+        zones = self.survey.zones
+        self.wanted = [each for each in requirements(targets, zones) if each.limit > 0 and len(zones[each.zone])]
+        self.eyes = [zone for zone in eye_zones(targets) if targets.observed_ugr is not None and len(zones[zone])]
+        self.keys = [each.key for each in self.wanted] + [glare_zone(zone) for zone in self.eyes]
+        self.labels = [each.label for each in self.wanted] + ["Worst UGR"] * len(self.eyes)
+        self.count, self.watched = len(self.keys), 0
+        self._is_uniformity = np.array([each.is_uniformity for each in self.wanted], bool)
+        self._limits = np.array([each.limit for each in self.wanted])
+        self._weights = np.array([self.survey.mean_weights(each.zone) for each in self.wanted], "f4")
+        self._weights = self._weights.reshape(len(self.wanted), self.survey.width)
+        self._means = np.einsum("pc,rc->pr", task.response.total, self._weights) * task.level
+        self._fixed_means = np.einsum("c,rc->r", task.fixed[: self.survey.width], self._weights)
+        # The columns whose least counts for each uniformity, and those of them that are watched.
+        self._columns = {
+            index: self.columns_of(each.zone) for index, each in enumerate(self.wanted) if each.is_uniformity
+        }
+        self._watch: dict[int, Ints] = {index: np.zeros(0, int) for index in self._columns}
+        self._lit = np.unique(np.concatenate([np.zeros(0, int), *(self.columns_of(each.zone) for each in self.wanted)]))
+
+    def columns_of(self, zone: str) -> Ints:
+        """Return a zone's columns, the plane's with its edge."""
+        return np.append(self.survey.zones[zone], self.survey.zones.get(EDGE if zone == PLANE else "", [])).astype(int)
+
+    def set_aside(self, columns: Ints) -> None:
+        """Leave some points out of every uniformity."""
+        for index in self._columns:
+            self._columns[index] = np.setdiff1d(self._columns[index], columns)
+            self._watch[index] = np.setdiff1d(self._watch[index], columns)
+
+    def counts_needed(self, needs: Floats) -> Floats:
+        """Return about how many evenly spread luminaires each criterion (criteria,) takes; 0 for any but a mean."""
+        lacking = (
+            needs[: len(self.wanted)] * self._limits / self.task.brief.targets.maintenance_factor - self._fixed_means
+        )
+        counts = np.maximum(lacking, 0) / np.maximum(self._means.mean(axis=0), 1e-9) * ~self._is_uniformity
+        return np.append(counts, np.zeros(len(self.eyes)))
+
+    def means(self, candidates: list[Candidate]) -> Steps[Floats]:
+        """Return ratios (k, criteria) as far as means give them; uniformities count as met."""
+        return self._estimated(candidates, np.zeros(0, int))
+
+    def estimate(self, candidates: list[Candidate]) -> Steps[Floats]:
+        """Return ratios (k, criteria) at the watched points."""
+        return self._estimated(candidates, np.unique(np.concatenate([np.zeros(0, int), *self._watch.values()])))
+
+    def check(self, candidate: Candidate) -> Steps[Floats]:
+        """Return ratios (criteria,) at all points, or in a large room at all that gather."""
+        is_whole = len(candidate) * len(self._lit) < _CHECKED_PAIRS
+        columns = self._lit if is_whole else self._lit[self._lit < self.survey.width]
+        reading = np.full(len(self.task.fixed), np.nan)
+        reading[columns] = yield from self.lux_at(candidate.positions, candidate.turns, columns)
+        return np.append(self._ratios(reading), self._glare([candidate])[0])
+
+    def prove(self, candidate: Candidate) -> Steps[Floats]:
+        """Return the ratios (criteria,) that the verdict will have."""
+        task, zones = self.task, self.survey.zones
+        lighting = yield from task.study.light(
+            task.layout(task.in_room(candidate.positions), candidate.turns), task.types
+        )
+        reading = yield from task.study.read(lighting, task.receivers)
+        glare = [self._glare_ratio(reading[zones[glare_zone(zone)]], reading[zones[zone]]) for zone in self.eyes]
+        return np.asarray(np.append(self._ratios(reading), glare) - _SPARE)
+
+    def lux_at(self, positions: Floats, turns: Floats, columns: Ints) -> Steps[Floats]:
+        """Return the initial lux (k,) at some columns, from the locked luminaires and those at positions (n, 3)."""
+        direct = yield from self._direct(positions, turns, columns)
+        around, weights = self.task.lattice.around(positions[:, :2])
+        gathered = np.einsum("n,nc->c", weights.ravel(), self.task.response.indirect[around.ravel()])
+        own = direct.sum(axis=0) + self.survey.interpolated(gathered, columns)
+        return np.asarray(own * self.task.level + self.task.fixed[columns])
+
+    def _direct(self, positions: Floats, turns: Floats, columns: Ints) -> Steps[Floats]:
+        task, sensors = self.task, self.survey.at(columns)
+        tracer = task.study.interior.tracer
+        return quick_direct_lux(tracer, task.brief.luminaire, task.in_room(positions), task.rotation + turns, sensors)
+
+    def _estimated(self, candidates: list[Candidate], watch: Ints) -> Steps[Floats]:
+        task, parts = self.task, []
+        indirect = self.survey.interpolated(task.response.indirect, watch)
+        step = max(1, len(candidates) * _ESTIMATED_POSITIONS // sum(map(len, candidates)))
+        for start in range(0, len(candidates), step):
+            some = candidates[start : start + step]
+            positions, turns = np.vstack([c.positions for c in some]), np.concatenate([c.turns for c in some])
+            firsts = np.cumsum([0, *map(len, some)])[:-1]
+            around, weights = task.lattice.around(positions[:, :2])
+            means = np.add.reduceat(np.einsum("nk,nkr->nr", weights, self._means[around]), firsts) + self._fixed_means
+            ratios = np.where(self._is_uniformity, _MET, means * task.brief.targets.maintenance_factor / self._limits)
+            if len(watch):
+                keys = positions[:, 0] + 1j * (positions[:, 1] + 1e-7 * turns)
+                _, first, copies = np.unique(keys, return_index=True, return_inverse=True)
+                each = yield from self._direct(positions[first], turns[first], watch)
+                each += np.einsum("nk,nkw->nw", weights[first], indirect[around[first]])
+                lux = np.add.reduceat(each[copies], firsts) * task.level + task.fixed[watch]
+                for index, columns in self._watch.items():
+                    if len(columns):
+                        least = lux[:, np.searchsorted(watch, columns)].min(axis=1)
+                        ratios[:, index] = least / np.maximum(means[:, index], 1e-9) / self._limits[index]
+            parts.append(np.hstack([ratios, self._glare(some)]))
+            yield TICK
+        return np.vstack(parts)
+
+    def _ratios(self, reading: Floats) -> Floats:
+        """Return the illuminances' ratios from an initial reading, and watch its worst. The infill may be NaN."""
+        ratios = np.empty(len(self.wanted))
+        for index, each in enumerate(self.wanted):
+            lux = reading[self.survey.zones[each.zone]]
+            if each.zone == PLANE and EDGE in self.survey.zones:
+                lux = np.append(lux, reading[self.survey.zones[EDGE]].min())
+            mean = float(lux.mean())
+            if math.isnan(mean):
+                mean = float(np.nansum(reading[: self.survey.width] * self._weights[index]))
+            ratios[index] = mean * self.task.brief.targets.maintenance_factor / each.limit
+            if each.is_uniformity:
+                columns = self._columns[index][np.isfinite(reading[self._columns[index]])]
+                each_ratio = reading[columns] / max(mean, 1e-9) / each.limit
+                ratios[index] = each_ratio.min(initial=_MET / each.limit)
+                self._watch_worst(index, columns, each_ratio)
+        return ratios
+
+    def _watch_worst(self, index: int, columns: Ints, ratios: Floats) -> None:
+        is_open: Bools = ratios < min(_WORTH_WATCHING, ratios.min(initial=1) * _WORTH_WATCHING)
+        points = self.survey.at(columns).points if is_open.any() else np.empty((0, 3))
+        for _ in range(_WATCHED_AT_ONCE):
+            if not is_open.any():
+                break
+            worst = int(np.where(is_open, ratios, np.inf).argmin())
+            is_open &= norm(points - points[worst]) > _WATCHED_APART
+            if columns[worst] not in self._watch[index]:
+                self._watch[index] = np.append(self._watch[index], columns[worst])
+                self.watched += 1
+
+    def _glare(self, candidates: list[Candidate]) -> Floats:
+        """Return the ratios (k, eyes' zones) of observed glare, interpolated."""
+        task, zones = self.task, self.survey.zones
+        ratios = np.empty((len(candidates), len(self.eyes)))
+        for row, candidate in enumerate(candidates if self.eyes else ()):
+            around, weights = task.lattice.around(candidate.positions[:, :2])
+            for column, zone in enumerate(self.eyes):
+                glare, indirect = (
+                    np.einsum("n,nc->c", weights.ravel(), task.response.total[around.ravel()[:, None], zones[name]])
+                    * task.level**power
+                    + task.fixed[zones[name]]
+                    for name, power in ((glare_zone(zone), 2), (zone, 1))
+                )
+                ratios[row, column] = self._glare_ratio(glare, indirect)
+        return ratios
+
+    def _glare_ratio(self, glare: Floats, indirect: Floats) -> float:
+        return float(10 ** (((self.task.brief.targets.observed_ugr or 0) - ugr(glare, indirect).max()) / 8))

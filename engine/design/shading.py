@@ -1,0 +1,75 @@
+"""The points that no even layout can light, and what shades them."""
+
+import numpy as np
+
+from ..base.arrays import SQUARE, Floats, Ints, components, norm
+from ..base.steps import Steps
+from ..geometry.outline import convex_hull
+from ..light.direct import quick_direct_lux
+from ..standard.criteria import PLANE
+from .estimate import Estimator
+from .result import Shade
+
+_MOST_SOURCES = 400  # positions that stand for a wholly lit ceiling
+_DOUBTFUL = 0.2  # a point whose share of the mean is within this of U0 under that ceiling is hard to light
+_SHADED = 0.25  # of its direct light lost to shadows, which makes the cause an object
+_OUT_OF_REACH = 0.35  # a share of the mean so low that, with no shadow, the cause is a lack of positions
+_MOST_TRACED = 1500  # points
+_SAME_PLACE = 2.2  # spacings between points of one shade
+_BEHIND = 0.05  # m before the luminaire at which a shadow ray ends
+
+
+def unlit_columns(estimator: Estimator, u0: float) -> Steps[Ints]:
+    """Return the plane's columns that stay dark even with every position lit, for a cause that can be named."""
+    task, columns = estimator.task, estimator.columns_of(PLANE)
+    survey = task.receivers.survey
+    whole = task.response.total.sum(axis=0)
+    shares = survey.interpolated(whole, columns) / max(float((whole * survey.mean_weights(PLANE)).sum()), 1e-9)
+    doubtful = np.argsort(shares)[: min(int((shares < u0 + _DOUBTFUL).sum()), _MOST_TRACED * 4)]
+    sources, sensors = _sources(estimator), survey.at(columns[doubtful])
+    rotations = np.full(len(sources), task.rotation)
+    lit = yield from quick_direct_lux(task.study.interior.tracer, task.brief.luminaire, sources, rotations, sensors)
+    free = yield from quick_direct_lux(None, task.brief.luminaire, sources, rotations, sensors)
+    is_shaded = lit.sum(axis=0) < (1 - _SHADED) * free.sum(axis=0)
+    return np.asarray(columns[doubtful[is_shaded | (shares[doubtful] < min(u0, _OUT_OF_REACH))]])
+
+
+def shades_of(estimator: Estimator, columns: Ints) -> Steps[tuple[Shade, ...]]:
+    """Return some unlit columns as places, largest first, each with an outline that leaves them out."""
+    task = estimator.task
+    points = task.receivers.survey.at(columns).points.astype(float)
+    plane = task.receivers.plane or task.study.plane
+    spacing = min(
+        task.receivers.spacing or np.inf, float(np.sqrt(task.study.interior.outline.area / len(plane.points)))
+    )
+    _, first, cell = np.unique(np.round(points[:, :2] / spacing), axis=0, return_index=True, return_inverse=True)
+    a, b = np.nonzero(norm(points[first, None, :2] - points[first, :2]) < _SAME_PLACE * spacing)
+    place = components(a, b, len(first))[cell.ravel()]
+    shades = []
+    for label in np.unique(place):
+        own = points[place == label]
+        outline = convex_hull((own[:, None, :2] + SQUARE * spacing * 1.5).reshape(-1, 2))
+        shades.append(Shade((yield from shading_object(estimator, columns[place == label])), own, outline))
+    return tuple(sorted(shades, key=lambda shade: -len(shade.points)))
+
+
+def shading_object(estimator: Estimator, columns: Ints) -> Steps[str]:
+    """Return the name of the object that keeps most light from some columns, or '' if they are hardly shaded."""
+    task, sources = estimator.task, _sources(estimator)
+    tracer = task.study.interior.tracer
+    sensors = task.receivers.survey.at(columns[:: len(columns) // 20 + 1])
+    free = yield from quick_direct_lux(
+        None, task.brief.luminaire, sources, np.full(len(sources), task.rotation), sensors
+    )
+    starts = np.tile(sensors.origins(tracer), (len(sources), 1))
+    spans = np.repeat(sources, len(sensors), axis=0) - starts
+    hits = yield from tracer.trace_all(starts, spans / norm(spans)[:, None], norm(spans) - _BEHIND, layers=1)
+    lost = free.ravel()[hits.rays] * (1 - tracer.transmittance[hits.triangles])
+    if lost.sum() < _SHADED * free.sum() / 2:
+        return ""
+    return tracer.surfaces.names[int(np.bincount(tracer.surfaces.name_index[hits.triangles], lost).argmax())]
+
+
+def _sources(estimator: Estimator) -> Floats:
+    positions = estimator.task.response.positions
+    return np.random.default_rng(0).permutation(positions)[:_MOST_SOURCES]

@@ -1,0 +1,214 @@
+"""The pattern search in one room: what can be met, the best pattern for that, its alternatives, and why."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..base import limits
+from ..base.arrays import SQUARE, Floats, Ints, turn
+from ..base.steps import Steps
+from ..search.patterns.breeding import Breeder
+from ..search.patterns.genome import Rules
+from ..search.patterns.lines import Axis
+from ..search.patterns.placing import Candidate, Placer, near_count
+from ..search.patterns.pool import Pool
+from ..search.patterns.schemes import schemes_for
+from ..standard.criteria import PLANE
+from ..standard.plane import pool_radius
+from .barriers import barriers_in, is_open
+from .estimate import Estimator
+from .positions import PatternCeiling
+from .result import Option
+from .shading import shades_of, shading_object, unlit_columns
+from .task import SearchTask
+
+_CLOSEST_FREE, _BODY_GAP = 0.3, 0.05  # m between free luminaires' centres, and between their bodies
+_FIRST_TRY = 0.8  # of the count that the means need if luminaires are spread everywhere
+# More luminaires than these make no room more even, and a solid block of them. Only Em may ask for more.
+_CLOSEST_POOLS, _MOST_COVER, _ALWAYS_TRIED = 0.45, 0.25, 4  # pool radii apart; share of the ceiling; luminaires
+_BEYOND_EM = 1.3
+_MOST_LUMINAIRES = limits.POSITIONS // 4
+_WORTH_APPROACHING = 1.2  # times the cost of meeting the rest, which a criterion out of reach may add
+_APPROACHES = 4  # bisections
+_IN_HAND = 1.02  # U0 asked for beside shaded points, as leaving those out raises the mean
+_NEARLY = 0.85  # a ratio from which breeding may still reach a criterion
+_LOWEST_TRIED = 0.5  # of the count, when a criterion is relaxed to see what it costs
+_MORE_EVEN = 1.03  # times the U0, to be worth offering
+
+
+def rules_for(task: SearchTask) -> Rules:
+    """Return what patterns must keep to: the walls, each other, and any tiles."""
+    body, setting_out, lattice = task.brief.luminaire.body, task.setting_out, task.lattice
+    extent = np.ptp(turn(SQUARE * [body.x, body.y], 0 if body.round else task.brief.rotation), axis=0)
+    axes = []
+    for axis, side in enumerate(extent.tolist()):
+        if setting_out is None:
+            module = 0.0 if lattice.modules is None else float(lattice.modules[axis])
+            reach = lattice.low[axis] - max(module, 1) / 10, lattice.high[axis] + max(module, 1) / 10
+            axes.append(
+                Axis(0, max(side - 2e-3, 0.05), module, float(lattice.low[axis]), reach if module else Axis.reach)
+            )
+            continue
+        clearance = max(setting_out.wall_distance[axis], side / 2)
+        if setting_out.on_tiles:
+            origin = setting_out.centre[axis] if setting_out.is_fixed or task.brief.search.method != "tidy" else None
+            axes.append(Axis(clearance, max(side - 2e-3, 0.05), setting_out.tile[axis], origin))
+        else:
+            axes.append(Axis(clearance, max(side + _BODY_GAP, _CLOSEST_FREE)))
+    return Rules((axes[0], axes[1]), (float(extent[0]), float(extent[1])))
+
+
+def start_patterns(task: SearchTask) -> Steps["PatternSearch"]:
+    """Return the pattern search for a task, ready to run."""
+    outline, rules = task.study.interior.outline.turned(-task.rows), rules_for(task)
+    schemes = yield from schemes_for(outline, rules, barriers_in(task), partial(is_open, task))
+    return PatternSearch(task, Placer(schemes, rules, PatternCeiling(task), task.brief.search.symmetry))
+
+
+class PatternSearch:
+    """After a run, `needs` (criteria,) are the ratios asked for in the end, and `missed` the keys given up."""
+
+    def __init__(self, task: SearchTask, placer: Placer) -> None:
+        self.task, self.estimator, search = task, Estimator(task), task.brief.search
+        self.pool = Pool(self.estimator)
+        self.breeder = Breeder(placer, self.pool, self._count_range, search.seed, search.effort)
+        self.needs: Floats = np.ones(self.estimator.count)
+        self.missed: list[str] = []
+        self._unlit: Ints = np.zeros(0, int)
+
+    def run(self) -> Steps[Candidate | None]:
+        """Return the best pattern that meets every criterion, or None."""
+        index = yield from self.breeder.best(self.needs)
+        return None if index is None else self.pool.candidates[index]
+
+    def run_within_reach(self) -> Steps[Candidate | None]:
+        """Return the best pattern for what can be met, taking the criteria in order. None if no pattern fits at all."""
+        needs, pool = np.zeros(self.estimator.count), self.pool
+        for index, key in enumerate(self.estimator.keys):
+            needs[index] = 1
+            if (yield from self._is_reachable(needs)):
+                continue
+            self.missed.append(key)
+            if key == "u0" and (yield from self._set_shade_aside()):
+                needs[index] = _IN_HAND
+                if (yield from self._is_reachable(needs)):
+                    continue
+            needs[index] = 0
+            if key in ("lux", "u0") or key.startswith("task"):
+                needs[index] = yield from self._approached(needs, index)
+        self.needs = needs
+        best = yield from self.breeder.best(needs)
+        if best is None and (yield from self.breeder.climb(0 * needs)) is not None:
+            best = int((pool.shortfalls(needs) + 1e-4 * pool.costs).argmin())
+        return None if best is None else pool.candidates[best]
+
+    def option(self, label: str, candidate: Candidate) -> Steps[Option]:
+        """Return a candidate with its full evaluation, and with the places that it cannot light."""
+        task, drawing = self.task, candidate.drawing
+        option = yield from task.measure(label, task.layout(task.in_room(candidate.positions), candidate.turns))
+        option = replace(option, pattern=drawing.words, departures=tuple(dict.fromkeys(drawing.departures)))
+        if not len(self._unlit):
+            return option
+        reading = np.zeros(len(task.fixed))
+        for zone, columns in task.receivers.survey.zones.items():
+            reading[columns] = option.readings[zone]
+        least = _IN_HAND * (task.brief.targets.u0 or 0) * option.readings[PLANE].mean()
+        dark = self._unlit[reading[self._unlit] < least]
+        return replace(option, shades=(yield from shades_of(self.estimator, dark))) if len(dark) else option
+
+    def most_even(self, best: Candidate) -> Steps[Candidate | None]:
+        """Return a near equal of the best pattern whose U0 is clearly higher, if there is one."""
+        if "u0" not in self.estimator.keys or self.missed:
+            return None
+        column, pool = self.estimator.keys.index("u0"), self.pool
+        needs, found = self.needs.copy(), pool.candidates.index(best)
+        for _ in range(_APPROACHES):
+            needs[column] = pool.ratios[found, column] * _MORE_EVEN
+            better = yield from pool.cheapest(needs, best.cost + near_count(len(best)))
+            if better is None:
+                break
+            found = better
+        return None if pool.candidates[found] is best else pool.candidates[found]
+
+    def what_sets_the_count(self, best: Candidate) -> Steps[str]:
+        """Return a note on the criterion without which fewer luminaires would do."""
+        estimator, pool = self.estimator, self.pool
+        savings: dict[int, Candidate] = {}
+        for index in np.flatnonzero(self.needs > 0).tolist() if len(best) > 1 else ():
+            relaxed = np.where(np.arange(estimator.count) == index, 0, self.needs)
+            least = (_FIRST_TRY if estimator.keys[index] == "lux" else _LOWEST_TRIED) * len(best)
+            found = yield from self.breeder.climb(relaxed, least, best.cost)
+            if found is not None and len(pool.candidates[found]) < len(best):
+                savings[index] = pool.candidates[found]
+        if not savings:
+            return self._joint_cause(best)
+        index = min(savings, key=lambda each: len(savings[each]))
+        if estimator.keys[index] == "lux":
+            return "Em sets the number of luminaires."
+        count = len(savings[index]) + len(self.task.brief.locked)
+        note = f"'{estimator.labels[index]}' sets the number of luminaires: without it, {count} would do."
+        if estimator.keys[index] == "u0":
+            columns = np.setdiff1d(estimator.columns_of(PLANE), self._unlit)
+            lux = yield from estimator.lux_at(savings[index].positions, savings[index].turns, columns)
+            if name := (yield from shading_object(estimator, columns[[lux.argmin()]])):
+                note += f" The darkest place is shaded by '{name}'."
+        return note
+
+    def _joint_cause(self, best: Candidate) -> str:
+        """Name the fewest criteria that a layout with fewer luminaires misses."""
+        fewer = [index for index, candidate in enumerate(self.pool.candidates) if len(candidate) < len(best)]
+        misses = self.pool.ratios[fewer] < self.needs
+        misses = misses[misses.any(axis=1)]
+        if not len(misses):
+            return ""
+        labels = [self.estimator.labels[index] for index in np.flatnonzero(misses[misses.sum(axis=1).argmin()])]
+        return f"{' and '.join(map(repr, labels))} together set the number of luminaires." if len(labels) > 1 else ""
+
+    def _count_range(self, needs: Floats) -> tuple[float, float]:
+        task, luminaire = self.task, self.task.brief.luminaire
+        needed = self.estimator.counts_needed(needs)
+        throw = float(np.median(task.response.positions[:, 2]) - np.median(task.study.plane.points[:, 2]))
+        area_each = max((_CLOSEST_POOLS * pool_radius(luminaire, throw)) ** 2, luminaire.body.area / _MOST_COVER)
+        for_tasks = [
+            count for key, count in zip(self.estimator.keys, needed, strict=True) if key[:4] in ("lux", "task")
+        ]
+        most = max(
+            task.study.interior.outline.area / area_each, _BEYOND_EM * max(for_tasks, default=0) + 2, _ALWAYS_TRIED
+        )
+        return _FIRST_TRY * float(needed.max(initial=0)), min(most, _MOST_LUMINAIRES)
+
+    def _is_reachable(self, needs: Floats) -> Steps[bool]:
+        least, most = self._count_range(needs)
+        if least > most:
+            return False
+        found = yield from self.breeder.climb(needs)
+        if found is None and len(self.pool.costs) and self.pool.shortfalls(needs).min() < 1 - _NEARLY:
+            yield from self.breeder.breed(needs)
+        return (yield from self.pool.proven(needs)) is not None
+
+    def _set_shade_aside(self) -> Steps[bool]:
+        """Leave the points that cannot be lit out of the search, and return whether there are any."""
+        self._unlit = yield from unlit_columns(self.estimator, self.task.brief.targets.u0 or 0)
+        if len(self._unlit):
+            self.estimator.set_aside(self._unlit)
+            yield from self.pool.forget()
+        return bool(len(self._unlit))
+
+    def _approached(self, needs: Floats, column: int) -> Steps[float]:
+        """Return the ratio of one criterion that a layout can reach beside some needs, at a sensible cost."""
+        pool, tried = self.pool, needs.copy()
+        if self.estimator.keys[column] == "lux":
+            tried[column] = 1
+            yield from self.breeder.climb(tried)
+            return 0.97 * min(float(pool.ratios[:, column].max(initial=0)), 1)
+        base = yield from self.breeder.climb(needs)
+        if base is None:
+            return 0.0
+        dearest = _WORTH_APPROACHING * pool.costs[base] + 1
+        low, high = min(float(pool.ratios[base, column]), 1), 1.0
+        for _ in range(_APPROACHES):
+            tried[column] = (low + high) / 2
+            found = yield from self.breeder.climb(tried, dearest=dearest)
+            low, high = (low, tried[column]) if found is None else (tried[column], high)
+        return 0.98 * low

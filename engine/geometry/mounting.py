@@ -1,0 +1,108 @@
+"""Where a luminaire can be mounted: on a sound piece of ceiling, with its body clear of everything."""
+
+import numpy as np
+
+from ..base.arrays import SQUARE, UP, Bools, Floats, at_height, norm, turn, unit
+from ..base.steps import TICK, Steps
+from ..photometry.luminaire import Luminaire, Shape
+from .enclosure import USUAL_HEIGHT
+from .interior import Interior
+from .surfaces import WALL_NORMAL_Z
+
+PENDANT_SHARE = 0.25  # of the flux going upward, from which a luminaire must hang
+_PENDANT_DROP = (0.2, 0.5)  # m: the least, and the usual
+_UNDER_PENDANTS = 2.2  # m of headroom that the usual drop leaves
+_FLAT = 0.03  # m by which a ceiling may bend across a luminaire
+_OPEN_SHARE = 0.8  # of a room without a ceiling, from which luminaires go at its height instead
+# Shares of the room's height, or of a usual one if that is less:
+_ABOVE_HEAD, _FREE_BELOW, _LOWEST = 0.05, 0.2, 0.6  # a ceiling over head height; space under it; a luminaire's height
+_BEAM_REACH, _BEAM_DEPTH = 0.9, 0.1  # m: with a ceiling so much higher this far to both sides, a soffit is a beam's
+_TOUCHING = 0.002  # m by which a body may seem to enter a wall, from rounding
+_KEEP_OUT_BELOW, _KEEP_OUT_ABOVE = 1.0, 0.15  # m: a vent also rules out a pendant that would hang just beneath it
+_HULL_AXES = np.radians(np.arange(0, 180, 3.0))
+_SIDEWAYS = np.array([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]])
+
+
+def is_pendant(luminaire: Luminaire) -> bool:
+    """Return whether a luminaire has so much upward light that it must hang."""
+    return luminaire.upward_share > PENDANT_SHARE
+
+
+def usual_drop(interior: Interior, luminaire: Luminaire) -> float:
+    """Return the metres from the ceiling to the luminous opening, where the user has not said."""
+    return float(np.clip(interior.height - _UNDER_PENDANTS, *_PENDANT_DROP)) if is_pendant(luminaire) else 0.0
+
+
+def corners_of(size: Floats, rotations: Floats) -> Floats:
+    """Return the corners (n, 4, 2) of a rectangle of some size (2,) about the origin, at rotations (n,) in degrees."""
+    angles = np.radians(rotations)[:, None]
+    x, y = (SQUARE * size).T
+    return np.stack([x * np.cos(angles) - y * np.sin(angles), x * np.sin(angles) + y * np.cos(angles)], axis=-1)
+
+
+def ceiling_over(interior: Interior, xy: Floats, seats: Floats, drop: float) -> Steps[Floats]:
+    """Return the ceiling's heights (n, 5) over plan points (n, 2) and their seats' corners (n, 4, 2) about them.
+
+    A row is NaN where nothing can be mounted: the ceiling is missing, low, a beam's soffit, or not flat. A luminaire
+    that hangs by a `drop` needs no flat ceiling, but only room to hang in.
+    """
+    tracer, scale = interior.tracer, min(interior.height, USUAL_HEIGHT)
+    starts = interior.overhead(xy)
+    keep = yield from interior.in_air(starts)
+    has_ceiling = np.isinf(tracer.distance(interior.air, UP)).mean() <= _OPEN_SHARE
+    heights = np.empty((len(xy), 9))
+    for part in tracer.batches(len(xy), 20):
+        start = starts[part, None]
+        seat = start + np.pad(seats[part], ((0, 0), (0, 0), (0, 1)))
+        probes = np.concatenate([start, seat, start + _BEAM_REACH * _SIDEWAYS], axis=1).reshape(-1, 3)
+        found = probes[:, 2] + tracer.distance(probes, UP) if has_ceiling else np.full(len(probes), interior.height)
+        in_sight = tracer.clear(np.repeat(starts[part], 9, axis=0), probes)
+        heights[part] = np.where(in_sight & np.isfinite(found), found, np.nan).reshape(-1, 9)
+        yield TICK
+    middle, corners, around = heights[:, 0], heights[:, 1:5], heights[:, 5:]
+    is_flat = (np.abs((corners[:, :2] + corners[:, 2:]) / 2 - middle[:, None]) < _FLAT).all(axis=1)
+    hangs_free = (corners > (middle - drop + _FLAT)[:, None]).all(axis=1)
+    is_higher = around > middle[:, None] + _BEAM_DEPTH
+    keep &= (is_flat | hangs_free) & ~(is_higher[:, ::2] & is_higher[:, 1::2]).any(axis=1)
+    keep &= (middle > starts[:, 2] + _ABOVE_HEAD * scale) & (middle - drop - interior.relief.near(xy) > _LOWEST * scale)
+    below = tracer.distance(at_height(xy[keep], middle[keep] - _FLAT), -UP)
+    keep[keep] = below > max(_FREE_BELOW * scale, drop)
+    heights[:, 1:5] = np.where(is_flat[:, None], corners, middle[:, None])
+    return np.where(keep[:, None], heights[:, :5], np.nan)
+
+
+def fits(interior: Interior, positions: Floats, body: Shape, rotations: Floats | float) -> Steps[Bools]:
+    """Return whether a body at each position (n, 3) and rotation stays clear of walls, columns and beams."""
+    size = np.maximum(np.array([body.x, body.y]) - 2 * _TOUCHING, _TOUCHING)
+    rotations = np.broadcast_to(rotations, len(positions))
+    rim = corners_of(size, rotations)
+    if body.round:  # an octagon on the circle
+        rim = np.stack([corners_of(size * 0.5**0.5, rotations + more) for more in (0, 45)], axis=2).reshape(-1, 8, 2)
+    count = rim.shape[1]
+    rim = np.pad(rim, ((0, 0), (0, 0), (0, 1)))
+    centres = (positions - UP * _FLAT)[:, None]
+    starts = np.concatenate([centres + 0 * rim, centres + rim], axis=1).reshape(-1, 3)
+    spans = np.concatenate([rim, np.roll(rim, -1, axis=1) - rim], axis=1).reshape(-1, 3)
+    hits = yield from interior.tracer.trace_all(starts, unit(spans), norm(spans), layers=1)
+    clear = np.ones(len(positions), bool)
+    clear[hits.rays[np.abs(hits.normals[:, 2]) < WALL_NORMAL_Z] // (2 * count)] = False
+    return clear
+
+
+def kept_out(positions: Floats, body: Shape, rotations: Floats | float, hulls: tuple[Floats, ...]) -> Bools:
+    """Return whether a body at each position (n, 3) meets any convex volume, given by its points (k, 3)."""
+    out = np.zeros(len(positions), bool)
+    rotations = np.broadcast_to(rotations, len(positions))
+    axes = np.column_stack([np.cos(_HULL_AXES), np.sin(_HULL_AXES)])
+    half = (np.abs(axes) * [body.x / 2, body.y / 2]).sum(axis=1) - _TOUCHING / 2
+    radius = np.hypot(body.x, body.y) / 2
+    for hull in hulls:
+        low = hull.min(axis=0) - [radius, radius, _KEEP_OUT_BELOW]
+        high = hull.max(axis=0) + np.array([radius, radius, _KEEP_OUT_ABOVE])
+        is_near = ((positions > low) & (positions < high)).all(axis=1)
+        for rotation in np.unique(rotations[is_near]):
+            near = np.flatnonzero(is_near & (rotations == rotation))
+            along = np.einsum("nj,kj->nk", turn(positions[near, :2], -rotation), axes)
+            spread = np.einsum("nj,kj->nk", turn(hull[:, :2], -rotation), axes)
+            out[near] |= ~((along - half >= spread.max(axis=0)) | (along + half <= spread.min(axis=0))).any(axis=1)
+    return out

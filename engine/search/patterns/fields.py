@@ -1,0 +1,195 @@
+"""The usual scheme: an array of columns and rows in each wing, which carries on from its neighbours'."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base.arrays import Floats, norm, pairs
+from ...geometry.outline import Outline, crossings, distance_to
+from .genome import Drawing, Pattern, Rules, least_pitch, numbered, proportions
+from .lines import Axis, Lines, Spacing, lines_between, lines_following, lines_from, lines_linking, seed_lines
+from .wings import runs_along
+
+_TOUCHING = 0.005  # m between two wings of one open floor
+_NEAR = 1.2  # m between two bays whose rows are seen together
+_LEAST_SHARED = 0.5  # m of edge that makes two wings neighbours
+_SAME_LENGTH = 0.1  # m: wings so alike share their genes, and so their pattern
+_SLANTED_SHARE = 0.05  # of the perimeter, from which rows may follow slanted walls
+_SLANT_MARGIN = 0.25  # of the pitch: a luminaire nearer a slanted wall is left out
+_REAL_WING = 1.5  # m of depth, from which a wing needs luminaires of its own
+_LEAST_WEIGHT = 0.5  # of a small wing's faults, against the main one's
+# Faults, in the units of `lines`:
+_OUT_OF_LINE, _ROW_OUT_OF_LINE = 0.7, 0.15  # a wing's own lines beside a neighbour's; where either has a single row
+_OTHER_PITCH = 0.5  # looks, for each unit of the logarithm of a wing's pitch over its neighbour's
+_EMPTY_WING = 2.0
+_STAGGERED = 1.6
+_SPREAD_ROWS = 0.3  # rows that each have their own spacing
+_RAGGED = 3.0  # for the share of a clipped array that lies too near or far from the slanted walls
+
+
+@dataclass(frozen=True)
+class _Span:
+    """A wing along one axis: its gene, the earlier wings that it touches at each end, and one that lies beside it."""
+
+    low: float
+    high: float
+    gene: int
+    ends: tuple[int | None, int | None]
+    beside: int | None
+
+
+class Fields:
+    """Arrays over `wings` (k, 2, 2), the main one first. `faults` are the scheme's own, against the room's best."""
+
+    def __init__(self, outline: Outline, wings: Floats, rules: Rules, faults: float = 0.0) -> None:
+        self.outline, self.wings, self.rules, self.faults = outline, wings, rules, faults
+        walls = outline.walls
+        self._slanted = walls[~runs_along(walls, 0) & ~runs_along(walls, 1)]
+        is_slanted = norm(self._slanted[:, 1] - self._slanted[:, 0]).sum() > _SLANTED_SHARE * outline.perimeter
+        self.variants: tuple[str, ...] = ("staggered",) if len(wings) == 1 and not is_slanted else ()
+        if is_slanted and not rules.on_tiles:
+            self.variants = ("rows", "columns")
+        self._areas = (wings[:, 1] - wings[:, 0]).prod(axis=1)
+        self.scale = float(min(self._areas.sum(), outline.area) / self._areas[0])
+        self._genes: dict[tuple[int, int, bool], int] = {}
+        self._spans = [[self._span(index, axis) for axis in (0, 1)] for index in range(len(wings))]
+
+    def options(self, axis: int) -> list[tuple[Spacing, Lines]]:
+        return seed_lines(self._spans[0][axis].low, self._spans[0][axis].high, self.rules.axes[axis])
+
+    def genes(self, first: Spacing, second: Spacing) -> tuple[Spacing, ...]:
+        """Other wings begin at the main one's pitches. A single row has none, so the other axis lends its own."""
+        main = first, second
+        is_single = [each.pitch > 0.8 * (span.high - span.low) for each, span in zip(main, self._spans[0], strict=True)]
+        lent = [Spacing(main[1 - a if is_single[a] and not is_single[1 - a] else a].pitch) for a in (0, 1)]
+        return first, second, *(lent[axis] for axis, _, _ in list(self._genes)[2:])
+
+    def draw(self, pattern: Pattern) -> Drawing | None:
+        axes, genes = list(self.rules.axes), dict[int, Lines]()
+        drawn: list[list[Lines]] = []
+        parts, pitches, words, departures = [], [], [], []
+        looks, faults = 0.0, self.faults
+        for index, spans in enumerate(self._spans):
+            both = [self._lines(spans[a], a, pattern.spacings[spans[a].gene], axes[a], drawn) for a in (0, 1)]
+            if both[0] is None or both[1] is None:
+                return None
+            columns, rows = both[0], both[1]
+            drawn.append([columns, rows])
+            for axis, lines in enumerate(drawn[-1]):
+                genes.setdefault(spans[axis].gene, lines)
+                if axes[axis].module and axes[axis].origin is None:  # the main wing sets the tiles out
+                    axes[axis] = replace(axes[axis], origin=float(lines.places[0]))
+            if not (len(columns) and len(rows)):
+                faults += _EMPTY_WING * (np.ptp(self.wings[index], axis=0).min() > _REAL_WING)
+                continue
+            array = self._array(columns, rows, index, pattern, axes)
+            if array is None:
+                return None
+            own_looks, own_faults = proportions(columns, rows, self.rules)
+            share = self._areas[index] / self._areas.sum()
+            looks += share * (own_looks + (columns.looks + rows.looks) / 2)
+            faults += max(share**0.5, _LEAST_WEIGHT) * (own_faults + columns.faults + rows.faults + array[1])
+            parts.append(array[0])
+            pitches.append(np.full(len(array[0]), least_pitch(columns, rows)))
+            words.append(_in_words(columns, rows))
+            departures += [lines.departure for lines in (columns, rows) if lines.departure]
+        xy = np.vstack(parts)
+        line_ids = np.column_stack([numbered(xy[:, 0]), numbered(xy[:, 1])])
+        ways = np.tile([1.0, 0.0], (len(xy), 1))
+        described = "; ".join(f"{words.count(w)} times {w}" if words.count(w) > 1 else w for w in dict.fromkeys(words))
+        described += {"": "", "staggered": ", staggered"}.get(
+            pattern.variant, f", {pattern.variant} fitted to the walls"
+        )
+        drawing = Drawing(xy, np.zeros(len(xy)), np.concatenate(pitches), line_ids, ways, genes, described)
+        drawing.looks, drawing.faults, drawing.departures, drawing.may_collide = looks, faults, departures, index > 0
+        return drawing
+
+    def _span(self, index: int, axis: int) -> _Span:
+        wing, earlier = self.wings[index], self.wings[:index]
+        shared = np.minimum(earlier[:, 1], wing[1]) - np.maximum(earlier[:, 0], wing[0])  # negative is a gap
+
+        def longest(candidates: Floats, along: int) -> int | None:
+            lengths = np.where(candidates, shared[:, along], 0)
+            return int(lengths.argmax()) if lengths.max(initial=0) > _LEAST_SHARED else None
+
+        low, high = (longest(np.abs(earlier[:, 1 - k, axis] - wing[k, axis]) < _TOUCHING, 1 - axis) for k in (0, 1))
+        beside = longest(shared[:, 1 - axis] > -_NEAR, axis)
+        key = axis, round((wing[1, axis] - wing[0, axis]) / _SAME_LENGTH), low is None and high is None
+        gene = self._genes.setdefault(key, len(self._genes))
+        return _Span(float(wing[0, axis]), float(wing[1, axis]), gene, (low, high), beside)
+
+    def _lines(self, span: _Span, axis: int, spacing: Spacing, rules: Axis, drawn: list[list[Lines]]) -> Lines | None:
+        before, after, beside = (
+            None if wing is None or not all(map(len, drawn[wing])) else drawn[wing][axis]
+            for wing in (*span.ends, span.beside)
+        )
+        if beside and spacing.follows and (lines := lines_following(beside, span.low, span.high, rules)):
+            return lines
+        if before and after:
+            lines = lines_linking(before.places[-1], after.places[0], spacing, rules)
+        elif before:
+            lines = lines_from(before.places[-1], span.high, spacing, rules)
+        elif after:
+            lines = lines_from(after.places[0], span.low, spacing, rules)
+        else:
+            lines = None
+        if lines is None or ((lines.places < span.low) | (lines.places > span.high)).any():
+            lines = lines_between(span.low, span.high, spacing, rules)
+        if lines and (neighbour := before or after) and len(neighbour) > 1:
+            lines = replace(lines, looks=lines.looks + _OTHER_PITCH * abs(np.log(lines.pitch / neighbour.pitch)))
+        if lines and beside and np.abs(lines.places[:, None] - beside.places).min(axis=1).max() > _TOUCHING:
+            fault = _ROW_OUT_OF_LINE if 1 in (len(lines), len(beside)) else _OUT_OF_LINE
+            lines = replace(lines, faults=lines.faults + fault)
+        return lines
+
+    def _array(
+        self, columns: Lines, rows: Lines, wing: int, pattern: Pattern, axes: list[Axis]
+    ) -> tuple[Floats, float] | None:
+        """Return a wing's positions (n, 2), and the faults of its variant."""
+        if pattern.variant == "staggered":
+            xy = _staggered(columns, rows)
+            return None if xy is None else (xy, _STAGGERED)
+        xy, faults = pairs(columns.places, rows.places), 0.0
+        if not len(self._slanted):
+            return xy, faults
+        if pattern.variant:
+            along = int(pattern.variant == "columns")
+            spacing = replace(pattern.spacings[self._spans[wing][along].gene], shift=0.0)
+            xy, faults = self._spread((rows, columns)[along], along, wing, spacing, axes[along]), _SPREAD_ROWS
+        gaps = distance_to(self._slanted, xy) / least_pitch(columns, rows)
+        is_inside = self.outline.contains(xy) | (
+            distance_to(self._slanted, xy) > distance_to(self.outline.segments, xy)
+        )
+        xy = xy[is_inside & (gaps > _SLANT_MARGIN)]
+        if not len(xy):
+            return None
+        # Along a slanted wall, the nearest luminaire should be neither missing nor far.
+        samples = self._slanted[:, :1] + (self._slanted[:, 1:] - self._slanted[:, :1]) * np.c_[[0.17, 0.5, 0.83]]
+        samples = samples.reshape(-1, 2)
+        samples = samples[((samples >= self.wings[wing, 0]) & (samples <= self.wings[wing, 1])).all(axis=1)]
+        nearest = norm(samples[:, None] - xy).min(axis=1) / np.hypot(columns.pitch, rows.pitch)
+        return xy, faults + _RAGGED * float(np.maximum(nearest - 0.5, 0).sum() / max(len(samples), 1))
+
+    def _spread(self, lines: Lines, along: int, wing: int, spacing: Spacing, axis: Axis) -> Floats:
+        """Return positions (n, 2) on some lines, each spread evenly over its own stretch of floor."""
+        walls, found = self.outline.walls, [np.empty((0, 2))]
+        for level in lines.places.tolist():
+            cuts = crossings(walls, along, level)
+            for low, high in cuts.clip(*self.wings[wing, :, along]).reshape(-1, 2).tolist():
+                if high - low > spacing.pitch / 2 and (row := lines_between(low, high, spacing, axis)):
+                    found.append(pairs(row.places, np.array([level]))[:, :: 1 - 2 * along])
+        return np.vstack(found)
+
+
+def _staggered(columns: Lines, rows: Lines) -> Floats | None:
+    """Return an array whose every other row stands in the gaps, if that is symmetrical and keeps to the tiles."""
+    is_whole = not columns.module or round(columns.pitch / columns.module) % 2 == 0
+    if len(rows) % 2 == 0 or len(rows) < 3 or len(columns) < 2 or not is_whole or columns.departure:
+        return None
+    gaps = (columns.places[1:] + columns.places[:-1]) / 2
+    return np.vstack([pairs(columns.places, rows.places[::2]), pairs(gaps, rows.places[1::2])])
+
+
+def _in_words(columns: Lines, rows: Lines) -> str:
+    pitches = " × ".join(f"{lines.pitch:.2f}" for lines in (columns, rows) if len(lines) > 1)
+    return f"{len(columns)} × {len(rows)}" + (f" at {pitches} m" if pitches else "")

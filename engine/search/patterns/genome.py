@@ -1,0 +1,110 @@
+"""A pattern, the drawing that it stands for, and what a scheme must offer. Plan coordinates are along the rows."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from ...base.arrays import Floats, Ints
+from .lines import Axis, Lines, Spacing
+
+_LOOKS_OF_ASPECT = 0.6  # for each unit of the logarithm of one pitch over the other
+_FAIR_ASPECT, _FAULT_OF_ASPECT = math.log(2.5), 2.0  # beyond that, luminaires read as stripes
+_BLOCK_GAP, _FAULT_OF_BLOCK = 1.5, 1.5  # compact bodies nearer than so many times their size read as one strip
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What every pattern must keep to. `body` is the luminaire's extent along X and Y, in metres."""
+
+    axes: tuple[Axis, Axis]
+    body: tuple[float, float]
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the body is long enough to show which way it points."""
+        return max(self.body) > 1.5 * min(self.body)
+
+    @property
+    def on_tiles(self) -> bool:
+        """Whether positions keep to a module."""
+        return bool(self.axes[0].module)
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The genome: a scheme by its index, a spacing for each of its genes, and one of its `variants`.
+
+    With `dodges`, a line that meets an obstacle moves aside before any luminaire is left out.
+    """
+
+    scheme: int
+    spacings: tuple[Spacing, ...]
+    variant: str = ""
+    dodges: bool = False
+
+
+@dataclass(eq=False)
+class Drawing:
+    """Luminaires at `xy` (n, 2), turned by `turns` (n,) degrees, each about `pitch` (n,) from its nearest neighbour.
+
+    Those with one number in `line_ids` (n, 2) move together: by the first along `ways` (n, 2), and by the second across
+    that; −1 may not move. `genes` are the lines that each gene gave, and `words` describe the pattern.
+    """
+
+    xy: Floats
+    turns: Floats
+    pitch: Floats
+    line_ids: Ints
+    ways: Floats
+    genes: dict[int, Lines]
+    words: str
+    looks: float = 0.0
+    faults: float = 0.0
+    departures: list[str] = field(default_factory=list)
+    may_collide: bool = False
+
+    def keep(self, kept: Ints) -> None:
+        """Leave out all but some luminaires."""
+        self.xy, self.turns, self.pitch = self.xy[kept], self.turns[kept], self.pitch[kept]
+        self.line_ids, self.ways = self.line_ids[kept], self.ways[kept]
+
+
+class Scheme(Protocol):
+    """One way to divide a room. Its seeds pair an option for each of two axes, and hold about `scale` times as many."""
+
+    variants: tuple[str, ...]
+    scale: float
+
+    def options(self, axis: int) -> list[tuple[Spacing, Lines]]:
+        """Return the plain ways to set lines along one axis of the scheme's main part."""
+
+    def genes(self, first: Spacing, second: Spacing) -> tuple[Spacing, ...]:
+        """Return a spacing for every gene, given the main part's two."""
+
+    def draw(self, pattern: Pattern) -> Drawing | None:
+        """Return a pattern's luminaires, or None if it does not fit."""
+
+
+def proportions(first: Lines, second: Lines, rules: Rules) -> tuple[float, float]:
+    """Return the looks and the faults of an array's two pitches. A single row may be long, but not crowded."""
+    stretch = math.log(first.pitch / second.pitch)
+    if len(first) == 1:
+        stretch = max(stretch, 0)
+    if len(second) == 1:
+        stretch = min(stretch, 0)
+    faults = _FAULT_OF_ASPECT * max(abs(stretch) - _FAIR_ASPECT, 0)
+    for lines, side in zip((first, second), rules.body, strict=True):
+        faults += _FAULT_OF_BLOCK * (not rules.is_linear and len(lines) > 1 and lines.pitch < _BLOCK_GAP * side)
+    return _LOOKS_OF_ASPECT * abs(stretch), faults
+
+
+def least_pitch(*lines: Lines) -> float:
+    """Return the distance between neighbours in an array."""
+    return min([each.pitch for each in lines if len(each) > 1] or [each.pitch for each in lines])
+
+
+def numbered(values: Floats) -> Ints:
+    """Return one number (n,) for each distinct coordinate, to the millimetre."""
+    return np.asarray(np.unique(values.round(3), return_inverse=True)[1])

@@ -1,0 +1,182 @@
+"""Evenly spaced lines along one axis, and how they would look to a designer.
+
+`looks` ranks lines that anyone would accept, and is about 1 for the plainest of them. `faults` count what a designer
+would rather avoid. `pool.cost_of` turns both into luminaires.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base.arrays import Floats
+
+# Shares of the pitch between the last line and the wall. A half is the textbook's, and a third is as usual.
+SEED_SHARES = (0.5, 0.35, 0.62)
+_USUAL_SHARES = (0.4, 0.5)
+_FAIR_SHARES = (0.22, 0.8)  # beyond these, a row hugs the wall or leaves it dark
+_LOOKS_NEARER, _LOOKS_FURTHER, _LOOKS_OFF_HALF = 3.0, 2.0, 0.2  # for each unit of share
+_FAULT_NEARER, _FAULT_FURTHER = 6.0, 3.0
+_CENTRED = 0.02  # m between the two margins
+_OFF_CENTRE, _OFF_CENTRE_ON_GRID, _OFF_CENTRE_SLOPE = 0.6, 0.15, 1.5  # by choice; forced by tiles; and by the pitch
+_ODD_GAP = 0.45  # one gap that differs by a tile
+_FEW_LINES = 12  # up to which a free pitch is in whole centimetres; more would add that up to a visible margin
+_EVERY_COUNT = 30  # counts beyond this are seeded in steps of about 3%
+
+
+@dataclass(frozen=True)
+class Axis:
+    """What lines must keep to, in metres: a `clearance` from walls, the `closest` pitch, and any `module` of tiles.
+
+    Tiles have a position at `origin`, or anywhere if that is None, and none outside `reach`.
+    """
+
+    clearance: float
+    closest: float
+    module: float = 0.0
+    origin: float | None = None
+    reach: tuple[float, float] = (-math.inf, math.inf)
+
+    def snapped(self, places: Floats) -> Floats:
+        """Return the nearest places that the tiles allow."""
+        if self.origin is None or not self.module:
+            return places
+        steps: Floats = np.floor((places - self.origin) / self.module + 0.5001)  # a tie always goes the same way
+        return self.origin + self.module * steps
+
+    def pitch_near(self, pitch: float) -> float:
+        """Return the whole number of tiles, in metres, nearest a pitch."""
+        return self.module * max(round(pitch / self.module), math.ceil(self.closest / self.module - 1e-3), 1)
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """One gene: the `pitch` to aim at in metres, and the `share` of it from the last line to the wall.
+
+    `shift` moves all lines, `middle` widens their middle gap by whole tiles, and with `follows` they continue a
+    neighbour's lines where those suit.
+    """
+
+    pitch: float
+    share: float = 0.5
+    shift: float = 0.0
+    middle: int = 0
+    follows: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Ascending `places` (n,), `pitch` apart, or for a single line its whole span. `departure` names a flaw."""
+
+    places: Floats
+    pitch: float
+    module: float = 0.0
+    looks: float = 0.0
+    faults: float = 0.0
+    departure: str = ""
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+
+def lines_between(low: float, high: float, spacing: Spacing, axis: Axis) -> Lines | None:
+    """Return lines centred between two walls, or None if they would not fit."""
+    length = high - low
+    pitch = axis.pitch_near(spacing.pitch) if axis.module else spacing.pitch
+    count = max(1, round(length / pitch + 1 - 2 * spacing.share))
+    if count == 1:
+        pitch = length
+    elif not axis.module:
+        pitch = _rounded(length / (count - 1 + 2 * spacing.share), count)
+    steps = np.arange(count) * pitch
+    has_odd_gap = bool(spacing.middle and axis.origin is not None and count % 2 == 0 and count > 2)
+    if has_odd_gap:
+        steps[count // 2 :] += spacing.middle * axis.module
+    first = np.array([round((low + high - steps[-1]) / 2 + spacing.shift, 4)])
+    places = axis.snapped(first) + steps
+    places = places[(places > axis.reach[0]) & (places < axis.reach[1])]
+    if not len(places) or (count > 1 and pitch + min(spacing.middle, 0) * axis.module * has_odd_gap < axis.closest):
+        return None
+    margins = places[0] - low, high - places[-1]
+    if min(margins) < min(axis.clearance, length / 2) - 1e-3:
+        return None
+    lines = _judged(places, pitch, axis, margins)
+    faults, departure = lines.faults + _ODD_GAP * has_odd_gap, "a different middle gap" * has_odd_gap
+    apart = abs(margins[0] - margins[1])
+    if apart > _CENTRED:
+        is_forced = axis.origin is not None and apart < axis.module + _CENTRED
+        faults += (_OFF_CENTRE_ON_GRID if is_forced else _OFF_CENTRE) + _OFF_CENTRE_SLOPE * apart / pitch
+        departure = departure or "off centre" * (not is_forced)
+    return replace(lines, faults=faults, departure=departure)
+
+
+def lines_from(anchor: float, wall: float, spacing: Spacing, axis: Axis) -> Lines:
+    """Return lines that go on from another line, a full pitch after it, towards a wall. There may be none."""
+    length = abs(wall - anchor)
+    pitch = axis.pitch_near(spacing.pitch) if axis.module else max(spacing.pitch, axis.closest)
+    count = max(0, round(length / pitch - spacing.share))
+    if count and not axis.module:
+        pitch = max(_rounded(length / (count + spacing.share), count), axis.closest)
+    count = max(0, min(count, math.floor((length - axis.clearance + 1e-3) / pitch)))
+    places = np.sort(anchor + math.copysign(pitch, wall - anchor) * np.arange(1, count + 1))
+    return _judged(places, pitch, axis, (length - count * pitch,) * bool(count))
+
+
+def lines_linking(start: float, end: float, spacing: Spacing, axis: Axis) -> Lines:
+    """Return lines that divide the distance between two other lines evenly. There may be none."""
+    gaps = max(1, min(round((end - start) / spacing.pitch), math.floor((end - start) / axis.closest)))
+    even = np.linspace(start, end, gaps + 1)[1:-1]
+    places = axis.snapped(even.round(3))
+    is_uneven = bool(np.abs(places - even).max(initial=0) > _CENTRED)
+    return Lines(places, (end - start) / gaps, axis.module, 0, _ODD_GAP * is_uneven, "unequal gaps" * is_uneven)
+
+
+def lines_following(parent: Lines, low: float, high: float, axis: Axis) -> Lines | None:
+    """Return a neighbour's lines, carried on at its pitch, as far as they lie between two walls."""
+    places, pitch = parent.places, parent.pitch
+    if len(places) > 1:
+        before = np.arange(places[0] - pitch, low, -pitch)[::-1]
+        places = np.concatenate([before, places, np.arange(places[-1] + pitch, high, pitch)])
+    margin = max(axis.clearance, _FAIR_SHARES[0] * min(pitch, high - low)) - 1e-3
+    places = places[(places > low + margin) & (places < high - margin)]
+    if not len(places):
+        return None
+    margins = places[0] - low, high - places[-1]
+    pitch = pitch if len(places) > 1 else high - low
+    lines = _judged(places, pitch, axis, margins)
+    lopsided = _OFF_CENTRE_SLOPE * abs(margins[0] - margins[1]) / pitch
+    # A single row shows at once that it is off its wing's centre line.
+    return replace(lines, faults=lines.faults + lopsided * (1 if len(places) == 1 else _OFF_CENTRE_ON_GRID))
+
+
+def seed_lines(low: float, high: float, axis: Axis) -> list[tuple[Spacing, Lines]]:
+    """Return the plain ways to set lines between two walls: every count or pitch, at the usual distances from them."""
+    length, genes = high - low, []
+    if axis.module:
+        pitches = axis.module * np.arange(1, math.ceil(length / axis.module) + 1)
+        genes = [Spacing(pitch, share) for pitch in pitches.tolist() for share in (0.5, 0.2, 0.8)]
+        if axis.origin is not None:
+            genes += [replace(gene, middle=middle) for gene in genes for middle in (1, -1)]
+    else:
+        most = max(1, math.floor(length / axis.closest))
+        larger = _EVERY_COUNT * 1.03 ** np.arange(max(0, math.log(most / _EVERY_COUNT, 1.03)))
+        for count in dict.fromkeys([*range(1, min(most, _EVERY_COUNT) + 1), *larger.astype(int).tolist(), most]):
+            genes += [Spacing(length / (count - 1 + 2 * share), share) for share in SEED_SHARES]
+    found: dict[bytes, tuple[Spacing, Lines]] = {}
+    for gene in (Spacing(length), *genes):
+        if lines := lines_between(low, high, gene, axis):
+            found.setdefault(lines.places.round(3).tobytes(), (gene, lines))
+    return list(found.values())
+
+
+def _rounded(pitch: float, count: int) -> float:
+    return round(pitch, 2) if count <= _FEW_LINES else round(pitch * 500) / 500
+
+
+def _judged(places: Floats, pitch: float, axis: Axis, margins: tuple[float, ...]) -> Lines:
+    looks = faults = 0.0
+    for share in (margin / pitch for margin in margins):
+        looks += _LOOKS_NEARER * max(_USUAL_SHARES[0] - share, 0) + _LOOKS_FURTHER * max(share - _USUAL_SHARES[1], 0)
+        looks += _LOOKS_OFF_HALF * abs(share - 0.5)
+        faults += _FAULT_NEARER * max(_FAIR_SHARES[0] - share, 0) + _FAULT_FURTHER * max(share - _FAIR_SHARES[1], 0)
+    return Lines(places, pitch, axis.module, looks / max(len(margins), 1), faults)

@@ -1,0 +1,178 @@
+"""From patterns to candidates: luminaires on the real ceiling, and what each layout costs."""
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from ...base.arrays import Floats, norm
+from ...base.steps import TICK, Steps
+from ...photometry.luminaire import Shape
+from ..problem import overlaps
+from ..symmetry import FLIPS, images
+from .genome import Drawing, Pattern, Rules, Scheme
+
+# A count is near another within this many luminaires or this share, and looks then decide.
+_NEAR_COUNT, _NEAR_SHARE = 1.25, 0.075
+_MOST_LOOKS = 0.9
+# Faults, in the units of `lines`:
+_FIRST_HOLE, _HOLES = 1.2, 5.0  # a luminaire left out; and the share that are
+_FIRST_DODGE, _DODGE = 0.35, 2.0  # a line moved aside; and the furthest move, in pitches
+_SNAPPED = 3.0  # the mean move to a user's scattered positions, in pitches
+_HUGGING, _WALL_GAP = 1.5, 0.22  # a body that touches a wall, falling to none at so many metres
+_CROWDED, _CLOSE = 3.0, 0.6  # the share of luminaires with a neighbour nearer than so many pitches
+_OFF_LOCK = 1.0  # the mean distance, in pitches, of locked luminaires from the places that they stand in for
+_LOCK_REACH = 0.55  # pitches within which a locked luminaire stands in for one of the pattern
+_STEPS = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8])  # m by which a free line may dodge
+_FURTHEST_DODGE = 0.36  # pitches
+_MOST_DODGES = 24
+_MOST_COMPARED = 800  # luminaires, past which neighbours are not compared: the work grows with the square
+_MOVED = 0.03  # m
+
+
+class Ceiling(Protocol):
+    """Where luminaires can go. `locked` (k, 2) are those of the same product that stay, and `centre` is symmetry's."""
+
+    locked: Floats
+    centre: Floats
+    body: Shape
+    rotation: float
+
+    def mount(self, xy: Floats, turns: Floats) -> Steps[tuple[Floats, Floats]]:
+        """Return positions (n, 3) at or near plan points, with NaN heights where none can be; and their gaps (n,).
+
+        A gap is the metres from the body to the nearest wall.
+        """
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A pattern's luminaires at `positions` (n, 3), turned by `turns` (n,). `holes` are those that found no place."""
+
+    pattern: Pattern
+    drawing: Drawing
+    positions: Floats
+    turns: Floats
+    cost: float
+    holes: int = 0
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+
+def near_count(count: float) -> float:
+    """Return by how many luminaires two layouts may differ and still be near equals."""
+    return max(_NEAR_COUNT, _NEAR_SHARE * count)
+
+
+def cost_of(count: int, looks: float, faults: float) -> float:
+    """Return a layout's cost in luminaires. Looks can only decide between near equals, and faults have no limit."""
+    return count + near_count(count) * (_MOST_LOOKS * float(np.tanh(looks)) + faults)
+
+
+class Placer:
+    """Puts patterns on one ceiling."""
+
+    def __init__(self, schemes: list[Scheme], rules: Rules, ceiling: Ceiling, symmetry: str) -> None:
+        self.schemes, self.rules, self.ceiling, self.symmetry = schemes, rules, ceiling, symmetry
+        self._costs: dict[bytes, float] = {}
+
+    def place(self, patterns: list[Pattern], dearest: float) -> Steps[list[Candidate]]:
+        """Return the candidates of some patterns, but for any that was placed before or must cost over `dearest`."""
+        drawn = []
+        for index, pattern in enumerate(patterns):
+            drawing = self.schemes[pattern.scheme].draw(pattern)
+            if drawing and len(drawing.xy):
+                self._give_way_to_locks(drawing)
+                cost = cost_of(len(drawing.xy), drawing.looks, drawing.faults)
+                key = np.sort(drawing.xy.round(3) + 0.0, axis=0).tobytes() + bytes([pattern.dodges])
+                if len(drawing.xy) and cost < min(dearest, self._costs.get(key, np.inf) - 1e-6):
+                    self._costs[key] = cost
+                    drawn.append((pattern, drawing))
+                    if pattern.dodges:
+                        yield from self._dodge(drawing)
+            if index % 16 == 0:
+                yield TICK
+        if not drawn:
+            return []
+        xy, turns = (np.concatenate([getattr(drawing, name) for _, drawing in drawn]) for name in ("xy", "turns"))
+        positions, gaps = yield from self.ceiling.mount(xy, turns)
+        ends = np.cumsum([len(drawing.xy) for _, drawing in drawn])[:-1]
+        found = []
+        for (pattern, drawing), own, gap in zip(drawn, np.split(positions, ends), np.split(gaps, ends), strict=True):
+            if candidate := self._candidate(pattern, drawing, own, gap):
+                found.append(candidate)
+        return found
+
+    def _give_way_to_locks(self, drawing: Drawing) -> None:
+        locked = self.ceiling.locked
+        if len(locked):
+            gaps = norm(locked[:, None] - drawing.xy) / drawing.pitch
+            taken = gaps.argmin(axis=1)[gaps.min(axis=1) < _LOCK_REACH]
+            drawing.faults += _OFF_LOCK * float(np.minimum(gaps.min(axis=1), _LOCK_REACH).mean())
+            drawing.keep(np.delete(np.arange(len(drawing.xy)), taken))
+
+    def _dodge(self, drawing: Drawing) -> Steps[None]:
+        """Move each line that meets an obstacle by the least that clears most of it."""
+        moved, furthest = 0, 0.0
+        hopeless = np.zeros(len(drawing.xy), bool)
+        is_blocked = np.isnan((yield from self.ceiling.mount(drawing.xy, drawing.turns))[0][:, 2])
+        while moved < _MOST_DODGES and (is_blocked & ~hopeless).any():
+            first = int((is_blocked & ~hopeless).argmax())
+            moves = self._moves(drawing, first)
+            hopeless[first] = True
+            if not moves:
+                continue
+            xy = np.vstack([drawing.xy[line] + step for line, step in moves])
+            turns = np.concatenate([drawing.turns[line] for line, _ in moves])
+            after = np.isnan((yield from self.ceiling.mount(xy, turns))[0][:, 2])
+            outcomes = np.split(after, np.cumsum([len(line) for line, _ in moves])[:-1])
+            gains = [int(is_blocked[line].sum() - own.sum()) for (line, _), own in zip(moves, outcomes, strict=True)]
+            best = int(np.argmax(gains))
+            if gains[best] > 0:
+                line, step = moves[best]
+                drawing.xy[line] += step
+                is_blocked[line] = outcomes[best]
+                moved, furthest = moved + 1, max(furthest, float(norm(step).max() / drawing.pitch[first]))
+        if moved:
+            drawing.faults += _FIRST_DODGE + _DODGE * furthest
+            drawing.departures.append(f"{moved} line{'s' * (moved > 1)} moved aside")
+            drawing.may_collide = True
+
+    def _moves(self, drawing: Drawing, blocked: int) -> list[tuple[Floats, Floats]]:
+        """Return the lines through one luminaire, each with a step (k, 2) that it may take, shortest first."""
+        moves = []
+        for kind, axis in enumerate(self.rules.axes):
+            number = drawing.line_ids[blocked, kind]
+            line = np.flatnonzero(drawing.line_ids[:, kind] == number)
+            ways = drawing.ways[line][:, ::-1] * [-1, 1] if kind else drawing.ways[line]
+            for size in [axis.module] if axis.module else _STEPS.tolist():
+                if number >= 0 and size <= _FURTHEST_DODGE * drawing.pitch[blocked]:
+                    moves += [(size, line, (sign * size * ways).round(3)) for sign in (1, -1)]
+        return [(line, step) for _, line, step in sorted(moves, key=lambda move: move[0])]
+
+    def _candidate(self, pattern: Pattern, drawing: Drawing, positions: Floats, gaps: Floats) -> Candidate | None:
+        kept = np.isfinite(positions[:, 2])
+        faults, departures = drawing.faults, list(drawing.departures)
+        moved = norm(positions[:, :2] - drawing.xy)
+        if moved[kept].max(initial=0) > _MOVED:
+            kept &= np.isin(np.arange(len(kept)), np.unique(positions[:, :2], axis=0, return_index=True)[1])
+            faults += _SNAPPED * float((moved / drawing.pitch)[kept].mean())
+            departures.append("on the nearest positions")
+        for flip in FLIPS[self.symmetry]:
+            if kept.any():
+                kept[kept] = images(positions[kept, :2], self.ceiling.centre, flip) >= 0
+        if not kept.any():
+            return None
+        if holes := int((~kept).sum()):
+            faults += _FIRST_HOLE + _HOLES * holes / len(kept)
+            departures.append(f"{holes} left out")
+        positions, turns = positions[kept], drawing.turns[kept]
+        faults += _HUGGING * max(0.0, 1 - float(gaps[kept].min()) / _WALL_GAP)
+        if (drawing.may_collide or moved.max() > _MOVED) and len(positions) <= _MOST_COMPARED:
+            spans = positions[:, None, :2] - positions[:, :2] + 1e3 * np.eye(len(positions))[..., None]
+            if any(overlaps(spans[turns == t], self.ceiling.body, self.ceiling.rotation + t).any() for t in set(turns)):
+                return None
+            faults += _CROWDED * float((norm(spans).min(axis=1) < _CLOSE * drawing.pitch[kept]).mean())
+        cost = cost_of(len(kept), drawing.looks, faults)  # a hole saves nothing
+        return Candidate(pattern, replace(drawing, departures=departures), positions, turns, cost, holes)

@@ -1,0 +1,210 @@
+"""The calculation points of the working plane.
+
+The standard's grid is too coarse for a verdict: a layout can pass on it, and fail on the next. So Em and U0 are judged
+on a grid whose spacing follows the luminaires' beam and height, and on the edge of the assessed area, where the minimum
+usually lies. Reflected light changes slowly, so only some of these points gather it, and the rest interpolate.
+"""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..base import limits
+from ..base.arrays import UP, Bools, Floats, Ints, cell_centres, dot, norm
+from ..base.errors import RoomError
+from ..base.steps import Steps
+from ..geometry.interior import SURFACE_LIFT, Interior
+from ..geometry.outline import inward_normals
+from ..photometry.luminaire import Luminaire
+from .area import AssessedArea, standard_border, width_of
+from .targets import ExcludedArea
+
+GRIDS = ("fine", "standard")
+# m. A few fixed steps, so that luminaires at about one height are judged on the same points.
+_SPACINGS = (1.4, 1.0, 0.7, 0.5, 0.35, 0.25, 0.18, 0.125, 0.09, 0.06)
+_POINTS_A_RADIUS = 5  # across the radius of a luminaire's pool of light; docs/validation.md has the error that is left
+_LEAST_THROW = 0.5  # m from luminaire to plane, for one that hangs lower or below it
+_LEAST_ACROSS = 6  # points across the room's width
+_BISECTIONS = 4  # finds the area's edge to a sixteenth of the spacing
+_ALL_GATHER, _HALF_GATHER = 120, 3000  # points up to which every one, or every second each way, gathers
+_SAME_LEVEL = 0.05  # m
+_LOW_COVER = 0.6  # of the height above the plane: reflected light under anything lower is not the open room's
+
+
+@dataclass(frozen=True)
+class PlaneSpec:
+    """The working plane, in metres. None takes the standard's border, and the spacing of the grid `judged_on`."""
+
+    height: float = 0.75
+    border: float | None = None
+    spacing: float | None = None
+    eye_height: float = 1.2
+    judged_on: str = "fine"
+
+    @property
+    def is_fine(self) -> bool:
+        """Whether the spacing follows the luminaires."""
+        return self.judged_on == "fine" and self.spacing is None
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """Calculation points (n, 3) in the room's frame, the border left out, and the grid in words.
+
+    The points stand for equal areas. Those of the `edge` (e, 3) count for the minimum. A point's reflected light is
+    that of its `sources` (n, 4), which index the points, by `weights` (n, 4); without them, each gathers its own.
+    """
+
+    points: Floats
+    border: float
+    description: str
+    edge: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    sources: Ints | None = None
+    weights: Floats | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def largest_spacing(size: Floats) -> float:
+    """Return the standard's greatest grid spacing for an area with two sides."""
+    d = size.min() if size.max() >= 2 * size.min() else size.max()
+    return float(min(0.2 * 5 ** np.log10(max(d, 1e-3)), 10))
+
+
+def pool_radius(luminaire: Luminaire, throw: float) -> float:
+    """Return the metres over which a luminaire's light changes, on a plane `throw` metres below it.
+
+    For a diffuse emitter that is about the throw. It is less by as much as the steepest flank of the beam is steeper.
+    """
+    gamma = np.radians(np.arange(0, 80, 2.0))
+    lux = luminaire.intensity(np.arange(0, 360, 15.0)[:, None], np.degrees(gamma)) * np.cos(gamma) ** 3
+    steepest = np.abs(np.diff(lux, axis=1) / np.diff(np.tan(gamma))).max()
+    reach = lux.max() / steepest if steepest else 1.0
+    downward = 1 - luminaire.upward_share
+    return max(throw, _LEAST_THROW) * float(min(reach / max(downward, 0.5), 1))
+
+
+def fine_spacing(luminaire: Luminaire, throw: float) -> float:
+    """Return the spacing at which a luminaire's light is sampled finely enough for a verdict."""
+    wanted = pool_radius(luminaire, throw) / _POINTS_A_RADIUS
+    return next((spacing for spacing in _SPACINGS if spacing <= wanted), _SPACINGS[-1])
+
+
+def standard_plane(interior: Interior, spec: PlaneSpec, excluded: tuple[ExcludedArea, ...] = ()) -> Steps[Plane]:
+    """Return the grid of EN 12464-1, or the user's own spacing where that is closer."""
+    area, width = _assessed_area(interior, spec, excluded)
+    size = interior.outline.size - 2 * area.border
+    allowed = largest_spacing(np.array([size.max(), max(width - 2 * area.border, size.min() / 100)]))
+    spacing = min(allowed, spec.spacing or allowed)
+    count = np.ceil(size / spacing).prod()
+    limits.require_at_most(count, limits.POINTS, "calculation points", interior.size_warning or "Widen the spacing")
+    grid = yield from _grid(area, spacing)
+    return Plane(grid.points, area.border, f"{grid.in_words} (EN 12464-1 allows {allowed:.2f} m), {grid.place}")
+
+
+def fine_plane(
+    interior: Interior, spec: PlaneSpec, spacing: float, excluded: tuple[ExcludedArea, ...] = ()
+) -> Steps[Plane]:
+    """Return a grid no coarser than a spacing or than the standard's, as far as the limit on points allows."""
+    area, width = _assessed_area(interior, spec, excluded)
+    size = interior.outline.size - 2 * area.border
+    spacing = min(spacing, largest_spacing(size), max(width - 2 * area.border, _SPACINGS[-1]) / _LEAST_ACROSS)
+    closest = 1.01 * float(np.sqrt(interior.outline.area / limits.POINTS))
+    grid = yield from _grid(area, max(spacing, closest))
+    coarse = "The room is too large for points as close as this beam needs, so U0 may be overstated. Check a part."
+    edge = yield from grid.edge()
+    sources, weights = yield from grid.interpolation()
+    description = f"{grid.in_words} and {len(edge)} on its edge, {grid.place}"
+    return Plane(grid.points, area.border, description, edge, sources, weights, (coarse,) * (closest > 2 * spacing))
+
+
+def _assessed_area(
+    interior: Interior, spec: PlaneSpec, excluded: tuple[ExcludedArea, ...]
+) -> tuple[AssessedArea, float]:
+    """Return the area, and the room's width."""
+    width = width_of(interior.outline)
+    border = standard_border(width) if spec.border is None else spec.border
+    if interior.outline.size.min() <= 2 * border:
+        raise RoomError(f"A border of {border:g} m leaves no working plane in this room. Reduce the border.")
+    return AssessedArea(interior, spec.height, border, border, excluded), width
+
+
+def _grid(area: AssessedArea, spacing: float) -> Steps["_Grid"]:
+    """Return the cells that an area holds. Where furniture and its borders would leave none, it gets no border."""
+    low, high = area.interior.outline.box + np.array([[area.border], [-area.border]])
+    counts = np.ceil((high - low) / spacing - 1e-6).astype(int)
+    xy = cell_centres(low, high, counts)
+    for each in (area, replace(area, clear=0.0)):
+        kept = yield from each.holds(xy)
+        if kept.any():
+            return _Grid(each, xy.reshape(counts[1], counts[0], 2), kept.reshape(counts[::-1]), (high - low) / counts)
+    remedy = "Check the plane's height, the border and any excluded areas."
+    raise RoomError(
+        area.interior.size_warning or f"No calculation point lies in free air at {area.height:g} m. {remedy}"
+    )
+
+
+class _Grid:
+    """Cells with centres `xy` (rows, columns, 2) and a `size` (2,), of which some are `kept` (rows, columns)."""
+
+    def __init__(self, area: AssessedArea, xy: Floats, kept: Bools, size: Floats) -> None:
+        self.area, self.xy, self.kept, self.size = area, xy, kept, size
+        self.points = area.interior.above_floor(xy[kept], area.height)
+        rows, columns = kept.shape
+        self.in_words = f"{len(self.points)} points of a {columns} × {rows} grid at {size[0]:.2f} × {size[1]:.2f} m"
+        self.place = f"{area.height:g} m above the floor, border {area.border:.2f} m"
+
+    def edge(self) -> Steps[Floats]:
+        """Return points (e, 3) just inside the area's edge: beside each outer cell, and in its corners."""
+        padded = np.pad(self.kept, 1)
+        rows, columns = np.nonzero(self.kept)
+        ways = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
+        is_outer = np.array([~padded[rows + 1 + dy, columns + 1 + dx] for dx, dy in ways])
+        way, cell = np.nonzero(is_outer)
+        centres, step = self.xy[self.kept], ways[way] * self.size
+        share = np.zeros(len(cell))
+        for halving in range(1, _BISECTIONS + 1):
+            further = share + 0.5**halving
+            share = np.where((yield from self.area.holds(centres[cell] + step * further[:, None])), further, share)
+        reach = np.zeros((4, len(centres), 2))
+        reach[way, cell] = step * share[:, None]
+        corners = [(centres + reach[x] + reach[y])[is_outer[x] & is_outer[y]] for x in (0, 1) for y in (2, 3)]
+        tried = np.vstack([*corners, self._mitres()])
+        xy = np.vstack([(centres[cell] + reach[way, cell])[share > 0], tried[(yield from self.area.holds(tried))]])
+        return self.area.interior.above_floor(xy, self.area.height)
+
+    def _mitres(self) -> Floats:
+        """Return the area's corners (k, 2) where walls meet at a slant, as no row of cells need reach into them."""
+        found = [np.empty((0, 2))]
+        for loop in self.area.interior.outline.loops:
+            normals = inward_normals(np.stack([loop, np.roll(loop, -1, axis=0)], axis=1))
+            before = np.roll(normals, 1, axis=0)
+            cosines = dot(normals, before)
+            mitres = (normals + before) / np.maximum(1 + cosines, 0.01)[:, None]
+            inset = self.area.border + self.size.min() / 2**_BISECTIONS
+            found.append((loop + mitres * inset)[(np.abs(cosines) > 0.01) & (cosines < 0.9)])
+        return np.vstack(found)
+
+    def interpolation(self) -> Steps[tuple[Ints, Floats]]:
+        """Return `Plane.sources` and `weights`. A point that is unlike the four around it, or cut off, has its own."""
+        interior, points = self.area.interior, self.points
+        stride = 1 if len(points) <= _ALL_GATHER else 2 if len(points) <= _HALF_GATHER else 3
+        index = np.where(self.kept, np.cumsum(self.kept).reshape(self.kept.shape) - 1, -1)
+        ends, shares = [], []
+        for places, count in zip(np.nonzero(self.kept), self.kept.shape, strict=True):
+            before = np.where(places == count - 1, places, places // stride * stride)
+            after = np.where(places == before, before, np.minimum(before + stride, count - 1))
+            share = (places - before) / np.maximum(after - before, 1)
+            ends.append((before, after))
+            shares.append((1 - share, share))
+        sources = np.column_stack([index[row, column] for row in ends[0] for column in ends[1]])
+        weights = np.column_stack([a * b for a in shares[0] for b in shares[1]])
+
+        lifted = points + UP * SURFACE_LIFT
+        is_covered = interior.tracer.distance(lifted, UP) < _LOW_COVER * (interior.height - self.area.height)
+        alike = (sources >= 0) & (is_covered[sources] == is_covered[:, None])
+        alike &= np.abs(points[sources, 2] - points[:, 2:]) < _SAME_LEVEL
+        point, corner = np.nonzero(alike & (norm(points[sources] - points[:, None]) > 0))
+        alike[point, corner] = yield from interior.tracer.all_clear(lifted[point], lifted[sources[point, corner]])
+        own = np.flatnonzero(~alike.all(axis=1))
+        sources[own] = own[:, None]
+        return sources, weights.astype("f4")
