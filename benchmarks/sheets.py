@@ -57,7 +57,7 @@ def rooms_of(name: str) -> Iterator[tuple[str, Any]]:
             yield title, api.add_room(scene, point=(2.2, 3.4, 1.5))
         scene = opened(DATA / "rooms" / "plain_rooms.blend")
         for number in range(1, 13):
-            yield f"Room{number}", api.add_room(scene, scene.objects[f"Room{number}"])
+            yield f"Room {number}", api.add_room(scene, scene.objects[f"Room {number}"])
     else:
         scene = opened(DATA / "rooms" / "office_building.blend")
         for space in sorted(rooms.ifc_spaces(scene), key=lambda obj: obj.name):

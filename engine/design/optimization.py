@@ -52,7 +52,7 @@ class Findings:
 def search(task: SearchTask, warnings: tuple[str, ...]) -> Steps[tuple[list[Option], SettingOut | None]]:
     """Return a task's options, the best first, and where its tiles came to lie. A target out of reach fails."""
     settings = task.brief.search
-    found = Findings(task.setting_out, len(task.response.positions))
+    found = Findings(task.setting_out, len(task.free))
     if settings.method == "paper":
         scattered = ScatteredSearch(task)
         found.offer((yield from scattered.paper()))
@@ -158,11 +158,11 @@ def _on_the_tiles_of(task: SearchTask, best: Candidate, found: Findings) -> Step
     moved = replace(found.setting_out, tile=task.response_tile)
     grid: Grid = grid_of((yield from make_tiles(interior, moved)), interior, moved)
     try:
-        positions, _ = yield from free_positions(task.study, task.brief, grid, task.rotation)
+        positions = yield from free_positions(task.study, task.brief, grid, task.rotation)
     except RoomError:  # the pattern's luminaires are turned, and none fits unturned
         return task
-    found.positions = len(positions)
-    return replace(task, response=(yield from moved_response(task, positions)))
+    found.positions = len(positions.free)
+    return replace(task, response=(yield from moved_response(task, positions.lit)), free=positions.free)
 
 
 def _offer_dimmed(task: SearchTask, found: Findings) -> Steps[None]:

@@ -1,9 +1,11 @@
 """The positions that a luminaire can take: those of a grid, or any on the ceiling."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from ..base import limits
-from ..base.arrays import SQUARE, UP, Floats, at_height, norm, transform
+from ..base.arrays import SQUARE, UP, Floats, Ints, at_height, norm, transform
 from ..base.errors import RoomError
 from ..base.steps import Steps
 from ..geometry.ceiling import SEAT_MARGIN, Grid, within_walls
@@ -18,11 +20,21 @@ from .task import SearchTask
 
 _ON_THE_LINE = 1e-3  # m
 _SAME_POSITION = 0.05  # m from a regular grid's position, within which a pattern takes it
+_BESIDE_A_COLUMN = 0.15  # m: a body with less room round it counts as that near a wall
 _SMALLEST_BODY = 0.01  # m
 
 
-def free_positions(study: Study, brief: Brief, grid: Grid, rotation: float) -> Steps[tuple[Floats, tuple[str, ...]]]:
-    """Return the positions (n, 3), in the room's frame, where the luminaire can go, and warnings about the rest."""
+@dataclass(frozen=True, eq=False)
+class GridPositions:
+    """Positions `lit` (n, 3) in the room's frame, those of them that the luminaire is `free` to take, and warnings."""
+
+    lit: Floats
+    free: Ints
+    warnings: tuple[str, ...]
+
+
+def free_positions(study: Study, brief: Brief, grid: Grid, rotation: float) -> Steps[GridPositions]:
+    """Return the positions of a grid that can light the room."""
     interior, body = study.interior, brief.luminaire.body
     positions = _hung(study, brief, grid)
     near = interior.outline.contains(positions) | (distance_to(interior.outline.segments, positions) < _ON_THE_LINE)
@@ -46,7 +58,7 @@ def free_positions(study: Study, brief: Brief, grid: Grid, rotation: float) -> S
         raise RoomError(
             "The luminaire fits at no position of the grid. Turn it, use a smaller one, or shrink the keep-outs."
         )
-    return positions[free], tuple(warnings)
+    return GridPositions(positions, np.flatnonzero(free), tuple(warnings))
 
 
 class PatternCeiling:
@@ -83,7 +95,11 @@ class PatternCeiling:
         width = min(self.body.x, self.body.y)
         ends = corners_of(np.array([self.body.x, self.body.y]) - width, task.rotation + turns)[:, ::2]
         gaps = distance_to(interior.outline.segments, (local[:, None, :2] + ends).reshape(-1, 2)) - width / 2
-        return positions[copies], gaps.reshape(-1, 2).min(axis=1)[copies]
+        gaps = gaps.reshape(-1, 2).min(axis=1)
+        roomy = replace(self.body, x=self.body.x + 2 * _BESIDE_A_COLUMN, y=self.body.y + 2 * _BESIDE_A_COLUMN)
+        is_tight = ~(yield from fits(interior, local[tried], roomy, rotations))
+        gaps[tried[is_tight]] = np.minimum(gaps[tried[is_tight]], _BESIDE_A_COLUMN)
+        return positions[copies], gaps[copies]
 
     def _heights(self, xy: Floats, rotations: Floats) -> Steps[Floats]:
         interior, setting_out = self.task.study.interior, self.task.setting_out

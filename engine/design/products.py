@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import VERSION
-from ..base.arrays import Floats
 from ..base.errors import RoomError
 from ..base.steps import Steps, stage
 from ..geometry.ceiling import Grid, SettingOut, grid_of, make_tiles, row_angle, set_out
-from ..search.patterns.schemes import corridor_legs, is_square
+from ..search.patterns.schemes import bends_at_a_slant, corridor_legs
 from ..standard.survey import survey_key
 from .brief import Brief
 from .evaluation import describe, room_ugr
 from .optimization import search
-from .positions import free_positions
+from .positions import GridPositions, free_positions
 from .result import Result
 from .study import Study
 from .task import SearchTask
@@ -35,14 +34,13 @@ class Design:
 
 @dataclass(frozen=True, eq=False)
 class _Start:
-    """A product at one rotation, with the positions (n, 3) that it fits. `tile` is how far apart those were made."""
+    """A product at one rotation, with its grid's positions. `tile` is how far apart those were made."""
 
     brief: Brief
     grid: Grid
     setting_out: SettingOut | None
     tile: tuple[float, ...]
-    positions: Floats
-    warnings: tuple[str, ...]
+    positions: GridPositions
 
 
 def design(study: Study, brief: Brief) -> Steps[Design]:
@@ -58,7 +56,7 @@ def design(study: Study, brief: Brief) -> Steps[Design]:
                 refusals[luminaire.key] = f"{luminaire.name}: {error}" if len(brief.luminaires) > 1 else str(error)
     if not starts:
         raise RoomError(next(iter(refusals.values())))
-    heights = [float(np.percentile(start.positions[:, 2], _LOW_POSITIONS)) for start in starts]
+    heights = [float(np.percentile(start.positions.lit[:, 2], _LOW_POSITIONS)) for start in starts]
     spacings = [study.spacing_for(start.brief.luminaire, z) for start, z in zip(starts, heights, strict=True)]
     spacing = min((each for each in spacings if each), default=None)
     designs: dict[str, list[Design]] = {}
@@ -92,7 +90,7 @@ def _start(study: Study, brief: Brief) -> Steps[_Start]:
         is_open_choice = (
             setting_out.on_tiles and not setting_out.is_fixed and spec == type(spec)(suspension=spec.suspension)
         )
-        if is_open_choice and not is_square(corridor_legs(interior.outline)):  # no grid of tiles follows such bends
+        if is_open_choice and bends_at_a_slant(interior.outline):  # no grid of tiles follows such bends
             setting_out = set_out(interior, replace(spec, mounting="free"), brief.luminaire, brief.rotation)
         tile = setting_out.tile
         if brief.search.method == "tidy" and not spec.counts:
@@ -102,22 +100,24 @@ def _start(study: Study, brief: Brief) -> Steps[_Start]:
         tiles = yield from stage(make_tiles(interior, sampled), 0, 0.5, "Making the grid")
         grid = grid_of(tiles, interior, sampled)
     checking = free_positions(study, brief, grid, row_angle(grid, interior) + brief.rotation)
-    positions, warnings = yield from stage(checking, 0.5, 1, "Checking the grid")
-    return _Start(brief, grid, setting_out, tile, positions, warnings if setting_out is None else ())
+    return _Start(brief, grid, setting_out, tile, (yield from stage(checking, 0.5, 1, "Checking the grid")))
 
 
 def _design(study: Study, start: _Start, spacing: float | None) -> Steps[Design]:
     brief, targets = start.brief, start.brief.targets
     rows = row_angle(start.grid, study.interior) if start.setting_out is None else start.setting_out.angle
-    responding = study.response(brief.luminaire, rows + brief.rotation, start.positions, targets, spacing)
+    responding = study.response(brief.luminaire, rows + brief.rotation, start.positions.lit, targets, spacing)
     response = yield from stage(responding, 0, 0.4, "Computing light")
     receivers = yield from study.receivers(targets, spacing)
     fixed = yield from study.read((yield from study.light(brief.locked, brief.types_in(brief.locked))), receivers)
-    task = SearchTask(study, brief, start.setting_out, rows, receivers, response, start.tile, fixed)
+    task = SearchTask(
+        study, brief, start.setting_out, rows, receivers, response, start.positions.free, start.tile, fixed
+    )
     if brief.search.dim and targets.ugr is not None:
-        glare = room_ugr(study, task.layout(start.positions), task.types)
+        glare = room_ugr(study, task.layout(start.positions.lit), task.types)
         task = replace(task, level=_level_for_glare(glare, targets.ugr))
-    options, setting_out = yield from stage(search(task, start.warnings), 0.4, 1, "Searching")
+    warnings = start.positions.warnings if start.setting_out is None else ()
+    options, setting_out = yield from stage(search(task, warnings), 0.4, 1, "Searching")
     site = yield from describe(study, receivers)
     result = Result(brief.name, site, targets, survey_key(targets), task.types, tuple(options), version=VERSION)
     return Design(replace(result, prices=brief.prices), setting_out)

@@ -52,6 +52,7 @@ class ScatteredSearch:
     def __init__(self, task: SearchTask) -> None:
         self.task, self.bound, self.history = task, _NO_BOUND, tuple[float, ...]()
         survey, factor = task.receivers.survey, task.brief.targets.maintenance_factor
+        self.positions = task.response.positions[task.free]
         self.light: dict[str, ZoneLight] = {}
         for zone, columns in survey.zones.items():
             columns = np.append(columns, survey.zones.get(EDGE, [])).astype(int) if zone == PLANE else columns
@@ -59,7 +60,7 @@ class ScatteredSearch:
             if len(columns):
                 scale = np.float32(factor * task.level ** (2 if zone.startswith("glare") else 1))
                 weights = survey.mean_weights(zone)[columns]
-                lux, fixed = task.response.total[:, columns] * scale, task.fixed[columns] * factor
+                lux, fixed = task.response.total[task.free[:, None], columns] * scale, task.fixed[columns] * factor
                 self.light[zone] = ZoneLight(
                     lux, fixed, np.einsum("pc,c->p", lux, weights), float((fixed * weights).sum())
                 )
@@ -75,7 +76,7 @@ class ScatteredSearch:
         self.history, chosen = found.history, found.chosen
         sought = set(constraints_of(self.light, task.brief.targets, {}, without))
         for _ in range(1 + _REPAIRS if found.passes else 0):
-            option = yield from task.measure("fewest", task.layout(task.response.positions[chosen]))
+            option = yield from task.measure("fewest", task.layout(self.positions[chosen]))
             slips = [each for each in task.assess(option).missed if each.key in sought]
             if not slips:
                 return option
@@ -95,7 +96,7 @@ class ScatteredSearch:
         aims = targets.lux or _USUAL_LUX, targets.u0 or 0.0
         found = yield from stage(papers_positions(space, lux, fixed, aims, search.paper, search.seed), 0, 0.8)
         self.history = found.history
-        return (yield from task.measure("paper", task.layout(task.response.positions[found.chosen])))
+        return (yield from task.measure("paper", task.layout(self.positions[found.chosen])))
 
     def what_sets_the_count(self, count: int) -> Steps[str]:
         """Return a note on the criterion without which fewer than `count` would do. The bound says which to try."""
@@ -121,7 +122,7 @@ class ScatteredSearch:
         return list(constraints_of(self.light, self.task.brief.targets, margins, without).values())
 
     def _space(self, apart: float = 0.0) -> Steps[SearchSpace]:
-        brief, xy = self.task.brief, self.task.lattice.xy
+        brief, xy = self.task.brief, self.task.along_rows(self.positions)
         clashes = yield from find_clashes(xy, brief.luminaire.body, brief.rotation)
         if apart:
             both = np.hstack([clashes, (yield from find_clashes(xy, Shape(apart, apart, round=True), 0))])
@@ -137,9 +138,11 @@ class ScatteredSearch:
         columns = columns[worst[(lux[worst] < (targets.u0 or 0) * lux.mean()) & (columns[worst] >= survey.width)]]
         if not len(columns):
             return False
-        sources = yield from task.study.place(task.brief.luminaire, task.rotation, task.response.positions)
+        sources = yield from task.study.place(task.brief.luminaire, task.rotation, self.positions)
         more = yield from direct_lux(task.study.interior.tracer, sources, survey.at(columns))
-        more = (more + survey.interpolated(task.response.indirect, columns)) * (targets.maintenance_factor * task.level)
+        more = (more + survey.interpolated(task.response.indirect, columns)[task.free]) * (
+            targets.maintenance_factor * task.level
+        )
         plane = self.light[PLANE]
         fixed = np.append(plane.fixed, task.fixed[columns] * targets.maintenance_factor)
         self.light[PLANE] = replace(plane, lux=np.hstack([plane.lux, more.astype("f4")]), fixed=fixed)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Floats, turn
+from ..base.arrays import Floats, Ints, turn
 from ..base.steps import Steps
 from ..geometry.ceiling import SettingOut
 from ..geometry.layout import Layout, Placement
@@ -22,8 +22,8 @@ from .study import Receivers, Response, Study
 class SearchTask:
     """`rows` is degrees from the room's axes to the grid's rows. Searches work in plan coordinates along those.
 
-    `setting_out` is None on a user's own grid. `response` is for the grid's positions that the luminaire fits,
-    which lie `response_tile` apart if LumPlace made them.
+    `setting_out` is None on a user's own grid. `response` is for the grid's positions, of which the luminaire is
+    `free` to take some. They lie `response_tile` apart if LumPlace made them.
     `fixed` (columns,) is the locked luminaires' initial reading, and `level` the highest dimming level allowed.
     """
 
@@ -33,6 +33,7 @@ class SearchTask:
     rows: float
     receivers: Receivers
     response: Response
+    free: Ints
     response_tile: tuple[float, ...]
     fixed: Floats
     level: float = 1.0

@@ -11,7 +11,7 @@ from ..base.steps import Steps
 from ..photometry.luminaire import Luminaire, Shape
 from .interior import Interior
 from .mounting import ceiling_over, is_pendant, usual_drop
-from .outline import distance_to, main_angle
+from .outline import Outline, distance_to, main_angle
 from .tiling import modelled_tiling
 
 MOUNTINGS = ("auto", "tiles", "free")
@@ -22,6 +22,8 @@ _MODULAR_WITHIN = 0.06  # of those, which takes in the 625 mm and the imperial m
 _DRAWN_SHARE = 0.96  # of a tile, so that each can be picked in Edit Mode
 _SLACK = 0.01  # m, and tiles: a position exactly at the wall distance is allowed
 _ANGLE_SAMPLES = 200, 2000  # positions whose nearest neighbour is looked for, and those among which
+_SQUARE_SHARE = 0.3  # of the walls: with less square to any one direction, a room is curved
+_CLEARLY = 0.1  # the share by which another direction must do better than the room's own axes
 _SAME_LINE = 0.02  # m
 _FEWER_LINES = 0.6  # a grid's own angle must explain it with this share of the lines that the room's axes need
 
@@ -87,7 +89,7 @@ def set_out(interior: Interior, spec: GridSpec, luminaire: Luminaire, rotation: 
     suits_tiles = not is_pendant(luminaire) and bool(tiling or is_modular(luminaire.body))
     on_tiles = spec.mounting == "tiles" or (spec.mounting == "auto" and (is_asked_for or suits_tiles))
     tiling = tiling if on_tiles else None
-    angle = tiling.angle if tiling else spec.angle
+    angle = tiling.angle if tiling else spec.angle or (0.0 if spec.counts else _natural_angle(interior.outline))
     low, high = interior.outline.turned(-angle).box + np.array([[1], [-1]]) * spec.wall_distance
     span = np.maximum(high - low, 0)
     tile = np.array(tiling.size if tiling else spec.tile)
@@ -112,6 +114,21 @@ def set_out(interior: Interior, spec: GridSpec, luminaire: Luminaire, rotation: 
         drop=usual_drop(interior, luminaire) if spec.suspension is None else spec.suspension,
         seat=tuple(np.maximum(seat - SEAT_MARGIN, _SLACK).tolist()),
     )
+
+
+def _natural_angle(outline: Outline) -> float:
+    """Return the degrees from a room's axes to most of its walls, or to its long axis if it is curved."""
+    sides = outline.walls[:, 1] - outline.walls[:, 0]
+    lengths, angles = norm(sides), np.degrees(np.arctan2(sides[:, 1], sides[:, 0]))
+    best = main_angle(sides, lengths)
+    own, other = (lengths[np.abs((angles - each + 45) % 90 - 45) < 1].sum() / lengths.sum() for each in (0, best))
+    if other > _SQUARE_SHARE:
+        return round(best, 2) if other > own + _CLEARLY else 0.0
+    spread = np.cov(outline.walls.mean(axis=1).T, aweights=lengths)
+    if np.hypot(spread[0, 0] - spread[1, 1], 2 * spread[0, 1]) < _CLEARLY * np.trace(spread):
+        return 0.0
+    long_axis = float(np.degrees(np.arctan2(2 * spread[0, 1], spread[0, 0] - spread[1, 1]))) / 2
+    return round((long_axis + 45) % 90 - 45, 2) + 0.0
 
 
 def grid_of(tiles: Floats, interior: Interior, setting_out: SettingOut) -> Grid:

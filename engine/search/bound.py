@@ -40,9 +40,9 @@ class Bound:
     rows: Ints
 
 
-def lower_bound(problem: Problem) -> Steps[Bound]:
+def lower_bound(problem: Problem, effort: float = 1.0) -> Steps[Bound]:
     """Return a count that no layout meeting the problem's rows can go below."""
-    rows, multipliers, shares = yield from _dual_simplex(problem)
+    rows, multipliers, shares = yield from _dual_simplex(problem, round(_MOST_PIVOTS * min(effort, 1)))
     multipliers = np.maximum(multipliers, 0)
     reduced = problem.sizes - np.einsum("r,rn->n", multipliers, problem.by_row[rows].astype(float))
     eased_needs = problem.needs[rows] - 2 * SPARE
@@ -53,7 +53,7 @@ def lower_bound(problem: Problem) -> Steps[Bound]:
     return Bound(count, possible, value, np.maximum(reduced, 0), shares.clip(0, 1), rows)
 
 
-def _dual_simplex(problem: Problem) -> Steps[tuple[Ints, Floats, Floats]]:
+def _dual_simplex(problem: Problem, pivots: int) -> Steps[tuple[Ints, Floats, Floats]]:
     """Minimise the count for 0 ≤ x ≤ 1. The basis is as many fractional items as tight rows, and so stays small."""
     costs = problem.sizes.astype(float)
     needs = problem.needs.astype(float)
@@ -61,7 +61,7 @@ def _dual_simplex(problem: Problem) -> Steps[tuple[Ints, Floats, Floats]]:
     basic: list[int] = []
     full = np.zeros(len(problem), bool)
     best = np.zeros(0, int), np.zeros(0), np.zeros(len(problem))
-    for _ in range(_MOST_PIVOTS):
+    for _ in range(pivots):
         yield TICK
         tight = problem.by_row[rows].astype(float)
         try:

@@ -7,6 +7,7 @@ from ..base.arrays import Floats, Ints, spread_out
 _SAME_LINE = 0.03  # m
 _FINEST_MODULE = 0.1  # m: positions on anything finer are as good as scattered
 _SCATTERED_CELL = 0.1  # m, for the raster of positions that keep to no module
+_EXTRAPOLATED = 0.6  # cells past the last position, as a pattern may come nearer a wall
 _MOST_CELLS = 300  # each way, for those
 
 
@@ -38,9 +39,11 @@ class Lattice:
 
     def around(self, xy: Floats) -> tuple[Ints, Floats]:
         """Return four positions (n, 4) round each of some points (n, 2), and their bilinear weights (n, 4)."""
-        place = ((xy - self.low) / self._cell).clip(0, self._last)
-        i, j = place.astype(int).T
-        u, v = (place % 1).astype("f4").T
+        beyond = 0.0 if self.modules is None else _EXTRAPOLATED
+        place = ((xy - self.low) / self._cell).clip(-beyond, self._last + beyond)
+        cells = place.clip(0, np.maximum(self._last - 1, 0)).astype(int)
+        i, j = cells.T
+        u, v = (place - cells).astype("f4").T
         corners = [self._index[i + a, j + b] for a in (0, 1) for b in (0, 1)]
         return np.column_stack(corners), np.column_stack([a * b for a in (1 - u, u) for b in (1 - v, v)])
 

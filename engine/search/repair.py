@@ -10,9 +10,13 @@ from ..base.arrays import Bools, Floats, Ints
 from ..base.steps import TICK, Steps
 from .problem import Problem
 
-_MOVE_VALUES = 120_000
+_MOVE_VALUES = 120_000  # slots × rows × candidates that one move may compare
 _MOST_CANDIDATES = 260
 _MOST_WATCHED = 160
+_STRESS, _RELIEF = 0.6, 0.02  # weight that an unmet row gains at a local minimum, and the share that all rows lose
+_REST_OUT, _REST_IN = 6, 2  # moves, at most and beyond two, before an item that left or came may change again
+_REGROUPING = 0.1  # the chance of letting one large orbit take the place of two small ones
+_EXACT_EVERY = 32  # moves, after which running sums are made anew, before float32 rounding adds up
 
 
 class Repairer:
@@ -23,14 +27,24 @@ class Repairer:
         self.weights: Floats = np.where(problem.weights > 1, problem.weights, 0).astype("f4")
         self.allowed: Bools = np.ones(len(problem), bool)
         self.work = 0.0
+        self._taken: Bools = np.zeros(len(problem), bool)
+        self._deficits, self._updates = problem.needs, 0
 
     def deficits(self, chosen: Ints) -> Floats:
         """Return what each row still needs, and start watching the worst that is not yet watched."""
-        deficits: Floats = self.problem.needs - self.problem.gains.take(chosen, axis=0).sum(axis=0)
+        gains, taken = self.problem.gains, np.zeros(len(self.problem), bool)
+        taken[chosen] = True
+        changed = np.flatnonzero(taken != self._taken)
+        self._updates += 1
+        if len(changed) > len(chosen) / 2 or self._updates % _EXACT_EVERY == 0:
+            changed, self._deficits = np.flatnonzero(taken), self.problem.needs
+        signs = np.where(taken[changed], 1, -1).astype("f4")
+        deficits: Floats = self._deficits - np.einsum("k,kr->r", signs, gains.take(changed, axis=0))
+        self._taken, self._deficits = taken, deficits
         unwatched = np.where(self.weights > 0, 0, deficits)
         if unwatched[worst := unwatched.argmax()] > 0:
             self.weights[worst] = 1
-        self.work += 10 + len(chosen) * len(deficits) / 4000
+        self.work += 15 + (len(changed) + 4) * len(deficits) / 4000
         return deficits
 
     def fill(self, chosen: Ints, most: int) -> Steps[Ints]:
@@ -76,12 +90,12 @@ class Repairer:
                 break
             if swap := self._best_swap(chosen, most, deficits, rested <= move):
                 slot, item, improves = swap
-                rested[chosen[slot]] = move + 2 + rng.integers(6)
-                rested[item] = move + 2 + rng.integers(2)
+                rested[chosen[slot]] = move + 2 + rng.integers(_REST_OUT)
+                rested[item] = move + 2 + rng.integers(_REST_IN)
                 chosen[slot] = item
                 if not improves:
                     self._stress(unmet)
-            if mixed and (not swap or rng.random() < 0.1):  # lets one large orbit take the place of two small ones
+            if mixed and (not swap or rng.random() < _REGROUPING):
                 chosen = rng.permutation(chosen)[2:]
             if mixed or not swap:
                 chosen = yield from self.fill(chosen, most)
@@ -91,8 +105,8 @@ class Repairer:
 
     def _stress(self, unmet: Ints) -> None:
         watched = self.weights > 0
-        self.weights[watched] += 0.02 * (self.problem.weights[watched] - self.weights[watched])
-        self.weights[unmet] += 0.6 * watched[unmet]
+        self.weights[watched] += _RELIEF * (self.problem.weights[watched] - self.weights[watched])
+        self.weights[unmet] += _STRESS * watched[unmet]
 
     def _watched(self, deficits: Floats) -> Ints:
         rows = np.flatnonzero(self.weights)
@@ -131,6 +145,7 @@ class Repairer:
             slots = np.union1d(slots, np.argpartition(gaps, 2)[:2])
         leaving = chosen[slots]
         without = deficits + problem.gains.take(leaving, axis=0)
+        self.work += without.size / 2000
         if len(rows) == _MOST_WATCHED:
             rows = np.union1d(rows, np.flatnonzero((without > 0).any(axis=0) & (self.weights > 0)))
         after = self._penalties(without.take(rows, axis=1), rows, items)

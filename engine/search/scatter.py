@@ -54,7 +54,7 @@ def fewest_positions(
 ) -> Steps[tuple[SearchResult, Bound]]:
     """Return the fewest positions that meet some rows, if any do, and the bound."""
     problem, groups = space.problem(rows)
-    bound = yield from lower_bound(problem)
+    bound = yield from lower_bound(problem, effort)
     if not bound.possible:
         return SearchResult(np.zeros(0, int), False), bound
     found = yield from fewest(problem, bound, seed, EFFORT * effort)

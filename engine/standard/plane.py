@@ -25,7 +25,9 @@ _SPACINGS = (1.4, 1.0, 0.7, 0.5, 0.35, 0.25, 0.18, 0.125, 0.09, 0.06)
 _POINTS_A_RADIUS = 5  # across the radius of a luminaire's pool of light; docs/validation.md has the error that is left
 _LEAST_THROW = 0.5  # m from luminaire to plane, for one that hangs lower or below it
 _LEAST_ACROSS = 6  # points across the room's width
-_BISECTIONS = 4  # finds the area's edge to a sixteenth of the spacing
+_BISECTIONS = 5  # finds the area's edge to a few hundredths of the spacing
+# The edge's points lie where the outer points of a far finer grid would: so many metres inside, or spacings if less.
+_INSET, _INSET_SHARE = 0.055, 0.25
 _ALL_GATHER, _HALF_GATHER = 120, 3000  # points up to which every one, or every second each way, gathers
 _SAME_LEVEL = 0.05  # m
 _LOW_COVER = 0.6  # of the height above the plane: reflected light under anything lower is not the open room's
@@ -149,6 +151,7 @@ class _Grid:
     def __init__(self, area: AssessedArea, xy: Floats, kept: Bools, size: Floats) -> None:
         self.area, self.xy, self.kept, self.size = area, xy, kept, size
         self.points = area.interior.above_floor(xy[kept], area.height)
+        self.inset = min(_INSET, _INSET_SHARE * float(size.min()))
         rows, columns = kept.shape
         self.in_words = f"{len(self.points)} points of a {columns} × {rows} grid at {size[0]:.2f} × {size[1]:.2f} m"
         self.place = f"{area.height:g} m above the floor, border {area.border:.2f} m"
@@ -165,6 +168,7 @@ class _Grid:
         for halving in range(1, _BISECTIONS + 1):
             further = share + 0.5**halving
             share = np.where((yield from self.area.holds(centres[cell] + step * further[:, None])), further, share)
+        share = np.maximum(share + 0.5 ** (_BISECTIONS + 1) - self.inset / norm(step), 0)
         reach = np.zeros((4, len(centres), 2))
         reach[way, cell] = step * share[:, None]
         corners = [(centres + reach[x] + reach[y])[is_outer[x] & is_outer[y]] for x in (0, 1) for y in (2, 3)]
@@ -180,7 +184,7 @@ class _Grid:
             before = np.roll(normals, 1, axis=0)
             cosines = dot(normals, before)
             mitres = (normals + before) / np.maximum(1 + cosines, 0.01)[:, None]
-            inset = self.area.border + self.size.min() / 2**_BISECTIONS
+            inset = self.area.border + self.inset
             found.append((loop + mitres * inset)[(np.abs(cosines) > 0.01) & (cosines < 0.9)])
         return np.vstack(found)
 

@@ -30,7 +30,7 @@ _SHORTFALL_COST = 1.5  # a parent that misses by 10% competes like one with 15% 
 _ALIKE = 2  # parents at most with one scheme and count
 _DODGERS = 3  # candidates a generation whose lines are moved off obstacles
 _SHARES = (0.2, 0.8)
-_SHIFTS = np.array([0.05, 0.1, 0.15, 0.2, 0.3, 0.45])  # m
+_SHIFTS = np.array([0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7])  # m
 
 
 class _Seeds:
@@ -180,8 +180,9 @@ class Breeder:
         draw, sign = rng.random(), 1 if rng.random() < 0.5 else -1
         if not is_main and draw > 0.85:
             return replace(spacing, follows=not spacing.follows)
-        if draw < (0.4 if mother.holes else 0.12):
-            step = lines.module or float(rng.choice(_SHIFTS))
+        if draw < (0.4 if mother.holes or mother.drawing.is_clipped else 0.12):
+            is_set_out = lines.module and not (is_main and mother.drawing.is_clipped)
+            step = lines.module if is_set_out else float(rng.choice(_SHIFTS))
             return replace(
                 spacing, shift=0.0 if spacing.shift and sign > 0 else spacing.shift + rng.choice([-1, 1]) * step
             )

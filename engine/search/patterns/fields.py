@@ -4,27 +4,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.arrays import Floats, norm, pairs
+from ...base.arrays import Floats, norm, pairs, ranks
 from ...geometry.outline import Outline, crossings, distance_to
 from .genome import Drawing, Pattern, Rules, least_pitch, numbered, proportions
 from .lines import Axis, Lines, Spacing, lines_between, lines_following, lines_from, lines_linking, seed_lines
-from .wings import runs_along
+from .wings import is_inner, runs_along
 
 _TOUCHING = 0.005  # m between two wings of one open floor
 _NEAR = 1.2  # m between two bays whose rows are seen together
 _LEAST_SHARED = 0.5  # m of edge that makes two wings neighbours
 _SAME_LENGTH = 0.1  # m: wings so alike share their genes, and so their pattern
 _SLANTED_SHARE = 0.05  # of the perimeter, from which rows may follow slanted walls
-_SLANT_MARGIN = 0.25  # of the pitch: a luminaire nearer a slanted wall is left out
+_SLANT_MARGIN = 0.2  # of the pitch, and no less than a clearance: a luminaire nearer a slanted wall is left out
+_SAMPLE_STEP = 0.7  # m along a clipping wall, at which the nearest luminaire is looked for
 _REAL_WING = 1.5  # m of depth, from which a wing needs luminaires of its own
 _LEAST_WEIGHT = 0.5  # of a small wing's faults, against the main one's
 # Faults, in the units of `lines`:
 _OUT_OF_LINE, _ROW_OUT_OF_LINE = 0.7, 0.15  # a wing's own lines beside a neighbour's; where either has a single row
-_OTHER_PITCH = 0.5  # looks, for each unit of the logarithm of a wing's pitch over its neighbour's
+_OTHER_PITCH, _UNNOTICED = 2.0, 0.05  # for each unit past that of the logarithm of a pitch over its neighbour's
+_LOPSIDED = 1.5  # a layout that lacks its room's mirror symmetry
 _EMPTY_WING = 2.0
 _STAGGERED = 1.6
 _SPREAD_ROWS = 0.3  # rows that each have their own spacing
-_RAGGED = 3.0  # for the share of a clipped array that lies too near or far from the slanted walls
+_RAGGED = 8.0  # for the mean distance from a clipping wall to a luminaire, in diagonals of the array past a half
 
 
 @dataclass(frozen=True)
@@ -36,26 +38,37 @@ class _Span:
     gene: int
     ends: tuple[int | None, int | None]
     beside: int | None
+    is_walled: bool
 
 
 class Fields:
-    """Arrays over `wings` (k, 2, 2), the main one first. `faults` are the scheme's own, against the room's best."""
+    """Arrays over `wings` (k, 2, 2), the main one first. `faults` are the scheme's own, against the room's best.
 
-    def __init__(self, outline: Outline, wings: Floats, rules: Rules, faults: float = 0.0) -> None:
+    Slanted walls clip an array, and with `clips_all` so do all walls inside its bounds.
+    """
+
+    def __init__(self, outline: Outline, wings: Floats, rules: Rules, faults: float, clips_all: bool = False) -> None:
         self.outline, self.wings, self.rules, self.faults = outline, wings, rules, faults
         walls = outline.walls
-        self._slanted = walls[~runs_along(walls, 0) & ~runs_along(walls, 1)]
-        is_slanted = norm(self._slanted[:, 1] - self._slanted[:, 0]).sum() > _SLANTED_SHARE * outline.perimeter
-        self.variants: tuple[str, ...] = ("staggered",) if len(wings) == 1 and not is_slanted else ()
-        if is_slanted and not rules.on_tiles:
+        slanted = ~runs_along(walls, 0) & ~runs_along(walls, 1)
+        is_slanted = norm(walls[slanted, 1] - walls[slanted, 0]).sum() > _SLANTED_SHARE * outline.perimeter
+        self._clipping = walls[slanted | (is_inner(outline) & clips_all)]
+        lengths = norm(self._clipping[:, 1] - self._clipping[:, 0])
+        side = np.repeat(np.arange(len(lengths)), counts := np.round(lengths / _SAMPLE_STEP + 0.3).astype(int))
+        shares = ((ranks(counts) + 0.5) / counts[side])[:, None]
+        self._samples = self._clipping[side, 0] * (1 - shares) + self._clipping[side, 1] * shares
+        self.variants: tuple[str, ...] = ("staggered",) if len(wings) == 1 and not len(self._clipping) else ()
+        if is_slanted:
             self.variants = ("rows", "columns")
+        self._is_slanted, self._mirrors = is_slanted, _mirror_axes(outline)
         self._areas = (wings[:, 1] - wings[:, 0]).prod(axis=1)
         self.scale = float(min(self._areas.sum(), outline.area) / self._areas[0])
         self._genes: dict[tuple[int, int, bool], int] = {}
         self._spans = [[self._span(index, axis) for axis in (0, 1)] for index in range(len(wings))]
 
     def options(self, axis: int) -> list[tuple[Spacing, Lines]]:
-        return seed_lines(self._spans[0][axis].low, self._spans[0][axis].high, self.rules.axes[axis])
+        span = self._spans[0][axis]
+        return seed_lines(span.low, span.high, self.rules.axes[axis])
 
     def genes(self, first: Spacing, second: Spacing) -> tuple[Spacing, ...]:
         """Other wings begin at the main one's pitches. A single row has none, so the other axis lends its own."""
@@ -94,6 +107,9 @@ class Fields:
             words.append(_in_words(columns, rows))
             departures += [lines.departure for lines in (columns, rows) if lines.departure]
         xy = np.vstack(parts)
+        for axis in self._mirrors if len(self.wings) > 1 or self._is_slanted else ():
+            ordered = np.sort(xy[:, axis])
+            faults += _LOPSIDED * (np.ptp(ordered + ordered[::-1]) > _SAME_LENGTH)
         line_ids = np.column_stack([numbered(xy[:, 0]), numbered(xy[:, 1])])
         ways = np.tile([1.0, 0.0], (len(xy), 1))
         described = "; ".join(f"{words.count(w)} times {w}" if words.count(w) > 1 else w for w in dict.fromkeys(words))
@@ -102,6 +118,7 @@ class Fields:
         )
         drawing = Drawing(xy, np.zeros(len(xy)), np.concatenate(pitches), line_ids, ways, genes, described)
         drawing.looks, drawing.faults, drawing.departures, drawing.may_collide = looks, faults, departures, index > 0
+        drawing.is_clipped = self._is_slanted
         return drawing
 
     def _span(self, index: int, axis: int) -> _Span:
@@ -116,7 +133,9 @@ class Fields:
         beside = longest(shared[:, 1 - axis] > -_NEAR, axis)
         key = axis, round((wing[1, axis] - wing[0, axis]) / _SAME_LENGTH), low is None and high is None
         gene = self._genes.setdefault(key, len(self._genes))
-        return _Span(float(wing[0, axis]), float(wing[1, axis]), gene, (low, high), beside)
+        square = self.outline.walls[runs_along(self.outline.walls, 1 - axis), 0, axis]
+        is_walled = not self._is_slanted or (np.abs(square[:, None] - wing[:, axis]) < _SAME_LENGTH).any(axis=0).all()
+        return _Span(float(wing[0, axis]), float(wing[1, axis]), gene, (low, high), beside, bool(is_walled))
 
     def _lines(self, span: _Span, axis: int, spacing: Spacing, rules: Axis, drawn: list[list[Lines]]) -> Lines | None:
         before, after, beside = (
@@ -134,9 +153,10 @@ class Fields:
         else:
             lines = None
         if lines is None or ((lines.places < span.low) | (lines.places > span.high)).any():
-            lines = lines_between(span.low, span.high, spacing, rules)
+            lines = lines_between(span.low, span.high, spacing, rules, span.is_walled)
         if lines and (neighbour := before or after) and len(neighbour) > 1:
-            lines = replace(lines, looks=lines.looks + _OTHER_PITCH * abs(np.log(lines.pitch / neighbour.pitch)))
+            change = max(abs(np.log(lines.pitch / neighbour.pitch)) - _UNNOTICED, 0)
+            lines = replace(lines, faults=lines.faults + _OTHER_PITCH * change)
         if lines and beside and np.abs(lines.places[:, None] - beside.places).min(axis=1).max() > _TOUCHING:
             fault = _ROW_OUT_OF_LINE if 1 in (len(lines), len(beside)) else _OUT_OF_LINE
             lines = replace(lines, faults=lines.faults + fault)
@@ -150,23 +170,23 @@ class Fields:
             xy = _staggered(columns, rows)
             return None if xy is None else (xy, _STAGGERED)
         xy, faults = pairs(columns.places, rows.places), 0.0
-        if not len(self._slanted):
+        if not len(self._clipping):
             return xy, faults
         if pattern.variant:
             along = int(pattern.variant == "columns")
             spacing = replace(pattern.spacings[self._spans[wing][along].gene], shift=0.0)
             xy, faults = self._spread((rows, columns)[along], along, wing, spacing, axes[along]), _SPREAD_ROWS
-        gaps = distance_to(self._slanted, xy) / least_pitch(columns, rows)
-        is_inside = self.outline.contains(xy) | (
-            distance_to(self._slanted, xy) > distance_to(self.outline.segments, xy)
+        gaps = distance_to(self._clipping, xy)
+        margin = max(
+            _SLANT_MARGIN * least_pitch(columns, rows), float(np.hypot(*self.rules.body)) / 2, axes[0].clearance
         )
-        xy = xy[is_inside & (gaps > _SLANT_MARGIN)]
+        is_inside = self.outline.contains(xy) | (gaps > distance_to(self.outline.segments, xy) + _TOUCHING)
+        xy = xy[is_inside & (gaps > margin)]
         if not len(xy):
             return None
-        # Along a slanted wall, the nearest luminaire should be neither missing nor far.
-        samples = self._slanted[:, :1] + (self._slanted[:, 1:] - self._slanted[:, :1]) * np.c_[[0.17, 0.5, 0.83]]
-        samples = samples.reshape(-1, 2)
-        samples = samples[((samples >= self.wings[wing, 0]) & (samples <= self.wings[wing, 1])).all(axis=1)]
+        samples = self._samples[
+            ((self._samples >= self.wings[wing, 0]) & (self._samples <= self.wings[wing, 1])).all(axis=1)
+        ]
         nearest = norm(samples[:, None] - xy).min(axis=1) / np.hypot(columns.pitch, rows.pitch)
         return xy, faults + _RAGGED * float(np.maximum(nearest - 0.5, 0).sum() / max(len(samples), 1))
 
@@ -176,9 +196,16 @@ class Fields:
         for level in lines.places.tolist():
             cuts = crossings(walls, along, level)
             for low, high in cuts.clip(*self.wings[wing, :, along]).reshape(-1, 2).tolist():
-                if high - low > spacing.pitch / 2 and (row := lines_between(low, high, spacing, axis)):
+                if high - low > spacing.pitch / 2 and (row := lines_between(low, high, spacing, axis, False)):
                     found.append(pairs(row.places, np.array([level]))[:, :: 1 - 2 * along])
         return np.vstack(found)
+
+
+def _mirror_axes(outline: Outline) -> list[int]:
+    """Return the axes along which a floor is its own mirror image."""
+    corners, centre = outline.walls[:, 0], outline.box.mean(axis=0)
+    images = (centre + (corners - centre) * flip for flip in ([-1, 1], [1, -1]))
+    return [axis for axis, image in enumerate(images) if distance_to(outline.walls, image).max() < _SAME_LENGTH]
 
 
 def _staggered(columns: Lines, rows: Lines) -> Floats | None:

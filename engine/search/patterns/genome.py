@@ -51,6 +51,7 @@ class Drawing:
 
     Those with one number in `line_ids` (n, 2) move together: by the first along `ways` (n, 2), and by the second across
     that; −1 may not move. `genes` are the lines that each gene gave, and `words` describe the pattern.
+    One that `is_clipped` by slanted walls has no centre to keep to.
     """
 
     xy: Floats
@@ -64,6 +65,7 @@ class Drawing:
     faults: float = 0.0
     departures: list[str] = field(default_factory=list)
     may_collide: bool = False
+    is_clipped: bool = False
 
     def keep(self, kept: Ints) -> None:
         """Leave out all but some luminaires."""

@@ -14,7 +14,7 @@ from ...base.arrays import Floats
 # Shares of the pitch between the last line and the wall. A half is the textbook's, and a third is as usual.
 SEED_SHARES = (0.5, 0.35, 0.62)
 _USUAL_SHARES = (0.4, 0.5)
-_FAIR_SHARES = (0.22, 0.8)  # beyond these, a row hugs the wall or leaves it dark
+_FAIR_SHARES = (0.25, 0.8)  # beyond these, a row hugs the wall or leaves it dark
 _LOOKS_NEARER, _LOOKS_FURTHER, _LOOKS_OFF_HALF = 3.0, 2.0, 0.2  # for each unit of share
 _FAULT_NEARER, _FAULT_FURTHER = 6.0, 3.0
 _CENTRED = 0.02  # m between the two margins
@@ -79,8 +79,11 @@ class Lines:
         return len(self.places)
 
 
-def lines_between(low: float, high: float, spacing: Spacing, axis: Axis) -> Lines | None:
-    """Return lines centred between two walls, or None if they would not fit."""
+def lines_between(low: float, high: float, spacing: Spacing, axis: Axis, is_walled: bool = True) -> Lines | None:
+    """Return lines centred between two walls, or None if they would not fit.
+
+    Between the corners of slanted walls, which are not `is_walled`, no margin is better than another.
+    """
     length = high - low
     pitch = axis.pitch_near(spacing.pitch) if axis.module else spacing.pitch
     count = max(1, round(length / pitch + 1 - 2 * spacing.share))
@@ -100,10 +103,10 @@ def lines_between(low: float, high: float, spacing: Spacing, axis: Axis) -> Line
     margins = places[0] - low, high - places[-1]
     if min(margins) < min(axis.clearance, length / 2) - 1e-3:
         return None
-    lines = _judged(places, pitch, axis, margins)
+    lines = _judged(places, pitch, axis, margins if is_walled else ())
     faults, departure = lines.faults + _ODD_GAP * has_odd_gap, "a different middle gap" * has_odd_gap
     apart = abs(margins[0] - margins[1])
-    if apart > _CENTRED:
+    if apart > _CENTRED and is_walled:
         is_forced = axis.origin is not None and apart < axis.module + _CENTRED
         faults += (_OFF_CENTRE_ON_GRID if is_forced else _OFF_CENTRE) + _OFF_CENTRE_SLOPE * apart / pitch
         departure = departure or "off centre" * (not is_forced)

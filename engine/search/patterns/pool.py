@@ -14,7 +14,7 @@ from ...base.steps import TICK, Steps
 from .placing import Candidate
 
 ESTIMATED, CHECKED, PROVEN = 0, 1, 2
-_FIRST_SLACK, _WIDEST_SLACK = 0.012, 0.06  # by which an estimate may fall short, and the candidate still be checked
+_FIRST_SLACK, _WIDEST_SLACK = 0.025, 0.06  # by which an estimate may fall short, and the candidate still be checked
 _CHECKED_SLACK = 0.005  # the same for a check, about the noise between it and a proof
 _BATCH = 32  # estimates brought up to date together
 _USUAL_BIAS = 0.015  # a proof further from its check than this is put down to one shadow's edge

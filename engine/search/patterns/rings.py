@@ -42,7 +42,7 @@ class Rings:
         if chords.min(initial=np.inf) < self._axis.closest:
             return None
         # Half a step round puts a ring of four on the diagonals, as an array would.
-        angles = [(np.arange(n) + 0.5) * 2 * np.pi / n + around.shift / self.radius for n in counts]
+        angles = [(np.arange(n) / n + 0.5 / counts[0] + 0.25) * 2 * np.pi + around.shift / self.radius for n in counts]
         has_centre = len(across) % 2
         angle = np.concatenate([np.zeros(has_centre), *angles])
         radius = np.concatenate([np.zeros(has_centre), np.repeat(radii, counts)])

@@ -13,7 +13,7 @@ from .fields import Fields
 from .genome import Rules, Scheme
 from .rings import Rings
 from .runs import Runs
-from .wings import divisions, runs_along
+from .wings import divisions, is_inner, runs_along
 
 _WIDEST_CORRIDOR, _WIDEST_WING = 3.05, 25.0  # m
 _CORRIDOR_LENGTH, _WING_LENGTH = 4.0, 2.0  # widths, at least, of all the legs together
@@ -24,15 +24,21 @@ _ROUND = 0.86  # the nearest wall's distance from the centre over the furthest c
 _SQUARE = np.cos(np.radians(1))
 _SHORTEST_PARTITION = 0.8  # m
 # Faults, in the units of `lines`:
-_ARRAY_IN_A_CORRIDOR = 1.0  # where rows can follow the bends
+_ARRAY_IN_A_CORRIDOR = 2.0  # where rows can follow the bends
 _ARRAY_IN_A_CIRCLE = 0.8
-_ARRAY_ACROSS_WINGS = 2.0  # one array over the whole bounds, as a last resort
+_ARRAY_ACROSS_WINGS = 0.6  # one array over the whole bounds, which suits no wing's own walls
 _BAYS = 0.1
 
 
 def corridor_legs(outline: Outline) -> list[Leg]:
     """Return a corridor's legs, or none if the floor is no corridor."""
     return _legs(outline, _WIDEST_CORRIDOR, _CORRIDOR_LENGTH)
+
+
+def bends_at_a_slant(outline: Outline) -> bool:
+    """Return whether a floor has legs that no one grid of tiles could follow."""
+    legs = corridor_legs(outline) or _legs(outline, _WIDEST_WING, _WING_LENGTH)
+    return _centre_if_round(outline) is None and not is_square(legs)
 
 
 def is_square(legs: list[Leg]) -> bool:
@@ -65,19 +71,19 @@ def schemes_for(
 
     found = [(wings, 0.0) for wings in divisions(outline, np.empty((0, 2, 2)))]
     yield TICK
-    walls = outline.walls[norm(outline.walls[:, 1] - outline.walls[:, 0]) > _SHORTEST_PARTITION]
-    inner = walls[(np.abs(walls.mean(axis=1)[:, None] - outline.box).min(axis=(1, 2)) > _SHORTEST_PARTITION / 2)]
+    is_long = norm(outline.walls[:, 1] - outline.walls[:, 0]) > _SHORTEST_PARTITION
+    inner = outline.walls[is_long & is_inner(outline)]
     barriers = np.vstack([barriers, inner[runs_along(inner, 0) | runs_along(inner, 1)]])
     for bays in divisions(outline, barriers)[:1] if len(barriers) else ():
         bays = bays[(yield from is_open(bays.mean(axis=1)))]
         found += [(bays, _BAYS)] * bool(len(bays))
-    found.append((outline.box[None], _ARRAY_ACROSS_WINGS))
     known: list[Floats] = []
     for wings, faults in found:
         if not any(len(each) == len(wings) and np.abs(each - wings).max() < 0.05 for each in known):
             known.append(wings)
-            if faults != _ARRAY_ACROSS_WINGS or len(schemes) < 2 or rules.axes[0].origin is not None:
-                schemes.append(Fields(outline, wings, rules, faults + array_faults))
+            schemes.append(Fields(outline, wings, rules, faults + array_faults))
+    if len(known[0]) > 1:
+        schemes.append(Fields(outline, outline.box[None], rules, _ARRAY_ACROSS_WINGS + array_faults, clips_all=True))
     return schemes
 
 

@@ -11,6 +11,7 @@ from ...geometry.outline import Outline, distance_to
 
 _SQUARE = 0.02  # the slope within which a wall runs along an axis
 _SAME_CUT = 0.04  # m
+_ON_THE_BOUNDS = 0.05  # m
 _MOST_CUTS = 40  # each way, as the search for a rectangle grows with the fourth power
 _HALF_BARRIER = 0.01  # m to each side of a barrier, which makes a cell of it
 _DEEPEST_NOTCH = 0.65  # m from the floor to the furthest point of anything that a wing may take in
@@ -27,6 +28,11 @@ def runs_along(sides: Floats, axis: int) -> Floats:
     """Return which sides (n, 2, 2) run along an axis."""
     runs = np.abs(sides[:, 1] - sides[:, 0])
     return np.asarray(runs[:, 1 - axis] < _SQUARE * runs[:, axis])
+
+
+def is_inner(outline: Outline) -> Floats:
+    """Return which of a floor's walls do not lie on its bounds."""
+    return np.asarray(np.abs(outline.walls.mean(axis=1)[:, None] - outline.box).min(axis=(1, 2)) > _ON_THE_BOUNDS)
 
 
 def divisions(outline: Outline, barriers: Floats) -> list[Floats]:
