@@ -3,7 +3,7 @@
 sheets.py [SET ...] [--luminaire NAME ...] [--only ROOM ...] [--quality Q] [--out FOLDER]
 
 Corridors get the corridor preset, and all other rooms the office's. A layout is regular if it is a pattern with no
-luminaire left out, no line moved aside, no odd gap, and no offset from the centre but what tiles force.
+luminaire left out or added, no line moved aside, no odd gap, and no offset from the centre but what tiles force.
 """
 
 import argparse
@@ -82,7 +82,7 @@ def draw(axes: Any, title: str, room: Any, result: Result) -> None:
     note = ", ".join(result.option.departures) if result.option.pattern else "scattered"
     words = f"{title}: {figures.count}, {figures.em:.0f} lx, {figures.u0:.2f} {missed}\n{note}"[:90]
     axes.set_title(words, fontsize=9, color="firebrick" if missed else "black", pad=2)
-    axes.set_aspect("equal")
+    axes.set(aspect="equal", xlim=outline.box[:, 0] + [-0.1, 0.1], ylim=outline.box[:, 1] + [-0.1, 0.1])
 
 
 def sheets(name: str, luminaire: str, options: argparse.Namespace) -> list[object]:

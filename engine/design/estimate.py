@@ -16,6 +16,7 @@ _MET = 2.0  # the ratio of a criterion that nothing is known against
 _CHECKED_PAIRS = 200_000  # of luminaire and point, past which a check leaves the infill to the proof
 _WORTH_WATCHING = 1.1  # the ratio under which a uniformity's worst points are watched
 _WATCHED_AT_ONCE, _WATCHED_APART = 4, 0.8  # points from one check, and metres between them
+_DARK_APART = 2.0  # m between dark points that each get a luminaire of their own
 _ESTIMATED_POSITIONS = 3000  # at a time
 _SPARE = 1e-6  # so that the verdict's own arithmetic cannot come out otherwise
 
@@ -31,6 +32,7 @@ class Estimator:
         self.keys = [each.key for each in self.wanted] + [glare_zone(zone) for zone in self.eyes]
         self.labels = [each.label for each in self.wanted] + ["Worst UGR"] * len(self.eyes)
         self.count, self.watched = len(self.keys), 0
+        self.is_local = np.array([key == "u0" or key.startswith(("task", "surround")) for key in self.keys], bool)
         self._is_uniformity = np.array([each.is_uniformity for each in self.wanted], bool)
         self._limits = np.array([each.limit for each in self.wanted])
         self._weights = np.array([self.survey.mean_weights(each.zone) for each in self.wanted], "f4")
@@ -77,6 +79,25 @@ class Estimator:
         reading = np.full(len(self.task.fixed), np.nan)
         reading[columns] = yield from self.lux_at(candidate.positions, candidate.turns, columns)
         return np.append(self._ratios(reading), self._glare([candidate])[0])
+
+    def dark_points(self, candidate: Candidate, needs: Floats) -> Steps[Floats]:
+        """Return the worst points (k, 3) along the rows, well apart, of the plane and tasks that miss some needs."""
+        task, found = self.task, [np.empty((0, 3))]
+        for index, each in enumerate(self.wanted):
+            if needs[index] and self.is_local[index]:
+                columns = self._columns.get(index, self.survey.zones[each.zone])
+                columns = columns[(columns < self.survey.width) | np.isin(columns, self._watch.get(index, []))]
+                lux = yield from self.lux_at(candidate.positions, candidate.turns, columns)
+                mean = float(
+                    np.average(lux, weights=self.survey.mean_weights(each.zone).take(columns, mode="clip") + 1e-9)
+                )
+                points = self.survey.at(columns).points.astype(float)
+                if each.is_uniformity:
+                    found.append(points[_worst_apart(points, lux / mean / each.limit, needs[index], _DARK_APART)])
+                elif mean * task.brief.targets.maintenance_factor < each.limit * needs[index]:
+                    found.append(points[[norm(points - points.mean(axis=0)).argmin()]])
+        points = np.vstack(found)
+        return np.column_stack([task.along_rows(points), points[:, 2]])
 
     def prove(self, candidate: Candidate) -> Steps[Floats]:
         """Return the ratios (criteria,) that the verdict will have."""
@@ -145,16 +166,12 @@ class Estimator:
         return ratios
 
     def _watch_worst(self, index: int, columns: Ints, ratios: Floats) -> None:
-        is_open: Bools = ratios < min(_WORTH_WATCHING, ratios.min(initial=1) * _WORTH_WATCHING)
-        points = self.survey.at(columns).points if is_open.any() else np.empty((0, 3))
-        for _ in range(_WATCHED_AT_ONCE):
-            if not is_open.any():
-                break
-            worst = int(np.where(is_open, ratios, np.inf).argmin())
-            is_open &= norm(points - points[worst]) > _WATCHED_APART
-            if columns[worst] not in self._watch[index]:
-                self._watch[index] = np.append(self._watch[index], columns[worst])
-                self.watched += 1
+        worth = min(_WORTH_WATCHING, ratios.min(initial=1) * _WORTH_WATCHING)
+        if ratios.min(initial=worth) < worth:
+            worst = columns[_worst_apart(self.survey.at(columns).points, ratios, worth, _WATCHED_APART)]
+            new = np.setdiff1d(worst, self._watch[index])
+            self._watch[index] = np.append(self._watch[index], new)
+            self.watched += len(new)
 
     def _glare(self, candidates: list[Candidate]) -> Floats:
         """Return the ratios (k, eyes' zones) of observed glare, interpolated."""
@@ -174,3 +191,13 @@ class Estimator:
 
     def _glare_ratio(self, glare: Floats, indirect: Floats) -> float:
         return float(10 ** (((self.task.brief.targets.observed_ugr or 0) - ugr(glare, indirect).max()) / 8))
+
+
+def _worst_apart(points: Floats, ratios: Floats, limit: float, apart: float) -> Ints:
+    """Return the few points (k,) with the lowest ratios under a limit, no two within some metres."""
+    is_open: Bools = ratios < limit
+    worst: list[int] = []
+    while is_open.any() and len(worst) < _WATCHED_AT_ONCE:
+        worst.append(int(np.where(is_open, ratios, np.inf).argmin()))
+        is_open &= norm(points - points[worst[-1]]) > apart
+    return np.array(worst, int)

@@ -12,7 +12,7 @@ from ..geometry.layout import centres_of, same_light
 from ..search.patterns.placing import Candidate
 from ..standard.criteria import PLANE, requirements
 from .advice import LOWEST_LEVEL, level_needed
-from .positions import free_positions
+from .positions import FITS_NOWHERE, free_positions
 from .result import Option, SearchRecord
 from .scattered import ScatteredSearch, is_heap, moved_response
 from .task import SearchTask
@@ -105,7 +105,8 @@ def _search(task: SearchTask, found: Findings) -> Steps[None]:
     for option in (even, fewest) if is_tidy else (fewest, even):
         found.offer(option)
     if not found.options:
-        raise RoomError("No layout fits the allowed positions. Allow more of them, or set the symmetry to none.")
+        is_symmetric = task.brief.search.symmetry != "none" and len(task.free)
+        raise RoomError("No symmetrical layout fits. Set the symmetry to none." if is_symmetric else FITS_NOWHERE)
     first = min(found.options, key=lambda option: _misses(task, option))
     is_pattern = best is not None and first.pattern != "" and is_tidy
     found.history = tuple(patterns.breeder.history) if is_pattern else scattered.history
@@ -157,10 +158,7 @@ def _on_the_tiles_of(task: SearchTask, best: Candidate, found: Findings) -> Step
     interior = task.study.interior
     moved = replace(found.setting_out, tile=task.response_tile)
     grid: Grid = grid_of((yield from make_tiles(interior, moved)), interior, moved)
-    try:
-        positions = yield from free_positions(task.study, task.brief, grid, task.rotation)
-    except RoomError:  # the pattern's luminaires are turned, and none fits unturned
-        return task
+    positions = yield from free_positions(task.study, task.brief, grid, task.rotation)
     found.positions = len(positions.free)
     return replace(task, response=(yield from moved_response(task, positions.lit)), free=positions.free)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base import limits
-from ..base.arrays import SQUARE, UP, Floats, Ints, at_height, norm, transform
+from ..base.arrays import SQUARE, UP, Bools, Floats, Ints, at_height, norm, transform
 from ..base.errors import RoomError
 from ..base.steps import Steps
 from ..geometry.ceiling import SEAT_MARGIN, Grid, within_walls
@@ -18,6 +18,7 @@ from .checks import can_light
 from .study import Study
 from .task import SearchTask
 
+FITS_NOWHERE = "The luminaire fits at no position of the grid. Turn it, use a smaller one, or shrink the keep-outs."
 _ON_THE_LINE = 1e-3  # m
 _SAME_POSITION = 0.05  # m from a regular grid's position, within which a pattern takes it
 _BESIDE_A_COLUMN = 0.15  # m: a body with less room round it counts as that near a wall
@@ -54,10 +55,8 @@ def free_positions(study: Study, brief: Brief, grid: Grid, rotation: float) -> S
         )
     free = yield from fits(interior, positions, body, rotation)
     free &= ~kept_out(positions, body, rotation, _obstacles(study, brief))
-    if not free.any():
-        raise RoomError(
-            "The luminaire fits at no position of the grid. Turn it, use a smaller one, or shrink the keep-outs."
-        )
+    if not free.any() and (brief.grid_is_own or brief.search.method != "tidy"):  # a pattern may set out other tiles
+        raise RoomError(FITS_NOWHERE)
     return GridPositions(positions, np.flatnonzero(free), tuple(warnings))
 
 
@@ -100,6 +99,12 @@ class PatternCeiling:
         is_tight = ~(yield from fits(interior, local[tried], roomy, rotations))
         gaps[tried[is_tight]] = np.minimum(gaps[tried[is_tight]], _BESIDE_A_COLUMN)
         return positions[copies], gaps[copies]
+
+    def sees(self, positions: Floats, point: Floats) -> Bools:
+        """Return whether positions (n, 3) are in sight of a point (3,)."""
+        ends = self.task.in_room(np.nan_to_num(positions) - UP * _SAME_POSITION)
+        starts = np.repeat(self.task.in_room(point[None] + UP * _SAME_POSITION), len(ends), axis=0)
+        return self.task.study.interior.tracer.clear(starts, ends)
 
     def _heights(self, xy: Floats, rotations: Floats) -> Steps[Floats]:
         interior, setting_out = self.task.study.interior, self.task.setting_out

@@ -20,6 +20,7 @@ from .task import SearchTask
 
 _MOST_RESPONSE_TILES = 3000  # past which patterns take their reflected light from every second tile each way
 _DEEPEST_DIMMING_FOR_GLARE = 0.4  # any deeper, and the product is the wrong one
+_END_GAP = 0.15  # m from each end of a long body to the wall, for it to go across a room
 _UGR_IN_HAND = 0.05
 _LOW_POSITIONS = 25  # the percentile of the positions' heights that sets the spacing of the points
 
@@ -53,20 +54,27 @@ def design(study: Study, brief: Brief) -> Steps[Design]:
             try:
                 starts.append((yield from stage(_start(study, replace(own, rotation=rotation + extra)), 0, 0.02)))
             except RoomError as error:  # a long body may fit a corridor one way only
-                refusals[luminaire.key] = f"{luminaire.name}: {error}" if len(brief.luminaires) > 1 else str(error)
+                refusals[luminaire.name] = error
     if not starts:
-        raise RoomError(next(iter(refusals.values())))
+        raise next(iter(refusals.values()))
     heights = [float(np.percentile(start.positions.lit[:, 2], _LOW_POSITIONS)) for start in starts]
     spacings = [study.spacing_for(start.brief.luminaire, z) for start, z in zip(starts, heights, strict=True)]
     spacing = min((each for each in spacings if each), default=None)
     designs: dict[str, list[Design]] = {}
     for index, start in enumerate(starts):
-        found = yield from stage(_design(study, start, spacing), index / len(starts), (index + 1) / len(starts))
-        designs.setdefault(start.brief.luminaire.key, []).append(found)
+        try:
+            found = yield from stage(_design(study, start, spacing), index / len(starts), (index + 1) / len(starts))
+        except RoomError as error:
+            refusals[start.brief.luminaire.name] = error
+        else:
+            designs.setdefault(start.brief.luminaire.key, []).append(found)
+    if not designs:
+        raise next(iter(refusals.values()))
     best = [_better_turn(turns) for turns in designs.values()]
     if len(brief.luminaires) == 1:
         return best[0]
-    return _compared(best, brief, tuple(reason for key, reason in refusals.items() if key not in designs))
+    unused = [each.name for each in brief.luminaires if each.key not in designs]
+    return _compared(best, brief, tuple(f"{name}: {refusals[name]}" for name in unused))
 
 
 def _rotation(study: Study, brief: Brief) -> float:
@@ -75,10 +83,12 @@ def _rotation(study: Study, brief: Brief) -> float:
     is_long = max(body.x, body.y) > 1.5 * min(body.x, body.y)
     if brief.rotation or not brief.search.along_corridors or not is_long:
         return brief.rotation
-    legs = corridor_legs(study.interior.outline)
-    if not legs:
+    outline = study.interior.outline
+    legs = corridor_legs(outline)
+    is_too_narrow = outline.size[int(body.y > body.x)] < max(body.x, body.y) + 2 * _END_GAP
+    if not legs and not is_too_narrow:
         return brief.rotation
-    runs_along_y = np.abs(legs[0].heading(0)).argmax() == 1
+    runs_along_y = (np.abs(legs[0].heading(0)) if legs else outline.size).argmax() == 1
     return 0.0 if runs_along_y == (body.y > body.x) else 90.0
 
 

@@ -68,6 +68,8 @@ class ScatteredSearch:
     def fewest(self, effort: float, without: Container[str] = (), apart: float = 0.0) -> Steps[Option | None]:
         """Return the fewest that are proven to meet the criteria but some, no two within `apart` metres; or None."""
         task, margins, seed = self.task, dict[str, float](), self.task.brief.search.seed
+        if not len(self.positions):
+            return None
         space = yield from self._space(apart)
         searching = fewest_positions(space, self._rows(margins, without), seed, effort)
         found, bound = yield from stage(searching, 0, 0.8)

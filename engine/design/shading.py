@@ -23,7 +23,7 @@ def unlit_columns(estimator: Estimator, u0: float) -> Steps[Ints]:
     """Return the plane's columns that stay dark even with every position lit, for a cause that can be named."""
     task, columns = estimator.task, estimator.columns_of(PLANE)
     survey = task.receivers.survey
-    whole = task.response.total[task.free].sum(axis=0)
+    whole = task.response.total[task.free if len(task.free) else slice(None)].sum(axis=0)
     shares = survey.interpolated(whole, columns) / max(float((whole * survey.mean_weights(PLANE)).sum()), 1e-9)
     doubtful = np.argsort(shares)[: min(int((shares < u0 + _DOUBTFUL).sum()), _MOST_TRACED * 4)]
     sources, sensors = _sources(estimator), survey.at(columns[doubtful])
@@ -71,5 +71,5 @@ def shading_object(estimator: Estimator, columns: Ints) -> Steps[str]:
 
 
 def _sources(estimator: Estimator) -> Floats:
-    positions = estimator.task.response.positions[estimator.task.free]
+    positions = estimator.task.response.positions
     return np.random.default_rng(0).permutation(positions)[:_MOST_SOURCES]

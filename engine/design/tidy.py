@@ -14,6 +14,7 @@ from ..search.patterns.lines import Axis
 from ..search.patterns.placing import Candidate, Placer, near_count
 from ..search.patterns.pool import Pool
 from ..search.patterns.schemes import schemes_for
+from ..search.patterns.wings import runs_along
 from ..standard.criteria import PLANE
 from ..standard.plane import pool_radius
 from .barriers import barriers_in, is_open
@@ -62,8 +63,17 @@ def rules_for(task: SearchTask) -> Rules:
 def start_patterns(task: SearchTask) -> Steps["PatternSearch"]:
     """Return the pattern search for a task, ready to run."""
     outline, rules = task.study.interior.outline.turned(-task.rows), rules_for(task)
-    schemes = yield from schemes_for(outline, rules, barriers_in(task), partial(is_open, task))
-    return PatternSearch(task, Placer(schemes, rules, PatternCeiling(task), task.brief.search.symmetry))
+    barriers, brief = barriers_in(task), task.brief
+    schemes = yield from schemes_for(outline, rules, barriers, partial(is_open, task))
+    search = PatternSearch(task, Placer(schemes, rules, PatternCeiling(task), brief.search.symmetry))
+    # In a plain room, what one array leaves dark is for another array to light.
+    is_plain = (
+        len(outline.segments) == 4
+        and runs_along(outline.segments, 0).sum() == runs_along(outline.segments, 1).sum() == 2
+        and not len(barriers)
+    )
+    search.breeder.allows_extras = not is_plain or bool(brief.targets.tasks or brief.keep_outs or brief.locked)
+    return search
 
 
 class PatternSearch:
@@ -185,6 +195,8 @@ class PatternSearch:
         found = yield from self.breeder.climb(needs)
         if found is None and len(self.pool.costs) and self.pool.shortfalls(needs).min() < 1 - _NEARLY:
             yield from self.breeder.breed(needs)
+        if found is None:
+            yield from self.breeder.top_up(needs)
         return (yield from self.pool.proven(needs)) is not None
 
     def _set_shade_aside(self) -> Steps[bool]:

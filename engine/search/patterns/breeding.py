@@ -29,6 +29,9 @@ _MOST_GENERATIONS = 24
 _SHORTFALL_COST = 1.5  # a parent that misses by 10% competes like one with 15% more luminaires
 _ALIKE = 2  # parents at most with one scheme and count
 _DODGERS = 3  # candidates a generation whose lines are moved off obstacles
+_TOPPED_UP, _ROUNDS_OF_EXTRAS = 5, 5  # patterns that get extra luminaires, and the times that each does
+_LOCAL_COST, _GENERAL_COST = 0.3, 3.0  # of a shortfall that extras can mend, and of one that they cannot
+_LEAST_SAVING = 2  # luminaires: a pattern any nearer the best cannot pay for an extra one
 _SHARES = (0.2, 0.8)
 _SHIFTS = np.array([0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7])  # m
 
@@ -66,6 +69,7 @@ class Breeder:
         self, placer: Placer, pool: Pool, count_range: Callable[[Floats], tuple[float, float]], seed: int, effort: float
     ) -> None:
         self.placer, self.pool, self.count_range, self.effort = placer, pool, count_range, effort
+        self.allows_extras = False
         self.history: list[float] = []
         self._rng = np.random.default_rng(seed)
         self._seeds = [_Seeds(number, scheme) for number, scheme in enumerate(placer.schemes)]
@@ -79,6 +83,7 @@ class Breeder:
             return None
         yield from self.climb(needs)
         yield from self.breed(needs)
+        yield from self.top_up(needs)
         index = yield from self.pool.proven(needs)
         if index is None or index != (yield from self.pool.cheapest(needs)):
             yield from self.climb(needs)  # the proof has ruled out what stopped the climb
@@ -123,6 +128,43 @@ class Breeder:
             yield from pool.add((yield from self.placer.place(children, cost + near_count(cost) / 2)))
             said = "" if best is None else f"{len(pool.candidates[best])} luminaires"
             yield Progress(generation / _MOST_GENERATIONS, best=said)
+
+    def top_up(self, needs: Floats) -> Steps[None]:
+        """Give the most promising failing patterns one more luminaire at each dark place, if extras are allowed."""
+        pool, tried = self.pool, set[tuple[int, int]]()
+        for _ in range(_TOPPED_UP if self.allows_extras else 0):
+            best = yield from pool.cheapest(needs)
+            cost = math.inf if best is None else float(pool.costs[best])
+            index = yield from self._worth_topping_up(needs, cost, tried)
+            for _ in range(_ROUNDS_OF_EXTRAS):
+                if index is None or pool.costs[index] >= cost:
+                    break
+                candidate = pool.candidates[index]
+                spots = yield from self.placer.spots_for(
+                    candidate, (yield from pool.light.dark_points(candidate, needs))
+                )
+                pattern = replace(candidate.pattern, extras=(*candidate.pattern.extras, *spots))
+                placed = yield from self.placer.place([pattern] * bool(spots), cost)
+                yield from pool.add(placed)
+                index = len(pool.candidates) - 1 if placed else None
+                if index is not None:
+                    yield from pool.check(index)
+
+    def _worth_topping_up(self, needs: Floats, cost: float, tried: set[tuple[int, int]]) -> Steps[int | None]:
+        """Return the cheapest candidate, of a scheme and count not yet tried, that nearly meets all but local needs."""
+        pool, is_local = self.pool, self.pool.light.is_local
+        while True:
+            lacks = np.maximum(needs - pool.ratios, 0)
+            fitness = pool.costs * (1 + _LOCAL_COST * lacks[:, is_local].sum(axis=1))
+            fitness += _GENERAL_COST * pool.costs * lacks[:, ~is_local].sum(axis=1)
+            families = [(each.pattern.scheme, len(each)) for each in pool.candidates]
+            is_open = np.array([family not in tried for family in families], bool) & (pool.costs + _LEAST_SAVING < cost)
+            order = np.flatnonzero(is_open)[np.argsort(fitness[is_open], kind="stable")]
+            if not len(order):
+                return None
+            if not (yield from pool.update(order[: 3 * _POPULATION])):
+                tried.add(families[order[0]])
+                return int(order[0])
 
     def _parents(self, needs: Floats, cost: float, has_passed: bool) -> Steps[Ints]:
         """Return the best few of those that could lead to something under a cost, and no more than two alike."""

@@ -21,7 +21,7 @@ _REAL_WING = 1.5  # m of depth, from which a wing needs luminaires of its own
 _LEAST_WEIGHT = 0.5  # of a small wing's faults, against the main one's
 # Faults, in the units of `lines`:
 _OUT_OF_LINE, _ROW_OUT_OF_LINE = 0.7, 0.15  # a wing's own lines beside a neighbour's; where either has a single row
-_OTHER_PITCH, _UNNOTICED = 2.0, 0.05  # for each unit past that of the logarithm of a pitch over its neighbour's
+_OTHER_PITCH, _UNNOTICED = 4.0, 0.06  # for each unit past that of the logarithm of a pitch over its neighbour's
 _LOPSIDED = 1.5  # a layout that lacks its room's mirror symmetry
 _EMPTY_WING = 2.0
 _STAGGERED = 1.6

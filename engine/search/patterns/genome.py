@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints
+from ...base.arrays import Floats, Ints, norm
 from .lines import Axis, Lines, Spacing
 
 _LOOKS_OF_ASPECT = 0.6  # for each unit of the logarithm of one pitch over the other
@@ -36,13 +36,15 @@ class Rules:
 class Pattern:
     """The genome: a scheme by its index, a spacing for each of its genes, and one of its `variants`.
 
-    With `dodges`, a line that meets an obstacle moves aside before any luminaire is left out.
+    With `dodges`, a line that meets an obstacle moves aside before any luminaire is left out. `extras` are
+    luminaires beyond the pattern, each for a recess, a cubicle or a task that it leaves dark.
     """
 
     scheme: int
     spacings: tuple[Spacing, ...]
     variant: str = ""
     dodges: bool = False
+    extras: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(eq=False)
@@ -66,6 +68,13 @@ class Drawing:
     departures: list[str] = field(default_factory=list)
     may_collide: bool = False
     is_clipped: bool = False
+
+    def add(self, xy: Floats) -> None:
+        """Add luminaires (k, 2), each turned like its nearest neighbour."""
+        nearest = norm(xy[:, None] - self.xy).argmin(axis=1)
+        count = len(self.xy)
+        self.keep(np.concatenate([np.arange(count), nearest]))
+        self.xy[count:], self.line_ids[count:] = xy, -1
 
     def keep(self, kept: Ints) -> None:
         """Leave out all but some luminaires."""
@@ -98,7 +107,9 @@ def proportions(first: Lines, second: Lines, rules: Rules) -> tuple[float, float
         stretch = min(stretch, 0)
     faults = _FAULT_OF_ASPECT * max(abs(stretch) - _FAIR_ASPECT, 0)
     for lines, side in zip((first, second), rules.body, strict=True):
-        faults += _FAULT_OF_BLOCK * (not rules.is_linear and len(lines) > 1 and lines.pitch < _BLOCK_GAP * side)
+        faults += (
+            _FAULT_OF_BLOCK * (not rules.is_linear and lines.pitch < _BLOCK_GAP * side) * min(len(lines) - 1, 2) / 2
+        )
     return _LOOKS_OF_ASPECT * abs(stretch), faults
 
 

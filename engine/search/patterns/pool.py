@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints
+from ...base.arrays import Bools, Floats, Ints
 from ...base.steps import TICK, Steps
 from .placing import Candidate
 
@@ -27,6 +27,7 @@ class Light(Protocol):
 
     count: int
     watched: int
+    is_local: Bools  # (criteria,): those that one more luminaire in the right place can meet
 
     def means(self, candidates: list[Candidate]) -> Steps[Floats]:
         """Return ratios (k, criteria) as far as means give them; uniformities count as met."""
@@ -36,6 +37,9 @@ class Light(Protocol):
 
     def check(self, candidate: Candidate) -> Steps[Floats]:
         """Return ratios (criteria,) at all points."""
+
+    def dark_points(self, candidate: Candidate, needs: Floats) -> Steps[Floats]:
+        """Return the worst points (k, 3), well apart, of the working plane and the tasks that miss some needs."""
 
     def prove(self, candidate: Candidate) -> Steps[Floats]:
         """Return the ratios (criteria,) that the verdict will have."""

@@ -83,7 +83,10 @@ def schemes_for(
             known.append(wings)
             schemes.append(Fields(outline, wings, rules, faults + array_faults))
     if len(known[0]) > 1:
-        schemes.append(Fields(outline, outline.box[None], rules, _ARRAY_ACROSS_WINGS + array_faults, clips_all=True))
+        sizes = np.sort(known[0][:, 1] - known[0][:, 0])
+        has_corridor = ((sizes[:, 0] < _WIDEST_CORRIDOR) & (sizes[:, 1] > 2 * sizes[:, 0] + _WIDEST_CORRIDOR)).any()
+        faults = _ARRAY_ACROSS_WINGS + max(array_faults, _ARRAY_IN_A_CORRIDOR * has_corridor)
+        schemes.append(Fields(outline, outline.box[None], rules, faults, clips_all=True))
     return schemes
 
 
