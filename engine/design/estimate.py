@@ -12,7 +12,8 @@ from ..search.patterns.placing import Candidate
 from ..standard.criteria import EDGE, PLANE, eye_zones, glare_zone, requirements
 from .task import SearchTask
 
-_MET = 2.0  # the ratio of a criterion that nothing is known against
+_MET = 10.0  # the ratio of a criterion that nothing is known against
+_BY_FAR = 1.3  # a ratio that no error of the estimate undoes
 _CHECKED_PAIRS = 200_000  # of luminaire and point, past which a check leaves the infill to the proof
 _WORTH_WATCHING = 1.1  # the ratio under which a uniformity's worst points are watched
 _WATCHED_AT_ONCE, _WATCHED_APART = 4, 0.8  # points from one check, and metres between them
@@ -44,7 +45,7 @@ class Estimator:
             index: self.columns_of(each.zone) for index, each in enumerate(self.wanted) if each.is_uniformity
         }
         self._watch: dict[int, Ints] = {index: np.zeros(0, int) for index in self._columns}
-        self._lit = np.unique(np.concatenate([np.zeros(0, int), *(self.columns_of(each.zone) for each in self.wanted)]))
+        self._least = np.zeros(len(self.wanted))  # each ratio's lowest in any check so far, and 0 before the first
 
     def columns_of(self, zone: str) -> Ints:
         """Return a zone's columns, the plane's with its edge."""
@@ -73,12 +74,33 @@ class Estimator:
         return self._estimated(candidates, np.unique(np.concatenate([np.zeros(0, int), *self._watch.values()])))
 
     def check(self, candidate: Candidate) -> Steps[Floats]:
-        """Return ratios (criteria,) at all points, or in a large room at all that gather."""
-        is_whole = len(candidate) * len(self._lit) < _CHECKED_PAIRS
-        columns = self._lit if is_whole else self._lit[self._lit < self.survey.width]
+        """Return ratios (criteria,) at all points, or in a large room at all that gather.
+
+        A zone whose criteria are all met by far, and whose uniformity always has been, keeps its estimate.
+        """
+        ratios = (yield from self.means([candidate]))[0]
+        own = ratios[: len(self.wanted)]
+        own[self._is_uniformity] = self._least[self._is_uniformity]
+        zones = {each.zone for each, ratio in zip(self.wanted, own, strict=True) if ratio < _BY_FAR or each.key == "u0"}
+        columns = np.unique(np.concatenate([np.zeros(0, int), *map(self.columns_of, zones)]))
+        if len(candidate) * len(columns) > _CHECKED_PAIRS:
+            columns = columns[columns < self.survey.width]
         reading = np.full(len(self.task.fixed), np.nan)
         reading[columns] = yield from self.lux_at(candidate.positions, candidate.turns, columns)
-        return np.append(self._ratios(reading), self._glare([candidate])[0])
+        for index in (index for index, each in enumerate(self.wanted) if each.zone in zones):
+            ratios[index] = self._ratio(index, reading)
+            self._least[index] = min(self._least[index] or np.inf, max(ratios[index], 1e-9))
+        return np.asarray(ratios)
+
+    def darkest(self, candidates: list[Candidate], needs: Floats) -> Steps[list[Floats | None]]:
+        """Return, for each candidate, the watched plan point (2,) at which it misses U0 most, if it does."""
+        index = self.keys.index("u0") if "u0" in self.keys else -1
+        if not len(watch := self._watch.get(index, np.zeros(0, int))):
+            return [None] * len(candidates)
+        means, lux = yield from self._light(candidates, watch)
+        xy = self.task.along_rows(self.survey.at(watch).points)
+        misses = lux.min(axis=1) < needs[index] * self._limits[index] * means[:, index]
+        return [xy[own.argmin()] if missed else None for own, missed in zip(lux, misses, strict=True)]
 
     def dark_points(self, candidate: Candidate, needs: Floats) -> Steps[Floats]:
         """Return the worst points (k, 3) along the rows, well apart, of the plane and tasks that miss some needs."""
@@ -107,7 +129,8 @@ class Estimator:
         )
         reading = yield from task.study.read(lighting, task.receivers)
         glare = [self._glare_ratio(reading[zones[glare_zone(zone)]], reading[zones[zone]]) for zone in self.eyes]
-        return np.asarray(np.append(self._ratios(reading), glare) - _SPARE)
+        ratios = [self._ratio(index, reading) for index in range(len(self.wanted))]
+        return np.array([ratio - _SPARE for ratio in ratios + glare])
 
     def lux_at(self, positions: Floats, turns: Floats, columns: Ints) -> Steps[Floats]:
         """Return the initial lux (k,) at some columns, from the locked luminaires and those at positions (n, 3)."""
@@ -123,47 +146,51 @@ class Estimator:
         return quick_direct_lux(tracer, task.brief.luminaire, task.in_room(positions), task.rotation + turns, sensors)
 
     def _estimated(self, candidates: list[Candidate], watch: Ints) -> Steps[Floats]:
-        task, parts = self.task, []
-        indirect = self.survey.interpolated(task.response.indirect, watch)
+        means, lux = yield from self._light(candidates, watch)
+        ratios = np.where(self._is_uniformity, _MET, means * self.task.brief.targets.maintenance_factor / self._limits)
+        for index, columns in self._watch.items():
+            if len(columns) and len(watch):
+                least = lux[:, np.searchsorted(watch, columns)].min(axis=1)
+                ratios[:, index] = least / np.maximum(means[:, index], 1e-9) / self._limits[index]
+        return np.hstack([ratios, self._glare(candidates)])
+
+    def _light(self, candidates: list[Candidate], columns: Ints) -> Steps[tuple[Floats, Floats]]:
+        """Return candidates' initial means (k, illuminances), and their initial lux (k, columns)."""
+        task, means, lux = self.task, [], []
+        indirect = self.survey.interpolated(task.response.indirect, columns)
         step = max(1, len(candidates) * _ESTIMATED_POSITIONS // sum(map(len, candidates)))
         for start in range(0, len(candidates), step):
             some = candidates[start : start + step]
-            positions, turns = np.vstack([c.positions for c in some]), np.concatenate([c.turns for c in some])
+            positions = np.vstack([candidate.positions for candidate in some])
+            turns = np.concatenate([candidate.turns for candidate in some])
             firsts = np.cumsum([0, *map(len, some)])[:-1]
             around, weights = task.lattice.around(positions[:, :2])
-            means = np.add.reduceat(np.einsum("nk,nkr->nr", weights, self._means[around]), firsts) + self._fixed_means
-            ratios = np.where(self._is_uniformity, _MET, means * task.brief.targets.maintenance_factor / self._limits)
-            if len(watch):
+            means.append(np.add.reduceat(np.einsum("nk,nkr->nr", weights, self._means[around]), firsts))
+            each = np.zeros((len(positions), 0))
+            if len(columns):  # candidates share many positions
                 keys = positions[:, 0] + 1j * (positions[:, 1] + 1e-7 * turns)
                 _, first, copies = np.unique(keys, return_index=True, return_inverse=True)
-                each = yield from self._direct(positions[first], turns[first], watch)
-                each += np.einsum("nk,nkw->nw", weights[first], indirect[around[first]])
-                lux = np.add.reduceat(each[copies], firsts) * task.level + task.fixed[watch]
-                for index, columns in self._watch.items():
-                    if len(columns):
-                        least = lux[:, np.searchsorted(watch, columns)].min(axis=1)
-                        ratios[:, index] = least / np.maximum(means[:, index], 1e-9) / self._limits[index]
-            parts.append(np.hstack([ratios, self._glare(some)]))
+                direct = yield from self._direct(positions[first], turns[first], columns)
+                each = (direct + np.einsum("nk,nkw->nw", weights[first], indirect[around[first]]))[copies]
+            lux.append(np.add.reduceat(each, firsts))
             yield TICK
-        return np.vstack(parts)
+        return np.vstack(means) + self._fixed_means, np.vstack(lux) * task.level + task.fixed[columns]
 
-    def _ratios(self, reading: Floats) -> Floats:
-        """Return the illuminances' ratios from an initial reading, and watch its worst. The infill may be NaN."""
-        ratios = np.empty(len(self.wanted))
-        for index, each in enumerate(self.wanted):
-            lux = reading[self.survey.zones[each.zone]]
-            if each.zone == PLANE and EDGE in self.survey.zones:
-                lux = np.append(lux, reading[self.survey.zones[EDGE]].min())
-            mean = float(lux.mean())
-            if math.isnan(mean):
-                mean = float(np.nansum(reading[: self.survey.width] * self._weights[index]))
-            ratios[index] = mean * self.task.brief.targets.maintenance_factor / each.limit
-            if each.is_uniformity:
-                columns = self._columns[index][np.isfinite(reading[self._columns[index]])]
-                each_ratio = reading[columns] / max(mean, 1e-9) / each.limit
-                ratios[index] = each_ratio.min(initial=_MET / each.limit)
-                self._watch_worst(index, columns, each_ratio)
-        return ratios
+    def _ratio(self, index: int, reading: Floats) -> float:
+        """Return one illuminance's ratio from an initial reading, and watch its worst points. The infill may be NaN."""
+        each = self.wanted[index]
+        lux = reading[self.survey.zones[each.zone]]
+        if each.zone == PLANE and EDGE in self.survey.zones:
+            lux = np.append(lux, reading[self.survey.zones[EDGE]].min())
+        mean = float(lux.mean())
+        if math.isnan(mean):
+            mean = float(np.nansum(reading[: self.survey.width] * self._weights[index]))
+        if not each.is_uniformity:
+            return mean * self.task.brief.targets.maintenance_factor / each.limit
+        columns = self._columns[index][np.isfinite(reading[self._columns[index]])]
+        ratios = reading[columns] / max(mean, 1e-9) / each.limit
+        self._watch_worst(index, columns, ratios)
+        return float(ratios.min(initial=1 / each.limit))
 
     def _watch_worst(self, index: int, columns: Ints, ratios: Floats) -> None:
         worth = min(_WORTH_WATCHING, ratios.min(initial=1) * _WORTH_WATCHING)

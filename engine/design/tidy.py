@@ -14,7 +14,6 @@ from ..search.patterns.lines import Axis
 from ..search.patterns.placing import Candidate, Placer, near_count
 from ..search.patterns.pool import Pool
 from ..search.patterns.schemes import schemes_for
-from ..search.patterns.wings import runs_along
 from ..standard.criteria import PLANE
 from ..standard.plane import pool_radius
 from .barriers import barriers_in, is_open
@@ -25,7 +24,8 @@ from .shading import shades_of, shading_object, unlit_columns
 from .task import SearchTask
 
 _CLOSEST_FREE, _BODY_GAP = 0.3, 0.05  # m between free luminaires' centres, and between their bodies
-_FIRST_TRY = 0.8  # of the count that the means need if luminaires are spread everywhere
+_RECTANGLE = 0.99  # of its bounds that a room of four walls must fill
+_FIRST_TRY = 0.88  # of the count that the means need if luminaires are spread everywhere
 # More luminaires than these make no room more even, and a solid block of them. Only Em may ask for more.
 _CLOSEST_POOLS, _MOST_COVER, _ALWAYS_TRIED = 0.45, 0.25, 4  # pool radii apart; share of the ceiling; luminaires
 _BEYOND_EM = 1.3
@@ -34,11 +34,11 @@ _WORTH_APPROACHING = 1.2  # times the cost of meeting the rest, which a criterio
 _APPROACHES = 4  # bisections
 _IN_HAND = 1.02  # U0 asked for beside shaded points, as leaving those out raises the mean
 _NEARLY = 0.85  # a ratio from which breeding may still reach a criterion
-_LOWEST_TRIED = 0.5  # of the count, when a criterion is relaxed to see what it costs
+_LOWEST_TRIED, _EM_RELAXED = 0.5, 0.75  # of the count, when a criterion is relaxed to see what it costs
 _MORE_EVEN = 1.03  # times the U0, to be worth offering
 
 
-def rules_for(task: SearchTask) -> Rules:
+def rules_for(task: SearchTask, is_plain: bool) -> Rules:
     """Return what patterns must keep to: the walls, each other, and any tiles."""
     body, setting_out, lattice = task.brief.luminaire.body, task.setting_out, task.lattice
     extent = np.ptp(turn(SQUARE * [body.x, body.y], 0 if body.round else task.brief.rotation), axis=0)
@@ -48,13 +48,21 @@ def rules_for(task: SearchTask) -> Rules:
             module = 0.0 if lattice.modules is None else float(lattice.modules[axis])
             reach = lattice.low[axis] - max(module, 1) / 10, lattice.high[axis] + max(module, 1) / 10
             axes.append(
-                Axis(0, max(side - 2e-3, 0.05), module, float(lattice.low[axis]), reach if module else Axis.reach)
+                Axis(0, max(side - 2e-3, 0.05), module, float(lattice.low[axis]), reach if module else Axis.reach, True)
             )
             continue
         clearance = max(setting_out.wall_distance[axis], side / 2)
         if setting_out.on_tiles:
             origin = setting_out.centre[axis] if setting_out.is_fixed or task.brief.search.method != "tidy" else None
-            axes.append(Axis(clearance, max(side - 2e-3, 0.05), setting_out.tile[axis], origin))
+            axes.append(
+                Axis(
+                    clearance,
+                    max(side - 2e-3, 0.05),
+                    setting_out.tile[axis],
+                    origin,
+                    may_differ=setting_out.is_fixed or not is_plain,
+                )
+            )
         else:
             axes.append(Axis(clearance, max(side + _BODY_GAP, _CLOSEST_FREE)))
     return Rules((axes[0], axes[1]), (float(extent[0]), float(extent[1])))
@@ -62,17 +70,14 @@ def rules_for(task: SearchTask) -> Rules:
 
 def start_patterns(task: SearchTask) -> Steps["PatternSearch"]:
     """Return the pattern search for a task, ready to run."""
-    outline, rules = task.study.interior.outline.turned(-task.rows), rules_for(task)
-    barriers, brief = barriers_in(task), task.brief
+    outline, barriers, brief = task.study.interior.outline.turned(-task.rows), barriers_in(task), task.brief
+    # In a plain room, what one even array leaves dark is for another even array to light.
+    is_rectangle = len(outline.segments) == 4 and outline.area > _RECTANGLE * outline.size.prod()
+    is_plain = is_rectangle and not (len(barriers) or brief.targets.tasks or brief.keep_outs or brief.locked)
+    rules = rules_for(task, is_plain)
     schemes = yield from schemes_for(outline, rules, barriers, partial(is_open, task))
     search = PatternSearch(task, Placer(schemes, rules, PatternCeiling(task), brief.search.symmetry))
-    # In a plain room, what one array leaves dark is for another array to light.
-    is_plain = (
-        len(outline.segments) == 4
-        and runs_along(outline.segments, 0).sum() == runs_along(outline.segments, 1).sum() == 2
-        and not len(barriers)
-    )
-    search.breeder.allows_extras = not is_plain or bool(brief.targets.tasks or brief.keep_outs or brief.locked)
+    search.breeder.allows_extras = not is_plain
     return search
 
 
@@ -147,7 +152,7 @@ class PatternSearch:
         savings: dict[int, Candidate] = {}
         for index in np.flatnonzero(self.needs > 0).tolist() if len(best) > 1 else ():
             relaxed = np.where(np.arange(estimator.count) == index, 0, self.needs)
-            least = (_FIRST_TRY if estimator.keys[index] == "lux" else _LOWEST_TRIED) * len(best)
+            least = (_EM_RELAXED if estimator.keys[index] == "lux" else _LOWEST_TRIED) * len(best)
             found = yield from self.breeder.climb(relaxed, least, best.cost)
             if found is not None and len(pool.candidates[found]) < len(best):
                 savings[index] = pool.candidates[found]
@@ -193,10 +198,9 @@ class PatternSearch:
         if least > most:
             return False
         found = yield from self.breeder.climb(needs)
-        if found is None and len(self.pool.costs) and self.pool.shortfalls(needs).min() < 1 - _NEARLY:
+        is_as_before = (needs == 1).all() and not len(self._unlit)  # `run` has bred for these needs already
+        if found is None and not is_as_before and self.pool.shortfalls(needs).min(initial=1) < 1 - _NEARLY:
             yield from self.breeder.breed(needs)
-        if found is None:
-            yield from self.breeder.top_up(needs)
         return (yield from self.pool.proven(needs)) is not None
 
     def _set_shade_aside(self) -> Steps[bool]:

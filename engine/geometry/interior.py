@@ -61,14 +61,13 @@ class Interior:
         """Return whether points (n, 3) can see the open room, and so lie neither in a solid nor behind a wall."""
         found = np.zeros(len(points), bool)
         for part in self.tracer.batches(len(points), _NEIGHBOURS // 2):
-            waiting = np.arange(part.start, part.stop)
-            nearest = _nearest(points[part], self.air)
-            for candidates in nearest.T:
-                seen = self.tracer.clear(points[waiting], self.air[candidates[waiting - part.start]])
-                found[waiting[seen]] = True
-                waiting = waiting[~seen]
-                if not len(waiting):
-                    break
+            gaps = _squared_gaps(points[part], self.air)
+            found[part] = self.tracer.clear(points[part], self.air[gaps.argmin(axis=1)])
+            waiting = part.start + np.flatnonzero(~found[part])
+            nearest = _nearest(gaps[~found[part]])
+            ends = self.air[nearest.ravel()]
+            seen = self.tracer.clear(np.repeat(points[waiting], nearest.shape[1], axis=0), ends)
+            found[waiting] = seen.reshape(nearest.shape).any(axis=1)
             yield TICK
         return found
 
@@ -162,21 +161,23 @@ def _survey(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Ste
     return replace(interior, relief=relief)
 
 
-def _nearest(points: Floats, others: Floats) -> Ints:
-    """Return the indices (n, k) of the others nearest each point, nearest first."""
+def _squared_gaps(points: Floats, others: Floats) -> Floats:
+    """Return the squared distances (n, others) from some points, less a constant in each row."""
     if not len(others):
         raise RoomError("The room has no open space. Check that its outline is not filled by a solid object.")
     products = np.einsum("ij,jk->ik", points.astype("f4"), others.T.astype("f4", "C"))
-    gaps = dot(others, others).astype("f4") - 2 * products  # squared distances, less a constant in each row
-    count = min(_NEIGHBOURS, len(others))
-    near = np.argpartition(gaps, count - 1, axis=1)[:, :count]
-    order = np.take_along_axis(gaps, near, axis=1).argsort(axis=1)
-    return np.take_along_axis(near, order, axis=1)
+    return np.asarray(dot(others, others).astype("f4") - 2 * products)
+
+
+def _nearest(gaps: Floats) -> Ints:
+    """Return the columns (n, k) of each row's few least gaps."""
+    count = min(_NEIGHBOURS, gaps.shape[1])
+    return np.argpartition(gaps, count - 1, axis=1)[:, :count]
 
 
 def _connected(tracer: Tracer, points: Floats) -> Steps[Ints]:
     """Label points by the groups that lines of sight join them into."""
-    near = _nearest(points, points)
+    near = _nearest(_squared_gaps(points, points))
     a, b = np.repeat(np.arange(len(points)), near.shape[1]), near.ravel()
     joined = yield from tracer.all_clear(points[a], points[b])
     return components(a[joined], b[joined], len(points))

@@ -8,7 +8,7 @@ from ...base.arrays import Floats, norm, pairs, ranks
 from ...geometry.outline import Outline, crossings, distance_to
 from .genome import Drawing, Pattern, Rules, least_pitch, numbered, proportions
 from .lines import Axis, Lines, Spacing, lines_between, lines_following, lines_from, lines_linking, seed_lines
-from .wings import is_inner, runs_along
+from .wings import is_inner, is_walled, runs_along
 
 _TOUCHING = 0.005  # m between two wings of one open floor
 _NEAR = 1.2  # m between two bays whose rows are seen together
@@ -26,7 +26,7 @@ _LOPSIDED = 1.5  # a layout that lacks its room's mirror symmetry
 _EMPTY_WING = 2.0
 _STAGGERED = 1.6
 _SPREAD_ROWS = 0.3  # rows that each have their own spacing
-_RAGGED = 8.0  # for the mean distance from a clipping wall to a luminaire, in diagonals of the array past a half
+_RAGGED = 5.0  # for the mean and greatest distance from a clipping wall to a luminaire, past half a diagonal
 
 
 @dataclass(frozen=True)
@@ -61,10 +61,13 @@ class Fields:
         if is_slanted:
             self.variants = ("rows", "columns")
         self._is_slanted, self._mirrors = is_slanted, _mirror_axes(outline)
+        self._walled = Outline(tuple(loop for loop in outline.loops if is_walled(outline, loop)))
         self._areas = (wings[:, 1] - wings[:, 0]).prod(axis=1)
         self.scale = float(min(self._areas.sum(), outline.area) / self._areas[0])
         self._genes: dict[tuple[int, int, bool], int] = {}
         self._spans = [[self._span(index, axis) for axis in (0, 1)] for index in range(len(wings))]
+        genes = np.array([[span.gene for span in spans] for spans in self._spans])
+        self._ruled = {gene: wings[(genes == gene).any(axis=1)] for gene in self._genes.values()}
 
     def options(self, axis: int) -> list[tuple[Spacing, Lines]]:
         span = self._spans[0][axis]
@@ -118,7 +121,7 @@ class Fields:
         )
         drawing = Drawing(xy, np.zeros(len(xy)), np.concatenate(pitches), line_ids, ways, genes, described)
         drawing.looks, drawing.faults, drawing.departures, drawing.may_collide = looks, faults, departures, index > 0
-        drawing.is_clipped = self._is_slanted
+        drawing.is_clipped, drawing.ruled = self._is_slanted, self._ruled
         return drawing
 
     def _span(self, index: int, axis: int) -> _Span:
@@ -134,8 +137,8 @@ class Fields:
         key = axis, round((wing[1, axis] - wing[0, axis]) / _SAME_LENGTH), low is None and high is None
         gene = self._genes.setdefault(key, len(self._genes))
         square = self.outline.walls[runs_along(self.outline.walls, 1 - axis), 0, axis]
-        is_walled = not self._is_slanted or (np.abs(square[:, None] - wing[:, axis]) < _SAME_LENGTH).any(axis=0).all()
-        return _Span(float(wing[0, axis]), float(wing[1, axis]), gene, (low, high), beside, bool(is_walled))
+        has_walls = not self._is_slanted or (np.abs(square[:, None] - wing[:, axis]) < _SAME_LENGTH).any(axis=0).all()
+        return _Span(float(wing[0, axis]), float(wing[1, axis]), gene, (low, high), beside, bool(has_walls))
 
     def _lines(self, span: _Span, axis: int, spacing: Spacing, rules: Axis, drawn: list[list[Lines]]) -> Lines | None:
         before, after, beside = (
@@ -180,7 +183,7 @@ class Fields:
         margin = max(
             _SLANT_MARGIN * least_pitch(columns, rows), float(np.hypot(*self.rules.body)) / 2, axes[0].clearance
         )
-        is_inside = self.outline.contains(xy) | (gaps > distance_to(self.outline.segments, xy) + _TOUCHING)
+        is_inside = self._walled.contains(xy)
         xy = xy[is_inside & (gaps > margin)]
         if not len(xy):
             return None
@@ -188,7 +191,8 @@ class Fields:
             ((self._samples >= self.wings[wing, 0]) & (self._samples <= self.wings[wing, 1])).all(axis=1)
         ]
         nearest = norm(samples[:, None] - xy).min(axis=1) / np.hypot(columns.pitch, rows.pitch)
-        return xy, faults + _RAGGED * float(np.maximum(nearest - 0.5, 0).sum() / max(len(samples), 1))
+        beyond = np.maximum(nearest - 0.5, 0)
+        return xy, faults + _RAGGED * float(beyond.sum() / max(len(samples), 1) + beyond.max(initial=0))
 
     def _spread(self, lines: Lines, along: int, wing: int, spacing: Spacing, axis: Axis) -> Floats:
         """Return positions (n, 2) on some lines, each spread evenly over its own stretch of floor."""

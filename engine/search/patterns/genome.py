@@ -9,8 +9,8 @@ import numpy as np
 from ...base.arrays import Floats, Ints, norm
 from .lines import Axis, Lines, Spacing
 
-_LOOKS_OF_ASPECT = 0.6  # for each unit of the logarithm of one pitch over the other
-_FAIR_ASPECT, _FAULT_OF_ASPECT = math.log(2.5), 2.0  # beyond that, luminaires read as stripes
+LOOKS_OF_ASPECT = 0.6  # for each unit of the logarithm of one pitch over the other
+_FAIR_ASPECT, _FAULT_OF_ASPECT = math.log(2.1), 2.5  # beyond that, luminaires read as stripes
 _BLOCK_GAP, _FAULT_OF_BLOCK = 1.5, 1.5  # compact bodies nearer than so many times their size read as one strip
 
 
@@ -53,7 +53,8 @@ class Drawing:
 
     Those with one number in `line_ids` (n, 2) move together: by the first along `ways` (n, 2), and by the second across
     that; −1 may not move. `genes` are the lines that each gene gave, and `words` describe the pattern.
-    One that `is_clipped` by slanted walls has no centre to keep to.
+    One that `is_clipped` by slanted walls has no centre to keep to. `ruled` holds the bounds (k, 2, 2) of
+    the parts of the room that each gene is for, where it is not for all.
     """
 
     xy: Floats
@@ -68,6 +69,7 @@ class Drawing:
     departures: list[str] = field(default_factory=list)
     may_collide: bool = False
     is_clipped: bool = False
+    ruled: dict[int, Floats] = field(default_factory=dict)
 
     def add(self, xy: Floats) -> None:
         """Add luminaires (k, 2), each turned like its nearest neighbour."""
@@ -110,7 +112,7 @@ def proportions(first: Lines, second: Lines, rules: Rules) -> tuple[float, float
         faults += (
             _FAULT_OF_BLOCK * (not rules.is_linear and lines.pitch < _BLOCK_GAP * side) * min(len(lines) - 1, 2) / 2
         )
-    return _LOOKS_OF_ASPECT * abs(stretch), faults
+    return LOOKS_OF_ASPECT * abs(stretch), faults
 
 
 def least_pitch(*lines: Lines) -> float:

@@ -19,7 +19,7 @@ _LOOKS_NEARER, _LOOKS_FURTHER, _LOOKS_OFF_HALF = 3.0, 2.0, 0.2  # for each unit 
 _FAULT_NEARER, _FAULT_FURTHER = 6.0, 3.0
 _CENTRED = 0.02  # m between the two margins
 _OFF_CENTRE, _OFF_CENTRE_ON_GRID, _OFF_CENTRE_SLOPE = 0.6, 0.15, 1.5  # by choice; forced by tiles; and by the pitch
-_ODD_GAP = 0.45  # one gap that differs by a tile
+_ODD_GAP, _ODD_GAP_BY_CHOICE = 0.6, 1.4  # a gap that differs by a tile; where the tiles could have been moved
 _FEW_LINES = 12  # up to which a free pitch is in whole centimetres; more would add that up to a visible margin
 _EVERY_COUNT = 30  # counts beyond this are seeded in steps of about 3%
 
@@ -28,7 +28,8 @@ _EVERY_COUNT = 30  # counts beyond this are seeded in steps of about 3%
 class Axis:
     """What lines must keep to, in metres: a `clearance` from walls, the `closest` pitch, and any `module` of tiles.
 
-    Tiles have a position at `origin`, or anywhere if that is None, and none outside `reach`.
+    Tiles have a position at `origin`, or anywhere if that is None, and none outside `reach`. Where whole tiles
+    seldom suit the walls, the middle gap `may_differ`.
     """
 
     clearance: float
@@ -36,6 +37,7 @@ class Axis:
     module: float = 0.0
     origin: float | None = None
     reach: tuple[float, float] = (-math.inf, math.inf)
+    may_differ: bool = False
 
     def snapped(self, places: Floats) -> Floats:
         """Return the nearest places that the tiles allow."""
@@ -92,9 +94,10 @@ def lines_between(low: float, high: float, spacing: Spacing, axis: Axis, is_wall
     elif not axis.module:
         pitch = _rounded(length / (count - 1 + 2 * spacing.share), count)
     steps = np.arange(count) * pitch
-    has_odd_gap = bool(spacing.middle and axis.origin is not None and count % 2 == 0 and count > 2)
+    has_odd_gap = bool(spacing.middle and axis.may_differ and count > 3)
     if has_odd_gap:
-        steps[count // 2 :] += spacing.middle * axis.module
+        for gap in {count // 2, (count + 1) // 2}:  # an odd count has two middle gaps
+            steps[gap:] += spacing.middle * axis.module
     first = np.array([round((low + high - steps[-1]) / 2 + spacing.shift, 4)])
     places = axis.snapped(first) + steps
     places = places[(places > axis.reach[0]) & (places < axis.reach[1])]
@@ -104,7 +107,8 @@ def lines_between(low: float, high: float, spacing: Spacing, axis: Axis, is_wall
     if min(margins) < min(axis.clearance, length / 2) - 1e-3:
         return None
     lines = _judged(places, pitch, axis, margins if is_walled else ())
-    faults, departure = lines.faults + _ODD_GAP * has_odd_gap, "a different middle gap" * has_odd_gap
+    odd_gap = _ODD_GAP_BY_CHOICE if axis.origin is None else _ODD_GAP
+    faults, departure = lines.faults + odd_gap * has_odd_gap, "a different middle gap" * has_odd_gap
     apart = abs(margins[0] - margins[1])
     if apart > _CENTRED and is_walled:
         is_forced = axis.origin is not None and apart < axis.module + _CENTRED
@@ -157,7 +161,7 @@ def seed_lines(low: float, high: float, axis: Axis) -> list[tuple[Spacing, Lines
     length, genes = high - low, []
     if axis.module:
         pitches = axis.module * np.arange(1, math.ceil(length / axis.module) + 1)
-        genes = [Spacing(pitch, share) for pitch in pitches.tolist() for share in (0.5, 0.2, 0.8)]
+        genes = [Spacing(pitch, share) for pitch in pitches.tolist() for share in (0.5, 0.15, 0.85)]
         if axis.origin is not None:
             genes += [replace(gene, middle=middle) for gene in genes for middle in (1, -1)]
     else:

@@ -5,13 +5,12 @@ from typing import Protocol
 
 import numpy as np
 
-from ...base.arrays import Bools, Floats, norm, pairs
+from ...base.arrays import Bools, Floats, norm
 from ...base.steps import TICK, Steps
 from ...photometry.luminaire import Shape
 from ..problem import overlaps
 from ..symmetry import FLIPS, images
 from .genome import Drawing, Pattern, Rules, Scheme
-from .lines import Axis
 
 # A count is near another within this many luminaires or this share, and looks then decide.
 _NEAR_COUNT, _NEAR_SHARE = 1.25, 0.075
@@ -19,17 +18,14 @@ _MOST_LOOKS = 0.9
 # Faults, in the units of `lines`:
 _FIRST_HOLE, _HOLES = 1.2, 5.0  # a luminaire left out; and the share that are
 _FIRST_DODGE, _DODGE = 0.35, 2.0  # a line moved aside; and the furthest move, in pitches
-_FIRST_EXTRA, _EXTRAS = 1.2, 4.0  # a luminaire added; and the share that are
+_FIRST_EXTRA, _EXTRAS = 1.5, 12.0  # a luminaire added; and the share that are
 _SNAPPED = 3.0  # the mean move to a user's scattered positions, in pitches
-_HUGGING, _WALL_GAP = 3.5, 0.3  # a body that touches a wall, falling to none at so many metres
+_HUGGING, WALL_GAP = 3.5, 0.3  # a body that touches a wall, falling to none at so many metres
 _CROWDED, _CLOSE = 3.0, 0.6  # the share of luminaires with a neighbour nearer than so many pitches
 _OFF_LOCK = 1.0  # the mean distance, in pitches, of locked luminaires from the places that they stand in for
 _LOCK_REACH = 0.55  # pitches within which a locked luminaire stands in for one of the pattern
 _STEPS = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8])  # m by which a free line may dodge
 _FURTHEST_DODGE = 0.36  # pitches
-_EXTRA_APART, _EXTRA_GAPS = 0.5, (0.85, 1.19)  # pitches from an added luminaire to any other, within so many metres
-_EXTRA_REACH, _EXTRA_STEP = 1.3, 0.2  # m from a dark point within which places are tried, and between free ones
-_EXTRA_OUT_OF_LINE = 0.35  # m further from that point for which a place in a row or column is still preferred
 _MOST_DODGES = 24
 _MOST_COMPARED = 800  # luminaires, past which neighbours are not compared: the work grows with the square
 _MOVED = 0.03  # m
@@ -113,32 +109,6 @@ class Placer:
                 found.append(candidate)
         return found
 
-    def spots_for(self, candidate: Candidate, dark: Floats) -> Steps[list[tuple[float, float]]]:
-        """Return a place for one more luminaire near each of some dark points (k, 3), in line where it can be."""
-        taken = np.vstack([candidate.positions[:, :2], self.ceiling.locked])
-        apart = float(np.clip(_EXTRA_APART * np.median(candidate.drawing.pitch), *_EXTRA_GAPS))
-        spots = []
-        for point in dark:
-            xy = pairs(*(self._lines_near(point[axis], taken[:, axis], self.rules.axes[axis]) for axis in (0, 1)))
-            xy = xy[norm(xy[:, None] - taken).min(axis=1) >= apart]
-            turns = candidate.turns[norm(xy[:, None] - candidate.positions[:, :2]).argmin(axis=1)]
-            positions, gaps = yield from self.ceiling.mount(xy, turns)
-            out_of_line = sum(np.abs(xy[:, [axis]] - taken[:, axis]).min(axis=1) > _MOVED for axis in (0, 1))
-            costs = norm(xy - point[:2]) + _EXTRA_OUT_OF_LINE * out_of_line + 2 * np.maximum(_WALL_GAP - gaps, 0)
-            costs[np.isnan(positions[:, 2]) | ~self.ceiling.sees(positions, point)] = np.inf
-            if np.isfinite(costs).any():
-                taken = np.vstack([taken, positions[costs.argmin(), :2]])
-                spots.append((float(taken[-1, 0]), float(taken[-1, 1])))
-        return spots
-
-    @staticmethod
-    def _lines_near(place: float, taken: Floats, axis: Axis) -> Floats:
-        """Return coordinates within reach of one: on the tiles that the taken ones keep to, or else in steps."""
-        step = axis.module or _EXTRA_STEP
-        nearest = taken[np.abs(taken - place).argmin()]
-        first = nearest + step * round((place - nearest) / step)
-        return np.asarray(first + step * np.arange(-int(_EXTRA_REACH / step), int(_EXTRA_REACH / step) + 1))
-
     @staticmethod
     def _add_extras(drawing: Drawing, pattern: Pattern) -> None:
         if pattern.extras:
@@ -211,7 +181,7 @@ class Placer:
             faults += _FIRST_HOLE + _HOLES * holes / len(kept)
             departures.append(f"{holes} left out")
         positions, turns = positions[kept], drawing.turns[kept]
-        faults += _HUGGING * max(0.0, 1 - float(gaps[kept].min()) / _WALL_GAP)
+        faults += _HUGGING * max(0.0, 1 - float(gaps[kept].min()) / WALL_GAP)
         if (drawing.may_collide or moved.max() > _MOVED) and len(positions) <= _MOST_COMPARED:
             spans = positions[:, None, :2] - positions[:, :2] + 1e3 * np.eye(len(positions))[..., None]
             if any(overlaps(spans[turns == t], self.ceiling.body, self.ceiling.rotation + t).any() for t in set(turns)):

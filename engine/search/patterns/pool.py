@@ -38,6 +38,9 @@ class Light(Protocol):
     def check(self, candidate: Candidate) -> Steps[Floats]:
         """Return ratios (criteria,) at all points."""
 
+    def darkest(self, candidates: list[Candidate], needs: Floats) -> Steps[list[Floats | None]]:
+        """Return, for each candidate, the watched plan point (2,) at which it misses U0 most, if it does."""
+
     def dark_points(self, candidate: Candidate, needs: Floats) -> Steps[Floats]:
         """Return the worst points (k, 3), well apart, of the working plane and the tasks that miss some needs."""
 
@@ -78,9 +81,9 @@ class Pool:
         if self.candidates:
             self._ratios = yield from self.light.means(self.candidates)
 
-    def shortfalls(self, needs: Floats) -> Floats:
+    def shortfalls(self, needs: Floats, weights: Floats | float = 1.0) -> Floats:
         """Return by how much each candidate (n,) misses some needs, all criteria added up."""
-        return np.asarray(np.maximum(needs - self.ratios, 0).sum(axis=1))
+        return np.asarray((np.maximum(needs - self.ratios, 0) * weights).sum(axis=1))
 
     def update(self, indices: Ints) -> Steps[bool]:
         """Bring some estimates up to the points now watched. Return whether any needed it."""

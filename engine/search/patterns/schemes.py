@@ -22,6 +22,7 @@ _LEG_REACH = 0.75  # widths from the centre line, which takes in the outer corne
 _FLOOR_SAMPLES = 3000
 _ROUND = 0.86  # the nearest wall's distance from the centre over the furthest corner's: a hexagon just passes
 _SQUARE = np.cos(np.radians(1))
+_SAME_WINGS = 0.15  # m
 _SHORTEST_PARTITION = 0.8  # m
 # Faults, in the units of `lines`:
 _ARRAY_IN_A_CORRIDOR = 2.0  # where rows can follow the bends
@@ -70,6 +71,7 @@ def schemes_for(
         array_faults = _ARRAY_IN_A_CORRIDOR
 
     found = [(wings, 0.0) for wings in divisions(outline, np.empty((0, 2, 2)))]
+    found += [(wings, 0.0) for wings in divisions(outline, np.empty((0, 2, 2)), is_generous=True)[:1]]
     yield TICK
     is_long = norm(outline.walls[:, 1] - outline.walls[:, 0]) > _SHORTEST_PARTITION
     inner = outline.walls[is_long & is_inner(outline)]
@@ -79,7 +81,7 @@ def schemes_for(
         found += [(bays, _BAYS)] * bool(len(bays))
     known: list[Floats] = []
     for wings, faults in found:
-        if not any(len(each) == len(wings) and np.abs(each - wings).max() < 0.05 for each in known):
+        if not any(len(each) == len(wings) and np.abs(each - wings).max() < _SAME_WINGS for each in known):
             known.append(wings)
             schemes.append(Fields(outline, wings, rules, faults + array_faults))
     if len(known[0]) > 1:

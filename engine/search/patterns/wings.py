@@ -16,10 +16,10 @@ _MOST_CUTS = 40  # each way, as the search for a rectangle grows with the fourth
 _HALF_BARRIER = 0.01  # m to each side of a barrier, which makes a cell of it
 _DEEPEST_NOTCH = 0.65  # m from the floor to the furthest point of anything that a wing may take in
 _LEAST_FLOOR = 0.15  # of a cell; with more, it lies along a slanted wall and counts by its share
-_COST_OF_NOTCH = 1.3  # m² of floor for each m² taken in, so that a strip joins a wing if most of it is floor
+_COST_OF_NOTCH = 1.3, 0.2  # m² of floor for each m² taken in: a strip joins if it is mostly floor, or partly
 _NARROWEST, _SMALLEST = 0.75, 1.0  # m and m²: anything less is a niche
 _MOST_WINGS = 30
-_OTHER_CHOICE = 0.4  # of the largest wing's floor, for another rectangle to be worth trying as the first
+_OTHER_CHOICE = 0.2  # of the largest wing's floor, for another rectangle to be worth trying as the first
 _SAMPLES = pairs(*[np.linspace(0.02, 0.98, 5)] * 2)
 _NEVER = -1e7
 
@@ -35,13 +35,13 @@ def is_inner(outline: Outline) -> Floats:
     return np.asarray(np.abs(outline.walls.mean(axis=1)[:, None] - outline.box).min(axis=(1, 2)) > _ON_THE_BOUNDS)
 
 
-def divisions(outline: Outline, barriers: Floats) -> list[Floats]:
+def divisions(outline: Outline, barriers: Floats, is_generous: bool = False) -> list[Floats]:
     """Return one or two ways to divide a floor, each as the corners (wings, 2, 2) of its wings.
 
-    `barriers` (k, 2, 2) run along the axes, and no wing crosses one.
+    `barriers` (k, 2, 2) run along the axes, and no wing crosses one. A wing that `is_generous` takes in recesses too.
     """
     cuts = [_cuts(outline, barriers, axis) for axis in (0, 1)]
-    worth = _worth(outline, barriers, cuts)
+    worth = _worth(outline, barriers, cuts, _COST_OF_NOTCH[is_generous])
     first = _best_rectangle(worth)
     if first is None:
         return [outline.box[None]]
@@ -66,22 +66,22 @@ def _cuts(outline: Outline, barriers: Floats, axis: int) -> Floats:
     return np.asarray(np.unique(every.clip(*outline.box[:, axis])))
 
 
-def _worth(outline: Outline, barriers: Floats, cuts: list[Floats]) -> Floats:
+def _worth(outline: Outline, barriers: Floats, cuts: list[Floats], notch_cost: float) -> Floats:
     """Return what each cell (y, x) adds to a wing, in m²."""
     lows, sizes = pairs(cuts[0][:-1], cuts[1][:-1]), pairs(np.diff(cuts[0]), np.diff(cuts[1]))
     samples = (lows[:, None] + sizes[:, None] * _SAMPLES).reshape(-1, 2)
-    on_floor = Outline(tuple(loop for loop in outline.loops if _is_walled(outline, loop))).contains(samples)
+    on_floor = Outline(tuple(loop for loop in outline.loops if is_walled(outline, loop))).contains(samples)
     depth = np.zeros(len(samples))
     depth[~on_floor] = distance_to(outline.walls, samples[~on_floor])
     share, depth = on_floor.reshape(len(lows), -1).mean(axis=1), depth.reshape(len(lows), -1).max(axis=1)
     areas = sizes.prod(axis=1)
-    notches = np.where(depth > _DEEPEST_NOTCH, _NEVER, -_COST_OF_NOTCH * areas)
+    notches = np.where(depth > _DEEPEST_NOTCH, _NEVER, -notch_cost * areas)
     worth = np.where(share > _LEAST_FLOOR, share * areas, notches)
     worth[distance_to(barriers, lows + sizes / 2) < _HALF_BARRIER] = _NEVER
     return worth.reshape(len(cuts[1]) - 1, len(cuts[0]) - 1)
 
 
-def _is_walled(outline: Outline, loop: Floats) -> bool:
+def is_walled(outline: Outline, loop: Floats) -> bool:
     """Return whether a loop is of walls, and not a column's."""
     return bool((outline.walls[:, 0] == loop[0]).all(axis=1).any())
 

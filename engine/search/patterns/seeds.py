@@ -1,0 +1,55 @@
+"""The plain patterns that a search starts from, on a ladder of counts whose rungs do not depend on the targets."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .genome import LOOKS_OF_ASPECT, Pattern, Scheme
+
+RUNG = 1.12  # each rung holds counts up to this many times the last's
+_POSITIONS_A_RUNG = 2000  # for each scheme, which sets how many seeds it gives
+_SEEDS_A_RUNG = (12, 48)
+_FULL_QUOTAS = 3  # schemes: more share their seeds
+_VARIED = 2  # one in so many seeds, the best, is also tried in each variant, and with its other wings fuller
+_FULLER = 0.28  # the share of a pitch from those wings' last lines to their walls
+
+
+def rungs() -> Iterator[tuple[float, float]]:
+    """Give the counts that each rung spans, without end."""
+    low, high = 0.0, 1.5
+    while True:
+        yield low, high
+        low, high = high, max(high + 1, high * RUNG)
+
+
+class Seeds:
+    """One scheme's plain patterns, by about how many luminaires each has and by how plain it looks."""
+
+    def __init__(self, schemes: list[Scheme], number: int) -> None:
+        self.number, self.scheme, self._share = number, schemes[number], min(_FULL_QUOTAS / len(schemes), 1)
+        self.options = [self.scheme.options(axis) for axis in (0, 1)]
+        counts = [np.array([len(lines) for _, lines in each]) for each in self.options]
+        pitches = [np.array([lines.pitch for _, lines in each]) for each in self.options]
+        flaws = [np.array([lines.looks / 2 + lines.faults for _, lines in each]) for each in self.options]
+        self.counts = counts[0][:, None] * counts[1] * self.scheme.scale
+        stretch = np.log(pitches[0][:, None] / pitches[1])
+        stretch = np.where(counts[0][:, None] == 1, np.maximum(stretch, 0), stretch)
+        stretch = np.where(counts[1] == 1, np.minimum(stretch, 0), stretch)
+        self.flaws = LOOKS_OF_ASPECT * np.abs(stretch) + flaws[0][:, None] + flaws[1]
+
+    def between(self, least: float, most: float) -> list[Pattern]:
+        """Return the best-looking patterns of one rung."""
+        first, second = np.nonzero((self.counts >= least) & (self.counts < most))
+        quota = int(
+            np.clip(self._share * _POSITIONS_A_RUNG / most, _SEEDS_A_RUNG[0], self._share * _SEEDS_A_RUNG[1] + 1)
+        )
+        best = np.argsort(self.flaws[first, second], kind="stable")[:quota]
+        genes = [self.scheme.genes(self.options[0][first[k]][0], self.options[1][second[k]][0]) for k in best]
+        patterns = [Pattern(self.number, spacings) for spacings in genes]
+        varied = patterns[: quota // _VARIED]
+        patterns += [replace(pattern, variant=variant) for variant in self.scheme.variants for pattern in varied]
+        for pattern in varied:
+            if others := [replace(spacing, share=_FULLER) for spacing in pattern.spacings[2:]]:
+                patterns.append(replace(pattern, spacings=(*pattern.spacings[:2], *others)))
+        return patterns
