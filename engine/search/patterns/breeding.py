@@ -30,7 +30,7 @@ _MOST_GENERATIONS = 20
 _SHORTFALL_COST = 1.5  # a parent that misses U0 by 10% competes like one with 15% more luminaires
 _MEAN_SHORTFALL = 2.5  # times that for the other criteria, which no change of margins will mend
 _ALIKE = 2  # parents at most with one scheme and count
-_DODGERS = 4  # candidates a rung or a generation whose lines are moved off obstacles
+_DODGERS = 6  # candidates a rung or a generation whose lines are moved off obstacles
 _NEARLY = 20  # with no pass in sight, a shortfall outweighs the cost so many times
 _GAIN = 0.998  # a score must fall to this share for a generation to count as a gain
 
@@ -72,10 +72,8 @@ class Breeder:
                     break
                 self._climbed.add(low)
                 patterns = [pattern for seeds in self._seeds for pattern in seeds.between(low, high)]
-                placed = yield from self.placer.place(patterns, math.inf)
-                holed = sorted((each for each in placed if each.holes), key=lambda each: each.drawing.looks)
-                dodging = [replace(each.pattern, dodges=True) for each in holed[:_DODGERS]]
-                yield from self.pool.add(placed + (yield from self.placer.place(dodging, math.inf)))
+                yield from self.pool.add((yield from self.placer.place(patterns, math.inf)))
+                yield from self.pool.add((yield from self.placer.place(self._dodgers(needs, dearest), math.inf)))
         return (yield from self.pool.cheapest(needs, dearest))
 
     def breed(self, needs: Floats) -> Steps[None]:
@@ -134,13 +132,14 @@ class Breeder:
         return children
 
     def _dodgers(self, needs: Floats, cost: float) -> list[Pattern]:
-        """Return the patterns with holes that promise most once their lines have moved aside."""
-        pool, shortfalls, hopes = self.pool, self.pool.shortfalls(needs), {}
+        """Return the smallest patterns with holes that would have light enough once their lines had moved aside."""
+        pool, hopes = self.pool, {}
+        shortfalls = (np.maximum(needs - pool.ratios, 0) * ~pool.light.is_local).max(axis=1, initial=0)
         for index, candidate in enumerate(pool.candidates):
-            whole = len(candidate) + candidate.holes
-            if candidate.holes and whole < cost and not candidate.pattern.dodges and index not in self._dodged:
-                still_short = max(shortfalls[index] - candidate.holes / whole, 0)
-                hopes[index] = whole * (1 + 3 * _SHORTFALL_COST * still_short) + candidate.drawing.faults
+            whole, pattern = len(candidate) + candidate.holes, candidate.pattern
+            is_new = not (pattern.dodges or pattern.extras or index in self._dodged)
+            if candidate.holes and is_new and whole < cost and shortfalls[index] <= candidate.holes / whole:
+                hopes[index] = whole + candidate.holes / whole
         chosen = sorted(hopes, key=hopes.__getitem__)[:_DODGERS]
         self._dodged.update(chosen)
         return [replace(pool.candidates[index].pattern, dodges=True) for index in chosen]

@@ -15,6 +15,7 @@ from .pool import Pool
 _LOCAL_COSTS = (4.0, 1.5, 8.0, 3.0, 1.0)
 _GENERAL_COST = 8.0  # of a shortfall that they cannot
 _ROUNDS = 4
+_ALWAYS_ALLOWED, _MOST_SHARE = 4, 0.2  # extras, and their share of a layout: with more, it is no pattern
 _LEAST_SAVING = 3  # luminaires: a pattern any nearer the best cannot pay for an extra one
 _REVIEWED = 30  # candidates whose estimates are brought up to date before one is chosen
 _APART, _GAPS = 0.5, (0.85, 1.19)  # pitches from an extra to any other luminaire, within so many metres
@@ -36,7 +37,8 @@ def top_up(placer: Placer, pool: Pool, needs: Floats) -> Steps[None]:
             candidate = pool.candidates[index]
             spots = yield from _spots(placer, candidate, (yield from pool.light.dark_points(candidate, needs)))
             pattern = replace(candidate.pattern, extras=(*candidate.pattern.extras, *spots))
-            placed = yield from placer.place([pattern] * bool(spots), cost)
+            is_few = len(pattern.extras) <= max(_ALWAYS_ALLOWED, _MOST_SHARE * len(candidate))
+            placed = yield from placer.place([pattern] * bool(spots and is_few), cost)
             yield from pool.add(placed)
             index = len(pool.candidates) - 1 if placed else None
             if index is not None:
