@@ -1,33 +1,38 @@
-"""The `fewest` search beside HiGHS, the paper's algorithm and the best plain array, over rooms, targets and seeds.
+"""The `fewest` search beside HiGHS and the paper's algorithm, over rooms, targets and seeds.
 
-search.py [SECONDS]     how long HiGHS may take on each case; default 25
+search.py [SECONDS [NAME ...]]     how long HiGHS may take on each case, by default 25, and which rooms to run
 
-All work on the same response, with Em and U0 as the criteria. None may overlap two bodies. The paper's algorithm
-gets its axis symmetry wherever the grid has it.
+All work on the same response, with Em and U0 on the standard's grid as the criteria, which is small enough for HiGHS
+to prove. None may overlap two bodies. The paper's algorithm gets its axis symmetry wherever the grid has it.
 """
 
 import sys
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from reference import DATA, add_on, open_room, table
+from reference import DATA, ROOT, add_on, open_room, table
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_matrix
+
+sys.path.append(str(ROOT / "blend_examples"))
+
+from modelling import empty_scene
+from shapes import racks
 
 from lumplace.engine.base.arrays import Floats
 from lumplace.engine.base.steps import drain
 from lumplace.engine.design.constraints import constraints_of
-from lumplace.engine.geometry.ceiling import GridSpec, fits, make_tiles
-from lumplace.engine.search.arrays import best_plain_array
-from lumplace.engine.search.bound import lower_bound
-from lumplace.engine.search.choose import Search, SearchSpace, choose
-from lumplace.engine.search.fewest import fewest
-from lumplace.engine.search.lattice import Lattice
-from lumplace.engine.search.problem import Problem, find_clashes
-from lumplace.engine.search.symmetry import orbits
+from lumplace.engine.geometry.ceiling import GridSpec, make_tiles, set_out
+from lumplace.engine.geometry.mounting import fits
+from lumplace.engine.search.paper import PaperSettings
+from lumplace.engine.search.problem import Problem, ZoneLight, find_clashes
+from lumplace.engine.search.scatter import SearchSpace, fewest_positions, least_count, papers_positions
+from lumplace.engine.standard.criteria import PLANE
 from lumplace.engine.standard.targets import Targets
+from lumplace.lumplace_addon import api
 from lumplace.lumplace_addon.jobs.studies import study_of
 from lumplace.lumplace_addon.state import storage
 
@@ -47,6 +52,19 @@ ROOMS = [
     ("office_building", "158", "generic:panel", [(300, 0.4), (500, 0.6), (750, 0.7)]),
     ("office_building", "143", "williams_2x2.ies", [(500, 0.4), (750, 0.6)]),
 ]
+# U-shaped stores with tall racks, by the racks across their base and their scale. Shadows make U0 hard to cover.
+STORES = [(*store, name) for store in ((1, 0.55), (3, 0.7), (3, 1.0)) for name in ("panel", "downlight")]
+STORE_TARGETS = [(100, 0.7), (300, 0.7)]
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One room at one target, with the maintained `lux` (positions, points)."""
+
+    name: str
+    space: SearchSpace
+    lux: Floats
+    targets: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -58,28 +76,38 @@ class Row:
     highs: int | None
     proven: bool
     highs_seconds: float
-    plain: int | None
     runs: dict[str, list[tuple[int | None, float]]]
 
 
-def search_spaces() -> Iterator[tuple[str, SearchSpace]]:
+def rooms() -> Iterator[tuple[str, Any, list[tuple[int, float]]]]:
+    """Give every room in turn, with its name and targets."""
+    for scene, number, luminaire, targets in ROOMS:
+        yield number or scene, open_room(scene, luminaire, f"IfcSpace/{number}"), targets
+    for rows, scale, luminaire in STORES:
+        room = api.add_room(empty_scene(), racks(rows, scale))
+        api.set_luminaire(room, f"generic:{luminaire}")
+        yield f"store {14 * scale:.0f} m {luminaire}", room, STORE_TARGETS
+
+
+def cases(only: list[str]) -> Iterator[Case]:
     """Give every case. Where Radiance's matrix exists it is the response, and elsewhere LumPlace's own."""
-    for scene, number, luminaire_name, targets in ROOMS:
-        room = open_room(scene, luminaire_name, f"IfcSpace/{number}")
+    for name, room, targets in rooms():
+        if only and name.split()[0] not in only:
+            continue
+        room.calculation.judged_on = "standard"
         study, luminaire = drain(study_of(room.id_data, room)).study, storage.luminaire_of(room.id_data, room.luminaire)
-        lux: Floats
-        if (path := DATA / "matrices" / f"{scene}.npz").exists():
-            positions, lux = study.interior.frame.to_local(np.load(path)["positions"]), np.load(path)["lux"].T
+        interior = study.interior
+        if (path := DATA / "matrices" / f"{name}.npz").exists():
+            positions, lux = interior.frame.to_local(np.load(path)["positions"]), np.load(path)["lux"].T
         else:
-            positions = study.interior.frame.to_local(
-                drain(make_tiles(study.interior, GridSpec(), luminaire)).mean(axis=1)
-            )
-            positions = positions[drain(fits(study.interior, positions, luminaire.body, 0))]
-            lux = drain(study.response(luminaire, 0, positions, Targets()))
-        lattice = Lattice(positions[:, :2], study.interior.outline, np.empty((0, 2)))
-        clashes, lux = drain(find_clashes(lattice.xy, luminaire.body, 0)), np.ascontiguousarray(lux * MAINTENANCE, "f4")
+            tiles = drain(make_tiles(interior, set_out(interior, GridSpec(mounting="tiles"), luminaire, 0)))
+            positions = interior.frame.to_local(tiles.mean(axis=1))
+            positions = positions[drain(fits(interior, positions, luminaire.body, 0))]
+            columns = drain(study.receivers(Targets(), None)).survey.zones[PLANE]
+            lux = drain(study.response(luminaire, 0, positions, Targets(), None)).total[:, columns]
+        space = SearchSpace(positions[:, :2], drain(find_clashes(positions[:, :2], luminaire.body, 0)))
         for em, u0 in targets:
-            yield f"{number or scene} {em}/{u0}", SearchSpace(lattice, clashes, lux, np.zeros(lux.shape[1]), (em, u0))
+            yield Case(f"{name} {em}/{u0}", space, np.ascontiguousarray(lux * MAINTENANCE, "f4"), (em, u0))
 
 
 def highs(problem: Problem, seconds: float) -> tuple[int | None, bool, float]:
@@ -97,30 +125,22 @@ def highs(problem: Problem, seconds: float) -> tuple[int | None, bool, float]:
     return found.fun and round(found.fun), found.status == 0, time.perf_counter() - start
 
 
-def measure(name: str, space: SearchSpace, seconds: float) -> Row:
+def measure(case: Case, seconds: float) -> Row:
     """Run every method on one case."""
-    constraints = constraints_of({"plane": space.lux}, {"plane": space.fixed}, Targets(*space.targets), {})
-    problem = Problem.of([each.rows(each.limit) for each in constraints], space.clashes, space.lattice.xy)
-    runs: dict[str, list[tuple[int | None, float]]] = {"fewest": [], "tidy": [], "paper": []}
-    xy = space.lattice.xy
-    symmetric = sum(map(len, orbits(xy, (xy.min(axis=0) + xy.max(axis=0)) / 2, "axis"))) == len(xy)
-    symmetry = "axis" if symmetric else "none"
+    space, light = case.space, ZoneLight.of(case.lux, np.zeros(case.lux.shape[1]))
+    rows = list(constraints_of({PLANE: light}, Targets(*case.targets), {}).values())
+    problem, mirrored = space.problem(rows)[0], replace(space, symmetry="axis")
+    papers = mirrored if sum(map(len, mirrored.orbits())) == len(space.xy) else space
+    plane = np.column_stack([light.mean, light.lux])
+    runs: dict[str, list[tuple[int | None, float]]] = {"fewest": [], "paper": []}
     for method, seed in ((method, seed) for method in runs for seed in SEEDS):
         start = time.perf_counter()
         if method == "fewest":
-            chosen = drain(fewest(problem, drain(lower_bound(problem)), seed)).chosen
+            chosen = drain(fewest_positions(space, rows, seed, 1))[0].chosen
         else:
-            chosen = (
-                drain(choose(space, constraints, Search(method, symmetry if method == "paper" else "none", seed)))
-                .selections[0]
-                .chosen
-            )
+            chosen = drain(papers_positions(papers, plane, 0 * plane[0], case.targets, PaperSettings(), seed)).chosen
         runs[method].append((None if problem.shortfall(chosen) else len(chosen), time.perf_counter() - start))
-    plain = drain(best_plain_array(problem, space.lattice, len(problem)))
-    best, proven, taken = highs(problem, seconds)
-    return Row(
-        name, drain(lower_bound(problem)).count, best, proven, taken, None if plain is None else len(plain), runs
-    )
+    return Row(case.name, drain(least_count(space, rows)).count, *highs(problem, seconds), runs)
 
 
 def in_words(runs: list[tuple[int | None, float]]) -> str:
@@ -133,30 +153,24 @@ def in_words(runs: list[tuple[int | None, float]]) -> str:
 
 def report(rows: list[Row]) -> None:
     """Print every case, and then the goals."""
-    cases: list[list[object]] = [
+    lines: list[list[object]] = [
         [
             r.name,
             r.bound,
             f"{r.highs or 'none'}{'*' * r.proven}, {r.highs_seconds:.1f} s",
             *map(in_words, r.runs.values()),
-            r.plain or "none",
         ]
         for r in rows
     ]
-    table(["Room, lx/U0", "Bound", "HiGHS (* proven)", "fewest", "tidy", "paper", "Plain array"], cases)
+    table(["Room, lx/U0", "Bound", "HiGHS (* proven)", "fewest", "paper"], lines)
     gaps = [(count or 999) - (r.highs or 0) for r in rows if r.proven for count, _ in r.runs["fewest"]]
     open_runs = [(r, count or 999, s) for r in rows if not r.proven for count, s in r.runs["fewest"]]
-    pairs = [
-        (r, t or 999, f or 0) for r in rows for (t, _), (f, _) in zip(r.runs["tidy"], r.runs["fewest"], strict=True)
-    ]
     checks = {
         "fewest reaches HiGHS's proven minimum": [gap == 0 for gap in gaps],
         "fewest is at most one above it": [gap <= 1 for gap in gaps],
         "Where HiGHS did not finish: as few, in a tenth of its time": [
             n <= (r.highs or 998) and s <= r.highs_seconds / 10 for r, n, s in open_runs
         ],
-        "tidy is within 2 or 15% of fewest": [t <= max(f + 2, 1.15 * f) for _, t, f in pairs],
-        "tidy uses no more than the best plain array": [t <= (r.plain or 998) for r, t, _ in pairs],
         **{f"{method} passes": [bool(count) for r in rows for count, _ in r.runs[method]] for method in rows[0].runs},
     }
     table(["Goal", "Runs"], [[goal, f"{sum(held)} of {len(held)}"] for goal, held in checks.items()])
@@ -164,4 +178,4 @@ def report(rows: list[Row]) -> None:
 
 if __name__ == "__main__":
     with add_on():
-        report([measure(name, space, float(sys.argv[1]) if sys.argv[1:] else 25) for name, space in search_spaces()])
+        report([measure(case, float(sys.argv[1]) if sys.argv[1:] else 25) for case in cases(sys.argv[2:])])

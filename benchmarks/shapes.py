@@ -71,13 +71,12 @@ def beams() -> Any:
     return shell(rectangle(0, 0, 12.4, 7), 3.1)
 
 
-def racks(rows: int = 3) -> Any:
-    """A U-shaped store with tall racks."""
-    for x in (1.7, 11.6):
-        box("Rack", (x, 4.6, 0), (x + 0.7, 9.0, 2.2), paint(0.3))
-    for index in range(rows):
-        box("Rack", (3 + 3 * index, 1.8, 0), (5 + 3 * index, 2.5, 2.2), paint(0.3))
-    return shell(PLANS["U"], 3.2)
+def racks(rows: int = 3, scale: float = 1.0) -> Any:
+    """A U-shaped store with a tall rack in each wing and some across its base. `scale` shrinks the plan."""
+    plans = [(x, 4.6, x + 0.7, 9.0) for x in (1.7, 11.6)] + [(3 + 3 * k, 1.8, 5 + 3 * k, 2.5) for k in range(rows)]
+    for x0, y0, x1, y1 in (np.array(plans) * scale).tolist():
+        box("Rack", (x0, y0, 0), (x1, y1, 2.2), paint(0.3))
+    return shell([(x * scale, y * scale) for x, y in PLANS["U"]], 3.2)
 
 
 def booth() -> Any:

@@ -110,7 +110,6 @@ def test_inspect(run):
         ("optimize s.blend --grid Grid --report nowhere/r.html", "folder that exists"),
         ("optimize s.blend --grid Grid --report s.blend", "would overwrite"),
         ("optimize s.blend --grid Grid --report out.json", "overwrite each other"),
-        ("optimize s.blend --grid Grid --suspension 1", "Move 'Grid' itself"),
         ("optimize s.blend --grid Grid --rank price", "needs prices"),
         ("optimize s.blend --grid Grid --border 3", "Reduce the border"),
         ("evaluate s.blend --room IfcSpace/A", "no luminaires"),

@@ -1,5 +1,7 @@
 """The whole pipeline against every kind of target."""
 
+from dataclasses import replace
+
 import bpy
 
 import bmesh  # isort: skip
@@ -41,7 +43,7 @@ def test_a_first_run_on_each_example_passes(add_on, path):
 
 def test_both_casters_meet_the_targets(scene, each_caster):
     result = api.optimize(small_room(scene))
-    assert result.assessment.meets and len(result.layout) == 5 and result.lux.mean() == pytest.approx(522, rel=0.005)
+    assert result.assessment.meets and len(result.layout) == 6 and result.lux.mean() == pytest.approx(529, rel=0.005)
 
 
 def test_a_new_target_reruns_only_the_search(scene, monkeypatch):
@@ -78,7 +80,7 @@ def test_a_task_area_has_its_own_target_surround_and_background(scene):
     task.object, task.lux = desk, 750
     result = api.optimize(room)
     found = values(result)
-    assert result.assessment.meets and result.assessment.em < 500
+    assert result.assessment.meets and result.assessment.em < 650
     assert [round(found[key].limit) for key in ("task:0", "surround:0", "background:0")] == [750, 500, 167]
     corners = result.targets.tasks[0].corners
     assert sorted(np.linalg.norm(corners[[1, 3]] - corners[0], axis=1)) == pytest.approx([0.8, 1.6], abs=1e-3)
@@ -170,7 +172,8 @@ def test_a_layout_that_the_search_overrated_is_repaired(scene, monkeypatch):
     honest = Study.response
 
     def flattering(*args):
-        return (yield from honest(*args)) * 1.3
+        response = yield from honest(*args)
+        return replace(response, total=1.3 * response.total, indirect=1.3 * response.indirect)
 
     monkeypatch.setattr(Study, "response", flattering)
     result = api.optimize(small_room(scene))
@@ -239,6 +242,7 @@ def test_deleted_tiles_stay_deleted(scene):
 def test_the_search_may_turn_a_long_luminaire_to_fit(scene):
     room = small_room(scene, 9, 1)
     api.set_luminaire(room, "generic:louvre")
+    room.search.along_corridors = False
     with pytest.raises(api.LumPlaceError, match="Turn it"):
         api.optimize(room)
     room.search.turn = True

@@ -204,7 +204,7 @@ def test_display_options(scene, room):
     before = array_of(colours, "color", "f4", 4)
     display.use_scale, display.scale = True, 3000
     assert array_of(colours, "color", "f4", 4)[:, 1].mean() < before[:, 1].mean() / 2
-    display.mode = "missed"
+    display.mode, room.targets.u0 = "missed", 0.9
     assert len(np.unique(array_of(colours, "color", "f4", 4), axis=0)) == 3
     display.surfaces = ours(room)[0].lumplace.show_solid = True
     let_the_watcher_work()

@@ -88,7 +88,7 @@ def test_an_error_in_the_engine_changes_nothing(scene, monkeypatch):
     room = small_room(scene)
     api.optimize(room)
     before = census(), room.result
-    monkeypatch.setattr(optimization, "choose", lambda *_: 1 / 0)
+    monkeypatch.setattr(optimization, "start_patterns", lambda *_: 1 / 0)
     with pytest.raises(RuntimeError, match="ZeroDivisionError"):
         bpy.ops.lumplace.optimize()
     assert (census(), room.result) == before

@@ -96,7 +96,7 @@ def test_wall_ceiling_and_cylindrical_criteria_have_their_closed_forms(scene):
     room.targets.maintenance_factor, source = 1, np.array([1.7, 2.2, 2.5])
     result = api.evaluate(room, [api.Placement(*source)])
     study = drain(study_of(scene, room)).study
-    survey = drain(study.receivers(result.targets)).survey
+    survey = drain(study.receivers(result.targets, result.site.spacing)).survey
     values = {each.key: each.value for each in result.assessment.criteria}
     for zone in ("walls", "ceiling", "cylindrical"):
         spans, normals = source - survey.sensors.points[survey.zones[zone]], survey.sensors.normals[survey.zones[zone]]
@@ -170,11 +170,12 @@ def test_rotation_is_anticlockwise_from_x_to_c0_and_tilt_follows_blender(scene):
 
 def test_the_response_sums_to_the_layouts_own_evaluation(scene):
     room = api.add_room(scene, shell(rectangle(0, 0, 9, 7), 3))
+    room.calculation.judged_on = "standard"
     result = api.evaluate(room, [api.Placement(x, y, 3) for x, y in pairs(np.array([2, 7.0]), np.array([2, 5.0]))])
     study, (luminaire,) = drain(study_of(scene, room)).study, result.used
     few = at_height(pairs(np.array([2, 7.0]), np.array([2, 5.0])), 3)
     many = np.vstack([few, at_height(pairs(centres(0, 9, 40), centres(0, 7, 20)), 3)])  # solved from the sensors' side
     for positions in (few, many):
-        response = drain(study.response(luminaire, 0, positions, result.targets))[:4].sum(axis=0)
-        plane = drain(study.receivers(result.targets)).survey.split(response)["plane"]
+        response = drain(study.response(luminaire, 0, positions, result.targets, None)).total[:4].sum(axis=0)
+        plane = drain(study.receivers(result.targets, None)).survey.split(response)["plane"]
         assert plane == pytest.approx(result.option.readings["plane"], rel=0.02)

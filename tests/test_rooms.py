@@ -168,7 +168,7 @@ def test_no_point_lies_in_a_solid_or_under_a_counter(scene, flipped):
     solids.append(box("Overlapping", (2, 2, 0), (4, 4, 1.5)))
     for solid in solids if flipped else ():
         solid.data.flip_normals()
-    points = points_of(api.add_room(scene, space))
+    points = api.evaluate(api.add_room(scene, space), [api.Placement(6.5, 3, 3)]).points
     for corners in (np.array(solid.bound_box)[:, :2] for solid in solids):
         assert not ((points[:, :2] > corners.min(axis=0)) & (points[:, :2] < corners.max(axis=0))).all(axis=1).any()
     assert len(points) > 40

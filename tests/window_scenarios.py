@@ -194,12 +194,12 @@ def disabling_the_add_on_stops_everything(scratch):
 
 def an_error_in_the_engine_changes_nothing(scratch):
     engine = sys.modules[f"{PACKAGE}.engine.design.optimization"]
-    original, engine.choose = engine.choose, lambda *_: 1 / 0
+    original, engine.start_patterns = engine.start_patterns, lambda *_: 1 / 0
     try:
         before = yield from start(slow=False)
         yield from finish()
     finally:
-        engine.choose = original
+        engine.start_patterns = original
     assert state() == before
     press("ESC")  # closes the error's pop-up
 

@@ -130,7 +130,7 @@ class Estimator:
         reading = yield from task.study.read(lighting, task.receivers)
         glare = [self._glare_ratio(reading[zones[glare_zone(zone)]], reading[zones[zone]]) for zone in self.eyes]
         ratios = [self._ratio(index, reading) for index in range(len(self.wanted))]
-        return np.array([ratio - _SPARE for ratio in ratios + glare])
+        return np.array([max(ratio - _SPARE, 0) for ratio in ratios + glare])
 
     def lux_at(self, positions: Floats, turns: Floats, columns: Ints) -> Steps[Floats]:
         """Return the initial lux (k,) at some columns, from the locked luminaires and those at positions (n, 3)."""

@@ -218,7 +218,7 @@ def _out_of_reach(task: SearchTask, scattered: ScatteredSearch, missed: list[str
             cause = f"in the shade of {', '.join(names[:4])}" if names else "far from every allowed position"
             notes.append(
                 f"{count} point{'s lie' if count > 1 else ' lies'} {cause}, where no even layout gives enough light. "
-                "They are marked on the plan. Leave that area out, or give it a luminaire of its own."
+                "The plan marks the place. Leave that area out, or give it a luminaire of its own."
             )
         elif each and not each.is_uniformity:
             light = scattered.light[each.zone]

@@ -201,7 +201,7 @@ class PatternSearch:
         is_as_before = (needs == 1).all() and not len(self._unlit)  # `run` has bred for these needs already
         if found is None and not is_as_before and self.pool.shortfalls(needs).min(initial=1) < 1 - _NEARLY:
             yield from self.breeder.breed(needs)
-        return (yield from self.pool.proven(needs)) is not None
+        return (yield from self.breeder.proven(needs)) is not None
 
     def _set_shade_aside(self) -> Steps[bool]:
         """Leave the points that cannot be lit out of the search, and return whether there are any."""

@@ -22,6 +22,8 @@ _MOVES = 150  # that mend each child
 _USUAL_COUNT, _MOST_SCALING = 25, 3  # larger layouts get more effort in proportion, up to so many times
 _WHOLE_RUN = 3  # times the effort, however often the count falls
 _NEAR_THE_BOUND, _LEAST_PATIENCE = 0.6, 0.4  # a count so little above the fractional bound gets that share of it
+# Where shadows make U0 hard to cover, the bound is far off and guides little, so such searches get more patience.
+_USUAL_GAP, _MOST_PATIENCE = 0.08, 5  # of the count, between it and the fractional bound; times the effort
 _FIRST_MOVES = 40  # and one more for every second luminaire
 _GROWTH, _MOST_GROWTH = 0.03, 0.34  # of the count, added after a first layout fails; it grows by half each time
 _LEAST_ATTEMPTS = 4
@@ -62,6 +64,7 @@ def fewest(problem: Problem, bound: Bound, seed: int, effort: float = EFFORT) ->
     rng = np.random.default_rng(seed)
     repairer = Repairer(problem, rng)
     repairer.weights[bound.rows] = np.maximum(repairer.weights[bound.rows], 1)
+    thoroughness = min(effort / EFFORT, 1)  # a short search stays short
     effort *= float(np.clip(bound.count / _USUAL_COUNT, 1, _MOST_SCALING))
     first = yield from first_passing(problem, bound, repairer, 2 * effort)
     if not first.passes:
@@ -74,7 +77,8 @@ def fewest(problem: Problem, bound: Bound, seed: int, effort: float = EFFORT) ->
     while history[-1] > bound.count:
         most = history[-1] - step
         patience = effort * float(np.clip((most - bound.value) / _NEAR_THE_BOUND, _LEAST_PATIENCE, 1))
-        if repairer.work > min(renewed + patience, began + _WHOLE_RUN * effort):
+        hardness = float(np.clip((1 - bound.value / max(most, 1)) / _USUAL_GAP, 1, _MOST_PATIENCE)) ** thoroughness
+        if repairer.work > min(renewed + hardness * patience, began + hardness * _WHOLE_RUN * effort):
             break
         repairer.allowed = bound.premium <= most - bound.value + 1e-6
         if not population:
@@ -91,7 +95,7 @@ def fewest(problem: Problem, bound: Bound, seed: int, effort: float = EFFORT) ->
         elif len(population) < _POPULATION or all(shortfall != known for known, _ in population):
             population = sorted([*population, (shortfall, child)], key=lambda member: member[0])[:_POPULATION]
         history.append(problem.count(best))
-        yield Progress((repairer.work - began) / (2 * effort), best=f"{history[-1]} luminaires")
+        yield Progress((repairer.work - began) / (2 * hardness * effort), best=f"{history[-1]} luminaires")
     return SearchResult(best, True, tuple(history))
 
 

@@ -56,10 +56,15 @@ class Breeder:
             return None
         yield from self.climb(needs)
         yield from self.breed(needs)
-        index = yield from self.pool.proven(needs)
-        if index is None or index != (yield from self.pool.cheapest(needs)):
-            yield from self.climb(needs)  # the proof has ruled out what stopped the climb
-        return (yield from self.pool.proven(needs))
+        return (yield from self.proven(needs))
+
+    def proven(self, needs: Floats) -> Steps[int | None]:
+        """Return the cheapest pattern that a proof finds to meet some needs. A failed proof lets the climb go on."""
+        while True:
+            index, rungs_before = (yield from self.pool.proven(needs)), len(self._climbed)
+            yield from self.climb(needs)
+            if len(self._climbed) == rungs_before:
+                return index
 
     def climb(self, needs: Floats, least: float = 0, dearest: float = math.inf) -> Steps[int | None]:
         """Seed the pool upward until no more luminaires can be cheaper, and return the cheapest that passes a check."""

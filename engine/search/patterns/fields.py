@@ -18,6 +18,7 @@ _SLANTED_SHARE = 0.05  # of the perimeter, from which rows may follow slanted wa
 _SLANT_MARGIN = 0.2  # of the pitch, and no less than a clearance: a luminaire nearer a slanted wall is left out
 _SAMPLE_STEP = 0.7  # m along a clipping wall, at which the nearest luminaire is looked for
 _REAL_WING = 1.5  # m of depth, from which a wing needs luminaires of its own
+_ALMOST_IN_LINE = 0.25  # m: lines so near a neighbour's would read as a mistake, and must follow those
 _LEAST_WEIGHT = 0.5  # of a small wing's faults, against the main one's
 # Faults, in the units of `lines`:
 _OUT_OF_LINE, _ROW_OUT_OF_LINE = 0.7, 0.15  # a wing's own lines beside a neighbour's; where either has a single row
@@ -160,7 +161,10 @@ class Fields:
         if lines and (neighbour := before or after) and len(neighbour) > 1:
             change = max(abs(np.log(lines.pitch / neighbour.pitch)) - _UNNOTICED, 0)
             lines = replace(lines, faults=lines.faults + _OTHER_PITCH * change)
-        if lines and beside and np.abs(lines.places[:, None] - beside.places).min(axis=1).max() > _TOUCHING:
+        offset = np.abs(lines.places[:, None] - beside.places).min(axis=1).max() if lines and beside else 0
+        if lines and beside and offset > _TOUCHING:
+            if offset < _ALMOST_IN_LINE and len(lines) > 1:
+                return lines_following(beside, span.low, span.high, rules)
             fault = _ROW_OUT_OF_LINE if 1 in (len(lines), len(beside)) else _OUT_OF_LINE
             lines = replace(lines, faults=lines.faults + fault)
         return lines
