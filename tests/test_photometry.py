@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lumplace.engine.base import codec, limits
-from lumplace.engine.base.errors import FileError
+from lumplace.engine.base.errors import FileError, LumPlaceError
 from lumplace.engine.light.sources import emitted_directions
-from lumplace.engine.photometry.files import parse, read_luminaires
+from lumplace.engine.photometry.files import open_luminaires, parse, read_luminaires
 from lumplace.engine.photometry.generic import GENERIC_NAMES, generic_luminaire
 from lumplace.engine.photometry.luminaire import Luminaire
 
@@ -151,6 +151,134 @@ def test_gldf_adds_its_emitters_and_scales_to_their_rated_flux():
     both = parse(gldf(a=ldt_text(), b=ldt_text()), "p.gldf")[0]
     assert (both.flux, both.watts) == (pytest.approx(2 * one.flux, rel=1e-3), 20)
     assert parse(gldf(rated=[900], a=ldt_text()), "p.gldf")[0].flux == pytest.approx(900)
+
+
+def shown(luminaire, direction):
+    return float(luminaire.projected_area(np.array(direction) / np.linalg.norm(direction)))
+
+
+QUARTER = np.pi / 4
+
+
+@pytest.mark.parametrize(
+    ("year", "size", "from_c0_c90_below"),
+    [
+        (2002, "-.3 -.3 -.3", [QUARTER * 0.09] * 3),
+        (2002, "-.2 -.4 -.1", [QUARTER * 0.02, QUARTER * 0.04, QUARTER * 0.08]),
+        (2002, "-.06 1.2 -.06", [QUARTER * 0.0036, 0.072, 0.072]),
+        (2019, "1.2 -.06 -.1", [0.12, QUARTER * 0.006, 0.072]),
+        (2002, "-.2 -.4 .1", [0.02, 0.04, QUARTER * 0.08]),
+        (2002, "-.3 0 -.3", [QUARTER * 0.09, 0, 0]),
+        (2002, "0 -.3 -.2", [0, QUARTER * 0.06, 0]),
+        (2002, ".3 0 .2", [0.06, 0, 0]),
+        (1995, "-.3 0 -.3", [QUARTER * 0.09] * 3),
+        (1995, "0 1.2 -.06", [QUARTER * 0.0036, 0.072, 0.072]),
+        (1995, "1.2 0 -.06", [0.072, QUARTER * 0.0036, 0.072]),
+        (1995, "-.2 .4 .1", [0.02, 0.04, QUARTER * 0.08]),
+        (1995, ".2 -.4 -.1", [QUARTER * 0.02, QUARTER * 0.04, QUARTER * 0.08]),
+        (1991, "-.2 .4 .1", [QUARTER * 0.02, QUARTER * 0.04, QUARTER * 0.08]),
+    ],
+)
+def test_ies_shapes_show_their_true_areas(year, size, from_c0_c90_below):
+    found = ies(head=f"IESNA:LM-63-{year}", size=f"2 {size}")
+    axes = [(1, 0, 0), (0, 1, 0), (0, 0, -1)]
+    assert [shown(found, axis) for axis in axes] == pytest.approx(from_c0_c90_below, abs=4e-4)
+    assert found.body.area >= found.opening.area > 0 and found.body.height and not found.warnings
+    assert shown(found.with_body_turned(), axes[1]) == pytest.approx(shown(found, axes[0]))
+
+
+@pytest.mark.parametrize(
+    ("size", "surface"),
+    [
+        ("-.3 -.3 -.3", np.pi * 0.09),
+        ("-.2 1 -.2", np.pi * 0.22),
+        ("1 -.2 -.2", np.pi * 0.22),
+        ("-.2 -.2 1", np.pi * 0.22),
+    ],
+)
+def test_a_convex_shape_shows_a_quarter_of_its_surface_on_average(size, surface):
+    z, c = np.meshgrid(np.linspace(-0.995, 0.995, 200), np.radians(np.arange(0.5, 360)))
+    directions = np.stack([np.sqrt(1 - z * z) * np.cos(c), np.sqrt(1 - z * z) * np.sin(c), z], axis=-1)
+    assert ies(size=f"2 {size}").projected_area(directions).mean() == pytest.approx(surface / 4, rel=1e-3)
+
+
+@pytest.mark.parametrize("size", ["2 .001 .001 0", "1 .01 .01 .01", "2 -.001 -.001 -.001", "2 .001 1.2 0"])
+def test_a_placeholder_opening_is_no_luminous_area(size):
+    found = ies(size=size)
+    assert (found.opening.area, shown(found, (1, 1, -1))) == (0, 0)
+    assert "placeholder" in found.warnings[0] and "Ratings and Prices" in found.warnings[0]
+
+
+def test_a_small_opening_is_a_placeholder_only_if_it_is_as_bright_as_a_chip():
+    assert ies(size="2 .01 .01 0").opening.area == pytest.approx(1e-4)
+    assert ies(size="2 .01 .01 0", factors="5 1").opening.area == 0
+
+
+@pytest.mark.parametrize(("lumens", "cause"), [(170, "193%"), (9000, "4%"), (400, None), (-1, None)])
+def test_flux_is_checked_against_the_stated_lamps(lumens, cause):
+    found = parse(ies_text().replace("1 -1 1 3", f"1 {lumens} 1 3").encode(), "own.ies")[0]
+    assert [cause in text and "Ratings and Prices" in text for text in found.warnings] == [True] * bool(cause)
+
+
+def test_an_ldt_that_emits_more_than_its_lamps_is_warned_of():
+    assert "implausible 164%" in ldt(planes=[(500, 400, 0)])[0].warnings[0]
+
+
+@pytest.mark.parametrize(("flux", "watts"), [(10000, 10), (1000, 500)])
+def test_implausible_efficacy_is_warned_of(flux, watts):
+    (warning,) = ldt(sets=((1, flux, watts),))[0].warnings
+    assert "lm/W is implausible" in warning and "Ratings and Prices" in warning
+
+
+@pytest.mark.parametrize(
+    "text", ["Ra>90 R9>50", "R9 ≥ 50, Ra ≥ 90", "CRI90(R9=60)", "Ra90R9>50", "90 Rf 88 Rg 99", "R90 L80B50", "1A R9>50"]
+)
+def test_other_indices_are_not_taken_for_ra(text):
+    assert parse(ldt_text().replace("1B", text).encode(), "own.ldt")[0].ra == 90
+
+
+def test_ra_in_an_ies_description_is_not_r9():
+    assert parse(ies_text().replace("[_CRI] 90", "[LAMP] R9>50 CRI 90").encode(), "own.ies")[0].ra == 90
+
+
+def test_corrections_replace_figures_and_answer_warnings():
+    own = ies(size="2 .001 .001 0", factors="10 1")
+    fixed = own.corrected(flux=1000, opening=(0.5, 0.2), body=(0.6, 0.3), kelvin=3000)
+    assert (len(own.warnings), fixed.warnings) == (2, ())
+    assert (fixed.flux, fixed.opening.area, fixed.body.area) == pytest.approx((1000, 0.1, 0.18))
+    assert fixed.corrections == (
+        f"flux 1000 lm (file: {own.flux:.0f} lm)",
+        "luminous area 500 × 200 mm (file: none)",
+        "size 600 × 300 mm (file: 1 × 1 mm)",
+        "colour temperature 3000 K (file: none)",
+    )
+    assert own.corrected(kelvin=3000).warnings == own.warnings
+    assert "lm/W" in ies().corrected(flux=30000).warnings[0]
+
+
+def test_corrections_start_from_the_file_even_after_saving():
+    own = ldt()[0]
+    changes = [{"flux": 500}, {"opening": (0.2, 1)}, {"body": (0.4, 1.3)}, {"kelvin": 3000}, {"kelvin": 2700}]
+    assert len({own.key, *(own.corrected(**change).key for change in changes)}) == 6
+    saved = codec.loads(Luminaire, codec.dumps(own.corrected(700, (0.1, 1), (0.2, 1), 5000)))
+    assert saved.key == own.corrected(700, (0.1, 1), (0.2, 1), 5000).key
+    assert saved.corrected(flux=500).key == own.corrected(flux=500).key
+    assert (saved.corrected().key, saved.corrected().kelvin, saved.corrected().corrections) == (own.key, 4000, ())
+    turned = saved.with_body_turned()
+    assert (turned.opening.x, turned.corrected().key) == (1, own.with_body_turned().key)
+
+
+@pytest.mark.parametrize(
+    "change", [{"flux": 0}, {"flux": np.nan}, {"opening": (0, 1)}, {"body": (600, 600)}, {"kelvin": 4}]
+)
+def test_impossible_corrections_are_refused(change):
+    with pytest.raises(LumPlaceError, match="is not possible"):
+        ies().corrected(**change)
+
+
+def test_opening_no_luminaires_is_refused():
+    with pytest.raises(LumPlaceError, match="No luminaire"):
+        open_luminaires([])
 
 
 @pytest.mark.parametrize(

@@ -9,17 +9,24 @@ from ..base import limits
 from ..base.arrays import Floats
 from ..base.errors import FileError
 from ..base.text import printable, to_number
-from .luminaire import Luminaire
+from .forms import UPRIGHT
+from .luminaire import LONGEST_BODY, PLACEHOLDER_SIZE, Luminaire, Shape
+from .remarks import CORRECT_OPENING, efficacy_remarks
 
 AGAIN = "Download the file from its maker again"
 LARGEST = 1e9  # no field of a real luminaire is larger, in any unit
 LONGEST_NAME = 120  # characters: some makers put a whole description in the name
-_LONGEST_BODY = 30.0  # m: a longer one has its size in the wrong units
 _NOISE_SHARE = 0.02  # of the peak: an intensity less negative than this is a meter's noise
 _LEAST_FLUX = 1e-6  # lm: less is no light
 _PLACEHOLDER_WATTS = 1  # W that files give for an unknown power
 _PLACEHOLDER_EFFICACY = 250  # lm/W past which so low a wattage is taken as that placeholder
-_DOUBTFUL_EFFICACY = 300  # lm/W: beyond real white luminaires
+_SMALL_OPENING = 0.02  # m: an opening no larger is a placeholder, if it is also as bright as a bare chip
+_CHIP_EXITANCE = 5e6  # lm/m²: ten times that of the brightest luminaires' openings
+# Figures that makers write beside Ra: single colour samples, TM-30's indices, lifetimes and the like.
+OTHER_INDICES = re.compile(
+    r"(?<![A-Z])(?:R(?:1[0-5]|[1-9])(?!\d)|R[FG]|TM-?30|TLCI|CQS|GAI|UGR|IP|[LB](?=\d))[\s:=<>≥≤~(]*-?\d*",
+    re.IGNORECASE,
+)
 
 
 class Fields:
@@ -94,9 +101,10 @@ class Fields:
 
 def colour_rendering(text: str) -> float | None:
     """Return the least Ra that a field promises: '80-89', 'Ra > 80', or a DIN 5035 class such as '1B'."""
+    text = OTHER_INDICES.sub(" ", text)
     found = [float(n) for n in re.findall(r"(?<![\d.,])(100|[2-9]\d)(?!\d)", text)]
     classes = {"1A": 90.0, "1B": 80.0, "1": 80.0, "2A": 70.0, "2B": 60.0, "2": 60.0, "3": 40.0, "4": 20.0}
-    return min(found) if found else classes.get(text.strip().upper())
+    return min(found) if found else classes.get(text.strip(" \t,;/()").upper())
 
 
 def colour_temperature(text: str) -> float | None:
@@ -108,19 +116,48 @@ def colour_temperature(text: str) -> float | None:
 
 
 def checked(luminaire: Luminaire, fields: Fields) -> Luminaire:
-    """Refuse a luminaire that gives no light or has no possible size, and warn of placeholders."""
+    """Refuse a luminaire that gives no light or has no possible size, and forget a placeholder for its watts."""
     if luminaire.flux < _LEAST_FLUX:
         raise fields.error("the luminaire gives no light: its flux or all its intensities are zero")
-    if max(luminaire.body.x, luminaire.body.y, luminaire.body.height) > _LONGEST_BODY:
-        raise FileError(fields.name, f"the luminaire is over {_LONGEST_BODY:g} m long", "Correct its size or units")
-    warnings = list(luminaire.warnings)
-    watts = luminaire.watts
-    if not watts or (watts <= _PLACEHOLDER_WATTS and luminaire.flux > _PLACEHOLDER_EFFICACY * watts):
-        warnings.append(f"{fields.name} gives no real wattage, so power is unknown. Enter the watts.")
-        watts = None
-    elif luminaire.flux > _DOUBTFUL_EFFICACY * watts:
-        warnings.append(f"{fields.name} claims {luminaire.flux / watts:.0f} lm/W. Check it against the data sheet.")
-    if not luminaire.opening.area:
-        warnings.append(f"{fields.name} gives no luminous area, so UGR is undefined. Ask the maker for a full file.")
+    require_possible_size(luminaire.body, fields.name)
     name = luminaire.name[:LONGEST_NAME] or fields.name.rpartition(".")[0] or fields.name
-    return replace(luminaire, name=name, source=fields.name, watts=watts, warnings=tuple(warnings))
+    return replace(luminaire, name=name, source=fields.name, watts=real_watts(luminaire.watts, luminaire.flux))
+
+
+def require_possible_size(shape: Shape, name: str) -> None:
+    """Refuse a shape that is too large for a luminaire."""
+    if max(shape.x, shape.y, shape.height) > LONGEST_BODY:
+        raise FileError(name, f"the luminaire is over {LONGEST_BODY:g} m long", "Correct its size or units")
+
+
+def real_watts(watts: float | None, flux: float) -> float | None:
+    """Return the watts, or None if they are a placeholder beside this many lumens."""
+    if not watts or (watts <= _PLACEHOLDER_WATTS and flux > _PLACEHOLDER_EFFICACY * watts):
+        return None
+    return watts
+
+
+def remarked(luminaire: Luminaire) -> Luminaire:
+    """Warn of figures that are missing or implausible, and remove a luminous area that is only a placeholder."""
+    name, opening = luminaire.source, luminaire.opening
+    warnings = [*luminaire.warnings, *efficacy_remarks(name, luminaire.flux, luminaire.watts)]
+    if luminaire.watts is None:
+        warnings.append(f"{name} gives no real wattage, so power is unknown. Enter the watts.")
+    if not opening.area:
+        warnings.append(f"{name} gives no luminous area, so UGR is undefined. {CORRECT_OPENING}")
+    elif _has_placeholder_opening(luminaire):
+        cause = f"{name} gives a luminous area of {opening.x * 1000:.4g} × {opening.y * 1000:.4g} mm"
+        warnings.append(f"{cause}, which is a placeholder, so UGR is unchecked. {CORRECT_OPENING}")
+        luminaire = replace(luminaire, opening=Shape(), sides=(0.0,) * 4, form=UPRIGHT)
+    return replace(luminaire, warnings=tuple(warnings))
+
+
+def _has_placeholder_opening(luminaire: Luminaire) -> bool:
+    opening = luminaire.opening
+    sizes = [opening.x, opening.y]
+    if luminaire.form != UPRIGHT:
+        sizes.append(luminaire.sides[0])
+    # A vertical disc or plate is rightly thin, so only the two largest sizes count.
+    shorter, longer = sorted(sizes)[-2:]
+    is_chip = longer <= _SMALL_OPENING and luminaire.flux > _CHIP_EXITANCE * shorter * longer
+    return shorter <= PLACEHOLDER_SIZE or is_chip

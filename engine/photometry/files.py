@@ -5,8 +5,9 @@ from pathlib import Path
 from ..base import limits
 from ..base.errors import FileError, LumPlaceError
 from ..base.text import decode_lines, read_bytes, to_number
+from .fields import remarked
 from .generic import GENERIC_NAMES, GENERIC_PREFIX, generic_luminaire
-from .gldf import read_gldf
+from .gldf.product import read_gldf
 from .ies import TILT, read_ies
 from .ldt import read_ldt
 from .luminaire import Luminaire
@@ -24,13 +25,15 @@ def read_luminaires(path: str | Path) -> list[Luminaire]:
 
 def parse(data: bytes, name: str) -> list[Luminaire]:
     """Return the luminaires in a file's bytes. `name` is used in messages."""
-    if data.startswith(_ZIP_SIGNATURES):
-        return read_gldf(data, name, _parse_text)
-    return _parse_text(data, name)
+    is_archive = data.startswith(_ZIP_SIGNATURES)
+    found = read_gldf(data, name, _parse_text) if is_archive else _parse_text(data, name)
+    return [remarked(luminaire) for luminaire in found]
 
 
 def open_luminaires(sources: list[str]) -> tuple[list[list[Luminaire]], list[str]]:
     """Return the lamp sets of each file, folder's file or 'generic:NAME', and why any in a folder were left out."""
+    if not sources:
+        raise LumPlaceError("No luminaire was given. Choose an LDT, IES or GLDF file, or a generic luminaire.")
     found, refusals = [], []
     for source in sources:
         if source.startswith(GENERIC_PREFIX):

@@ -1,6 +1,7 @@
 """IES LM-63 (.ies), from 1986 to 2019, in photometric types A, B and C."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,12 +9,15 @@ from ..base import limits
 from ..base.arrays import Floats
 from ..base.errors import FileError
 from ..base.text import printable
-from .fields import AGAIN, Fields, checked, colour_rendering, colour_temperature
-from .luminaire import Luminaire, Shape, full_circle
+from .fields import AGAIN, OTHER_INDICES, Fields, checked, colour_rendering, colour_temperature
+from .ies_shapes import with_shape
+from .luminaire import Luminaire, full_circle
+from .remarks import output_remarks
 
 TILT = re.compile(r"\s*TILT\s*=\s*(.*)", re.IGNORECASE)
 _TYPE_C, _TYPE_B = 1, 2  # the format's codes; type A is 3
 _FOOT = 0.3048  # m
+_PLACEHOLDER_LUMENS = 1  # a lamp: −1 marks absolute photometry, and some makers write 0 or 1 for it
 # Past these, a field is taken as damaged.
 _LARGEST_SIZE = 1e4  # feet or metres
 _LARGEST_BALLAST_FACTOR = 10
@@ -36,24 +40,24 @@ def read_ies(lines: list[str], name: str) -> list[Luminaire]:
         fields.numbers("tilt values", 2 * tilt_count, -360, 360)
     elif tilt != "NONE":
         warnings.append(f"{name} refers to a separate tilt file, which is not used.")
-    fields.number("the number of lamps")
-    fields.number("the lumens a lamp", -1)
-    scale = fields.number("the candela multiplier")
+    lamps = fields.number("the number of lamps")
+    lumens = fields.number("the lumens a lamp", -1)
+    multiplier = fields.number("the candela multiplier")
     v_count = fields.count("the number of vertical angles", 2, limits.ANGLES)
     h_count = fields.count("the number of horizontal angles", 1, limits.ANGLES)
     kind = fields.count("the photometric type", 1, 3)
     metres = _FOOT if fields.count("the unit code", 1, 2) == 1 else 1.0
     width, length, height = (fields.number("a size", -_LARGEST_SIZE, _LARGEST_SIZE) * metres for _ in range(3))
-    scale *= fields.number("the ballast factor", 0, _LARGEST_BALLAST_FACTOR) or 1.0
+    ballast = fields.number("the ballast factor", 0, _LARGEST_BALLAST_FACTOR) or 1.0
     second_factor = fields.number("the field after the ballast factor")
-    if not re.search(r"LM-63-(1995|20\d\d)", " ".join(lines[:start]).upper()):
-        scale *= second_factor or 1.0
+    edition = _edition(lines[:start])
+    lamp_factor = second_factor if second_factor and edition < 1995 else 1.0
     watts = fields.number("the wattage")
     lowest, highest = (0, 180) if kind == _TYPE_C else (-90, 90)
     vertical = fields.angles("vertical angles", v_count, lowest, highest)
     horizontal = fields.angles("horizontal angles", h_count, -180, 360)
     mirrors = _mirrors(horizontal, fields) if kind == _TYPE_C else ()
-    table = fields.intensities(h_count, v_count) * scale
+    table = fields.intensities(h_count, v_count) * (multiplier * ballast * lamp_factor)
     if kind == _TYPE_C:
         c_angles, table = full_circle(horizontal, table, mirrors)
     else:
@@ -61,23 +65,27 @@ def read_ies(lines: list[str], name: str) -> list[Luminaire]:
         warnings.append(f"{name} is floodlight photometry, aimed straight down here. Check which way its beam leans.")
 
     keywords = _keywords(lines[:start])
-    is_round = width < 0 or length < 0
-    x, y = abs(length or width * is_round), abs(width or length * is_round)
+    lamp_flux = lamps * lumens if lamps and lumens > _PLACEHOLDER_LUMENS else None
     luminaire = Luminaire(
         keywords.get("LUMINAIRE") or keywords.get("LUMCAT", ""),
         c_angles,
         vertical,
         table,
-        body=Shape(x, y, abs(height), is_round),
-        opening=Shape(x, y, 0, is_round),
-        sides=(abs(height),) * 4,
         watts=watts,
         ra=colour_rendering(_rating(keywords, "CRI|RA", r"\b(?:CRI|IRC|Ra)\W{0,3}(\d\d)\b|\b(\d\d)\+? ?CRI")),
         kelvin=colour_temperature(_rating(keywords, "CCT|COLORTEMP", r"\b(\d{4}) ?K\b")),
         manufacturer=keywords.get("MANUFAC", ""),
-        warnings=tuple(warnings),
+        lamp_flux=lamp_flux,
     )
-    return [checked(luminaire, fields)]
+    warnings += output_remarks(name, luminaire.flux / (ballast * lamp_factor), lamp_flux)
+    luminaire = with_shape(luminaire, width, length, height, edition)
+    return [checked(replace(luminaire, warnings=tuple(warnings)), fields)]
+
+
+def _edition(header: list[str]) -> int:
+    """Return the year of the standard that a file names. The editions of 1986 and 1991 read alike."""
+    named = re.search(r"LM-63-(1995|20\d\d)", " ".join(header).upper())
+    return int(named[1]) if named else 1991
 
 
 def _words(lines: list[str], start: int, name: str) -> Fields:
@@ -138,5 +146,6 @@ def _rating(keywords: dict[str, str], names: str, in_prose: str) -> str:
     for keyword, value in keywords.items():
         if re.fullmatch(f"(.*_)?({names})", keyword):
             return value
-    found = re.search(in_prose, " ".join(keywords.values()))
+    prose = OTHER_INDICES.sub(" ", " ".join(keywords.values()))
+    found = re.search(in_prose, prose)
     return "".join(found.groups("")) if found else ""

@@ -8,6 +8,7 @@ from ..base import limits
 from ..base.arrays import Floats
 from .fields import Fields, checked, colour_rendering, colour_temperature
 from .luminaire import Luminaire, Shape, full_circle
+from .remarks import CORRECT_FLUX, is_about_flux, output_remarks
 
 _MIRRORS = {0: (), 1: (), 2: (0.0,), 3: (90.0,), 4: (0.0, 90.0)}  # C planes of symmetry, by the file's indicator
 _RATIO_TOLERANCE = 0.05  # share by which the summed intensities may miss the stated output ratio, as coarse angles do
@@ -41,18 +42,20 @@ def read_ldt(lines: list[str], name: str) -> list[Luminaire]:
     stored = fields.intensities(len(c_angles), gamma_count)
     c_angles, per_klm = full_circle(c_angles, stored, _MIRRORS[symmetry])
 
-    opening = _shape(lit_length, lit_width, 0)
-    body = _shape(length, width, height) if length else opening
+    opening = plan_shape(lit_length, lit_width, 0)
+    body = plan_shape(length, width, height) if length else opening
     base = Luminaire(title or number, c_angles, gamma_angles, per_klm, body, opening, tuple(sides))
     scale, warnings = _conversion(base.flux / 1000, output_ratio, factor, name)
     if tilt:
         warnings.append(f"{name} was measured at a tilt of {tilt:g}°. Its angles are used as they stand.")
-    base = replace(base, manufacturer=manufacturer, warnings=tuple(warnings))
+    base = replace(base, manufacturer=manufacturer)
     luminaires: list[Luminaire] = []
     sets_with_flux = [each for each in sets if each[1]]
     for lamp, flux, kelvin, ra, watts in sets_with_flux or sets:
         label = f"{base.name} ({lamp}, {flux:g} lm)" if luminaires else base.name
         rated = replace(base, name=label, candela=per_klm * scale * flux / 1000, watts=watts, ra=ra, kelvin=kelvin)
+        remarks = [] if any(map(is_about_flux, warnings)) else output_remarks(name, rated.flux, flux)
+        rated = replace(rated, lamp_flux=flux, warnings=(*warnings, *remarks))
         luminaires.append(checked(rated, fields))
     return luminaires
 
@@ -71,8 +74,8 @@ def _lamp_set(fields: Fields) -> tuple[str, float, float | None, float | None, f
     return lamp, flux, kelvin, ra, fields.number("the wattage", blank=0)
 
 
-def _shape(length: float, width: float, height: float) -> Shape:
-    """Length lies along C90–C270, and a width of zero means round."""
+def plan_shape(length: float, width: float, height: float) -> Shape:
+    """Return a shape from metres. Length lies along C90–C270, and a width of zero means round."""
     return Shape(width or length, length, height, round=not width)
 
 
@@ -98,6 +101,6 @@ def _conversion(integral: float, stated: float, factor: float, name: str) -> tup
     if stated and abs(integral * scale / stated - 1) > _RATIO_TOLERANCE:
         warnings.append(
             f"The intensities in {name} add up to {integral * scale:.0%} of the lamp flux, but the file states "
-            f"{stated:.0%}. Check the lumens against the data sheet."
+            f"{stated:.0%}. {CORRECT_FLUX}"
         )
     return scale, warnings
