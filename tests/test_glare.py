@@ -3,11 +3,11 @@ import json
 import bpy
 import numpy as np
 import pytest
-from helpers import diffuse, ours, small_room, use
+from helpers import diffuse, luminaire_from, ours, small_room, use
 from modelling import box, paint
 
 from lumplace import api
-from lumplace.engine.light.glare import ugr_table
+from lumplace.engine.light.glare import screen_luminance, ugr_table
 from lumplace.engine.light.guth import position_index
 
 
@@ -32,6 +32,15 @@ def test_tables_agree_with_relux_and_cie_190(shared):
                 assert np.nanmax(np.abs(errors)) <= tolerance
                 compared += 1
     assert compared == 12
+
+
+def test_screen_luminance_is_the_greatest_from_65_to_85_degrees():
+    assert screen_luminance(diffuse(1000, 0.5)) == pytest.approx(4000, rel=1e-3)
+    leaning = luminaire_from(lambda c, gamma: (200 + 100 * np.sin(c)) * np.maximum(np.cos(gamma), 0) ** 2, 0.5)
+    assert screen_luminance(leaning) == pytest.approx(1200 * np.cos(np.radians(65)), rel=1e-3)
+    even = luminaire_from(lambda c, gamma: 100, 0.5)
+    assert screen_luminance(even) == pytest.approx(400 / np.cos(np.radians(85)), rel=1e-3)
+    assert screen_luminance(diffuse()) is None
 
 
 def test_twice_the_flux_adds_8_log_2():

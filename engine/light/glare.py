@@ -1,6 +1,7 @@
-"""The unified glare rating: by the tabular method of CIE 190, and for observers in the real room.
+"""The unified glare rating: by the tabular method, and for observers in the real room. Also luminance for screens.
 
 UGR = 8 log10(0.25 / Lb · Σ L² ω / p²), where L² ω = I² / (Ap r²) and Lb is the indirect lux at the eye over π.
+The table's rooms are CIE 190's. Its luminaires are 0.25 H apart as in CIE 117; CIE 190 itself spaces them 1 H apart.
 """
 
 import numpy as np
@@ -26,6 +27,8 @@ _STEEPEST = np.cos(np.radians(85))  # the table counts no luminaire that is seen
 _LEAST_DISTANCE = 1e-3  # m: keeps an eye at a luminaire's centre finite
 _BANDS_A_ZONE = 4  # of the luminaire's bands of γ, which makes zones of 1° for the flux on the plane
 _AZIMUTHS = 18  # in a quadrant, so 5° apart, for the same
+_SCREEN_GAMMAS = np.linspace(65, 85, 81)  # degrees at which screens mirror a luminaire, on the steps of its table
+_SCREEN_PLANES = np.arange(0, 360, 0.5)  # degrees of C, on the same
 
 
 def ugr(glare: Floats, indirect_lux: Floats) -> Floats:
@@ -57,6 +60,7 @@ def tabular_ugr(
 
     The room's sides and the luminaires' spacing are in multiples of H, their height above the eye. The observer sits
     at the middle of a wall and looks `along` the room, `view` degrees from C0: 0 is crosswise and 90 endwise.
+    The default spacing is CIE 117's.
     """
     counts = [max(1, round(side / spacing)) for side in (along, across)]
     xy = pairs(centres(0, along * _H, counts[0]), centres(-across * _H / 2, across * _H / 2, counts[1]))
@@ -73,6 +77,16 @@ def ugr_table(luminaire: Luminaire, spacing: float = 0.25) -> Floats:
     finishes = np.array(TABLE_REFLECTANCES)
     views = [[tabular_ugr(luminaire, x, y, view, finishes, spacing) for view in (0, 90)] for x, y in TABLE_ROOMS]
     return np.array(views).reshape(len(TABLE_ROOMS), -1)
+
+
+def screen_luminance(luminaire: Luminaire) -> float | None:
+    """Return the greatest mean luminance in cd/m² at γ of 65° to 85° in any C plane; None with no luminous area."""
+    if not luminaire.opening.area:
+        return None
+    c, gamma = np.meshgrid(np.radians(_SCREEN_PLANES), np.radians(_SCREEN_GAMMAS))
+    directions = np.stack([np.sin(gamma) * np.cos(c), np.sin(gamma) * np.sin(c), -np.cos(gamma)], axis=-1)
+    luminance = luminaire.towards(directions) / luminaire.projected_area(directions)
+    return float(luminance.max())
 
 
 def _terms(luminaire: Luminaire, spans: Floats, p: Floats) -> Floats:
