@@ -51,12 +51,27 @@ class Material:
     """A diffuse finish. `transmittance` goes straight through, and `reflectance` applies to the rest.
 
     A reflectance of None is unknown, and takes the usual value for a ceiling, wall or floor.
+    `from_ifc` marks the figures of an IFC surface style, which are often only a display colour.
     """
 
     name: str
     reflectance: float | None
     transmittance: float = 0.0
     estimated: bool = False
+    from_ifc: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Remark:
+    """A warning about a scene, with the box (2, 3) in world metres that it concerns, or None for the whole scene.
+
+    `kind` is 'light' for a light that is not counted, 'cutter' for a boolean's cutter that renders, and 'shape' for an
+    object that could not be read as it renders.
+    """
+
+    text: str
+    box: Floats | None
+    kind: str = "shape"
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +114,7 @@ class Model:
     matrices: Floats
     materials: tuple[Material, ...]
     names: tuple[str, ...]
+    remarks: tuple[Remark, ...] = ()
 
     def names_in(self, frame: Frame, box: Floats) -> set[str]:
         """Return the names of the objects that reach into a box (2, 3) of a frame."""
