@@ -17,6 +17,7 @@ from ..state import tags
 from ..state.properties import Room, settings_of, settings_of_luminaire
 from .evaluated import ObjectShape, array_of, depsgraph_of, hull_points, read_shape, unit_scale
 from .geometry import is_geometry
+from .rendered import enabled_objects, view_layer_of
 from .settings import degrees, marked, present
 
 _FLAT = 1e-3  # m of height under which an object is an outline
@@ -127,8 +128,9 @@ def placement_of(obj: Object, scale: float) -> Placement:
 
 
 def read_layout(scene: Scene, room: Room) -> Layout:
-    """Return a room's luminaires as they now stand. One that is disabled in renders does not count."""
-    objects = [obj for obj in tags.objects_of(scene, room.uid, tags.LUMINAIRE) if not obj.hide_render]
+    """Return a room's luminaires as they now stand. One that does not render does not count."""
+    enabled = set(enabled_objects(view_layer_of(scene).layer_collection))
+    objects = [obj for obj in tags.objects_of(scene, room.uid, tags.LUMINAIRE) if obj in enabled]
     for obj in objects:
         if any(modifier.type in ("ARRAY", "MIRROR", "NODES") for modifier in obj.modifiers):
             raise RoomError(
