@@ -1,7 +1,8 @@
 """Objects as a render would see them.
 
-The viewport's dependency graph omits a ceiling that was hidden for convenience, and leaves a disabled object's matrix
-stale. Such objects are copied into a scratch scene and evaluated there, so the user's own are never changed.
+The viewport's dependency graph omits a ceiling that was hidden for convenience, leaves a disabled object's matrix
+stale, and has settings of its own. Such objects are copied into a scratch scene and evaluated there, so the user's own
+are never changed.
 """
 
 from collections.abc import Iterator
@@ -10,10 +11,13 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Depsgraph, Object, Scene, ViewLayer
+from bpy.types import Depsgraph, Object, Scene
 
 from ...engine.base.arrays import Floats, Ints, transform
 from ..state import tags
+from .differences import Differences, is_in_edit_mode
+from .rendered import repeated_children, view_layer_of
+from .stand_ins import StandIns
 
 SHAPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 # Adding and removing the copies makes Blender report updates, which must not be taken for the user's changes.
@@ -33,37 +37,38 @@ def depsgraph_of(scene: Scene) -> Any:
     return scene.view_layers[0].depsgraph
 
 
-def view_layer_of(scene: Scene) -> Any:
-    """Return the view layer that `depsgraph_of` evaluates."""
-    return bpy.context.view_layer if scene == bpy.context.scene else scene.view_layers[0]
-
-
-def shown_as_rendered(obj: Object, view_layer: ViewLayer) -> bool:
-    """Return whether the viewport's graph holds an object in the form that it renders in."""
-    return bool(obj.visible_get(view_layer=view_layer)) and all(m.show_viewport == m.show_render for m in obj.modifiers)
+@contextmanager
+def unwatched(scene: Scene) -> Iterator[None]:
+    """Let scratch data be added and removed, and keep the updates that follow apart from the user's."""
+    global is_revealing
+    depsgraph_of(scene)
+    before = is_revealing
+    is_revealing = True
+    try:
+        yield
+    finally:
+        depsgraph_of(scene)
+        is_revealing = before
 
 
 @contextmanager
-def revealed(scene: Scene, objects: list[Object]) -> Iterator[tuple[Any, list[Any]]]:
-    """Give a dependency graph of visible copies of some objects, and the copies."""
-    global is_revealing
-    depsgraph_of(scene)
-    is_revealing = True
-    scratch = tags.mark(bpy.data.scenes.new("LumPlace scratch"), tags.SHARED)
-    copies = []
-    try:
-        scratch.frame_current = scene.frame_current
-        for obj in objects:
-            copies.append(copy := obj.copy())
-            copy.hide_viewport = copy.hide_render = False
-            for modifier in copy.modifiers:
-                modifier.show_viewport = modifier.show_render
-            scratch.collection.objects.link(copy)
-        yield depsgraph_of(scratch), copies
-    finally:
-        bpy.data.batch_remove([*copies, scratch])
-        depsgraph_of(scene)
-        is_revealing = False
+def revealed(scene: Scene, objects: list[Object], differences: Differences) -> Iterator[tuple[Any, dict[Any, Any]]]:
+    """Give a dependency graph of visible copies of some objects as they render, and every copy by its original."""
+    with unwatched(scene):
+        scratch = tags.mark(bpy.data.scenes.new("LumPlace scratch"), tags.SHARED)
+        stand_ins = StandIns(differences)
+        try:
+            scratch.frame_current = scene.frame_current
+            scratch.render.fps = scene.render.fps
+            scratch.render.fps_base = scene.render.fps_base
+            children = [child for obj in objects for child in repeated_children(obj) if child in differences.rendered]
+            copies = [stand_ins.of(obj) for obj in dict.fromkeys(objects + children)]
+            for copy in copies:
+                copy.hide_viewport = False
+                scratch.collection.objects.link(copy)
+            yield depsgraph_of(scratch), stand_ins.copies
+        finally:
+            stand_ins.remove(scratch)
 
 
 def matrix_of(matrix: Any, scale: float) -> Floats:
@@ -104,12 +109,10 @@ class ObjectShape:
 
 def read_shape(scene: Scene, obj: Object) -> ObjectShape:
     """Return an object's evaluated shape, whether or not it is visible."""
-    if obj.mode == "EDIT":
-        obj.update_from_editmode()
-    if obj.visible_get(view_layer=view_layer_of(scene)):
+    if obj.visible_get(view_layer=view_layer_of(scene)) and not is_in_edit_mode(obj):
         return _shape(depsgraph_of(scene), obj, unit_scale(scene))
-    with revealed(scene, [obj]) as (depsgraph, (copy,)):
-        return _shape(depsgraph, copy, unit_scale(scene))
+    with revealed(scene, [obj], Differences(scene)) as (depsgraph, copies):
+        return _shape(depsgraph, copies[obj], unit_scale(scene))
 
 
 def hull_points(obj: Object, shape: ObjectShape) -> Floats:

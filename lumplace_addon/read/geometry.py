@@ -1,158 +1,180 @@
 """Everything in a scene that renders, as the engine's model. What renders is what counts for light."""
 
-import re
-from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bpy.types import Collection, Depsgraph, LayerCollection, Object, Scene
+from bpy.types import Depsgraph, Object, Scene
 
 from ...engine.base import limits
-from ...engine.base.arrays import Floats
-from ...engine.geometry.surfaces import Frame, Material, Mesh, Model, overlapping, placed_boxes
+from ...engine.base.arrays import Floats, transform
+from ...engine.geometry.surfaces import Frame, Model, Remark, overlapping, placed_boxes
 from ..state import tags
-from .evaluated import SHAPES, array_of, depsgraph_of, matrix_of, revealed, shown_as_rendered, unit_scale, view_layer_of
-from .materials import overrides_of, read_material
+from . import ifc, remarks
+from .differences import Differences
+from .evaluated import SHAPES, depsgraph_of, matrix_of, revealed, unit_scale
+from .meshes import Finishes, RawMesh, copy_mesh
+from .rendered import repeats_children
 
-# Bonsai imports these as objects, but none of them is a physical thing.
-_NOT_PHYSICAL = re.compile(r"Ifc(Space|SpatialZone|Zone|Opening\w*|VirtualElement|Annotation|Grid\w*|\w+(Type|Style))/")
 Window = tuple[Frame, Floats]
+# Lights, hair and points are read for the remarks on them, and for any meshes that their nodes make.
+_READ = SHAPES | {"LIGHT", "CURVES", "POINTCLOUD"}
 
 
 def is_geometry(obj: Object) -> bool:
     """Return whether an object, in a collection that renders, blocks and reflects light."""
     lit = obj.visible_shadow or obj.visible_diffuse
-    return lit and not (obj.hide_render or tags.is_ours(obj) or _NOT_PHYSICAL.match(obj.name))
+    return lit and not obj.hide_render and not tags.is_ours(obj) and ifc.is_physical(obj)
 
 
 def read_model(scene: Scene, ignored: set[Object], window: Window | None = None) -> Model:
     """Return the scene's geometry but for some objects. With a window, only what reaches into its box."""
-    view_layer = view_layer_of(scene)
-    reader = _Reader(scene, ignored, window)
-    objects = {obj for obj in _rendered(view_layer.layer_collection) if reader.counts(obj)}
-    shown = {obj for obj in objects if shown_as_rendered(obj, view_layer)}
-    reader.read(depsgraph_of(scene), {obj: [np.eye(4)] for obj in shown})
-    hidden = {obj: [np.eye(4)] for obj in sorted(objects - shown, key=lambda obj: obj.name_full)}
-    while hidden := hidden | reader.take_disabled_members():
-        with revealed(scene, list(hidden)) as (depsgraph, copies):
-            reader.originals = dict(zip(copies, hidden, strict=True))
-            reader.read(depsgraph, dict(zip(copies, hidden.values(), strict=True)))
-        hidden = {}
-    return Model(
-        tuple(reader.meshes), np.array(reader.matrices).reshape(-1, 4, 4), tuple(reader.materials), tuple(reader.names)
-    )
+    depsgraph = depsgraph_of(scene)
+    differences = Differences(scene)
+    reader = _Reader(scene, differences, ignored, window)
+    objects = {obj for obj in differences.rendered if reader.counts(obj) and not repeats_children(obj.parent)}
+    shown = {obj for obj in objects if differences.rendered[obj] and not differences.differs(obj)}
+    reader.read(depsgraph, shown, {})
+    if hidden := objects - shown:
+        with revealed(scene, sorted(hidden, key=lambda obj: obj.name_full), differences) as (scratch, copies):
+            reader.read(scratch, hidden, {copy: original for original, copy in copies.items()})
+            lost = [obj.name for obj in hidden if copies[obj].evaluated_get(scratch).hide_viewport]
+            reader.remarks += map(remarks.on_animated_hiding, sorted(lost))
+    return reader.model()
 
 
-def _rendered(layer: LayerCollection) -> Iterator[Object]:
-    if not layer.exclude and not layer.collection.hide_render:
-        yield from layer.collection.objects
-        for child in layer.children:
-            yield from _rendered(child)
+@dataclass(frozen=True)
+class _Placed:
+    """A mesh under a matrix (4, 4) to world metres. `source` is the object it is of, and `owner` what placed it."""
 
-
-def _members(collection: Collection, disabled: bool = False) -> Iterator[tuple[Object, bool]]:
-    """Give the objects that an instanced collection renders, and whether the viewport leaves each out."""
-    yield from ((obj, disabled or obj.hide_viewport) for obj in collection.objects)
-    for child in collection.children:
-        if not child.hide_render:
-            yield from _members(child, disabled or child.hide_viewport)
+    mesh: RawMesh
+    matrix: Floats
+    owner: Any
+    source: Any
 
 
 class _Reader:
-    def __init__(self, scene: Scene, ignored: set[Object], window: Window | None) -> None:
+    def __init__(self, scene: Scene, differences: Differences, ignored: set[Object], window: Window | None) -> None:
+        self.scene = scene
+        self.differences = differences
         self.scale = unit_scale(scene)
-        self.overrides = overrides_of(scene)
         self.ignored = ignored
         self.window = window
-        self.meshes: list[Mesh] = []
-        self.matrices: list[Floats] = []
-        self.names: list[str] = []
-        self.originals: dict[Object, Object] = {}
-        self.materials: list[Material] = []
-        self._material_index: dict[Any, int] = {}
-        self._disabled: dict[Object, list[Floats]] = {}
+        self.finishes = Finishes(scene)
+        self.placed: list[_Placed] = []
+        self.remarks: list[Remark] = []
+        self._cut_by: dict[Any, str] = {}
+        self._uncounted: dict[Any, set[Any]] = {}
         self._triangles = 0
 
     def counts(self, obj: Object) -> bool:
-        return (obj.type in SHAPES or obj.is_instancer) and obj not in self.ignored and is_geometry(obj)
+        """Return whether an object that is enabled in renders is read."""
+        if obj.type == "LIGHT":
+            return not tags.is_ours(obj) or self.scene not in obj.users_scene
+        return (obj.type in _READ or obj.is_instancer) and obj not in self.ignored and is_geometry(obj)
 
-    def take_disabled_members(self) -> dict[Object, list[Floats]]:
-        """Return the members of instanced collections that render but were missing, with their instances' matrices."""
-        disabled, self._disabled = self._disabled, {}
-        return disabled
-
-    def read(self, depsgraph: Depsgraph, owners: dict[Object, list[Floats]]) -> None:
-        """Add the owners and what they instance, once under each of their matrices, which are in Blender units."""
-        unrendered = {owner: self._follow_collection(owner, depsgraph, owners[owner]) for owner in owners}
-        found: list[tuple[int, Floats]] = []
+    def read(self, depsgraph: Depsgraph, owners: set[Object], originals: dict[Any, Any]) -> None:
+        """Add the owners and what they instance. `originals` leads from the graph's scratch copies, if it has any."""
+        found: list[tuple[int, Floats, Any, Any]] = []
         boxes = []
+        sources: dict[Any, list[Any]] = {}
         for index, instance in enumerate(depsgraph.object_instances):
             obj = instance.object
-            owner = (instance.parent if instance.is_instance else obj).original
-            if obj.type != "MESH" or owner not in owners or obj.original in unrendered[owner]:
+            source = originals.get(obj.original, obj.original)
+            owner = source
+            if instance.is_instance:
+                owner = originals.get(instance.parent.original, instance.parent.original)
+            if owner not in owners or not instance.show_self:
                 continue
-            if not instance.is_instance and owner.is_instancer and not owner.show_instancer_for_render:
-                continue
-            for prefix in owners[owner]:
-                found.append(
-                    (index, matrix_of(np.einsum("ij,jk", prefix, np.array(instance.matrix_world)), self.scale))
-                )
-                boxes.append((obj.bound_box[0][:], obj.bound_box[6][:]) if self.window else ())
+            matrix = matrix_of(instance.matrix_world, self.scale)
+            if obj.type == "LIGHT":
+                self._note_light(obj.data, source, owner, matrix)
+            elif obj.type in _READ and not self._is_uncounted_member(source, owner):
+                box = (obj.bound_box[0][:], obj.bound_box[6][:])
+                sources.setdefault(source, []).append((box, matrix))
+                if obj.type == "MESH":
+                    found.append((index, matrix, owner, source))
+                    boxes.append(box)
+        for source, places in sources.items():
+            self._note_source(source, places, bool(originals))
         if self.window and found:
-            placed = placed_boxes(np.array(boxes), np.array([matrix for _, matrix in found]), self.window[0])
+            placed = placed_boxes(np.array(boxes), np.array([each[1] for each in found]), self.window[0])
             found = [found[i] for i in overlapping(placed, self.window[1])]
-        wanted: dict[int, list[Floats]] = {}
-        for index, matrix in found:
-            wanted.setdefault(index, []).append(matrix)
-        shared: dict[tuple[object, ...], Mesh | None] = {}
+        self._copy_meshes(depsgraph, {index: rest for index, *rest in found})
+
+    def model(self) -> Model:
+        """Return all that was read. No dependency graph may be in use, as reading images can update them."""
+        finished = {raw: self.finishes.finish(raw) for raw in dict.fromkeys(each.mesh for each in self.placed)}
+        meshes = []
+        kept = []
+        for each in self.placed:
+            mesh, glowing = finished[each.mesh]
+            if mesh is None:
+                continue
+            meshes.append(mesh)
+            kept.append(each)
+            if len(glowing):
+                self.remarks.append(remarks.on_glow(each.owner.name, _box_of(transform(glowing, each.matrix))))
+            if each.source in self._cut_by:
+                box = _box_of(transform(mesh.vertices, each.matrix))
+                self.remarks.append(remarks.on_cutter(each.source.name, self._cut_by[each.source], box))
+        return Model(
+            tuple(meshes),
+            np.array([each.matrix for each in kept]).reshape(-1, 4, 4),
+            tuple(self.finishes.materials),
+            tuple(each.owner.name for each in kept),
+            tuple(self.remarks),
+        )
+
+    def _copy_meshes(self, depsgraph: Depsgraph, wanted: dict[int, list[Any]]) -> None:
+        """Copy the meshes of some of a graph's instances, which are given by index with matrix, owner and source."""
+        copied: dict[tuple[object, ...], RawMesh] = {}
+        sampled: dict[tuple[object, ...], RawMesh] = {}
         for index, instance in enumerate(depsgraph.object_instances):
-            if index in wanted:
-                slots = tuple(self._material(slot.material) for slot in instance.object.material_slots)
-                key = (instance.object.data.as_pointer(), *slots)
-                if key not in shared:
-                    shared[key] = self._mesh(instance.object.data, slots or (self._material(None),))
-                if mesh := shared[key]:
-                    self.meshes += [mesh] * len(wanted[index])
-                    self.matrices += wanted[index]
-                    named: Any = (instance.parent if instance.is_instance else instance.object).original
-                    self.names += [self.originals.get(named, named).name] * len(wanted[index])
+            if index not in wanted:
+                continue
+            matrix, owner, source = wanted[index]
+            data: Any = instance.object.data
+            slots = tuple(slot.material and slot.material.original for slot in instance.object.material_slots)
+            key = (data.as_pointer(), *slots)
+            if key not in copied:
+                self._triangles += len(data.loops) - 2 * len(data.polygons)
+                limits.require_at_most(self._triangles, limits.TRIANGLES, "triangles", "Hide fine detail from renders")
+                copied[key] = copy_mesh(data, slots or (None,))
+            proportions = self.finishes.proportions(slots, matrix)
+            if (key, proportions) not in sampled:
+                sampled[key, proportions] = self.finishes.sampled(copied[key], data, proportions)
+            self.placed.append(_Placed(sampled[key, proportions], matrix, owner, source))
 
-    def _follow_collection(self, owner: Any, depsgraph: Depsgraph, prefixes: list[Floats]) -> set[Any]:
-        """Note the members that the viewport's graph will miss, and return those that it shows but renders do not."""
-        if owner.instance_type != "COLLECTION" or owner.instance_collection is None:
-            return set()
-        collection = owner.instance_collection
-        matrix = np.array(owner.evaluated_get(depsgraph).matrix_world)
-        matrix[:3, 3] -= np.einsum("ij,j", matrix[:3, :3], collection.instance_offset)
-        placed = [np.einsum("ij,jk", prefix, matrix) for prefix in prefixes]
-        members = {obj: off for obj, off in _members(collection, collection.hide_viewport) if self.counts(obj)}
-        unrendered = set(collection.all_objects) - set(members)
-        for obj, disabled in members.items():
-            if disabled:
-                self._disabled.setdefault(obj, []).extend(placed)
-            else:
-                unrendered |= self._follow_collection(obj, depsgraph, placed)
-        return unrendered
+    def _is_uncounted_member(self, source: Any, owner: Any) -> bool:
+        return owner.instance_type == "COLLECTION" and source in self._uncounted_in(owner.instance_collection)
 
-    def _material(self, material: Any) -> int:
-        original = material and material.original
-        if original not in self._material_index:
-            self._material_index[original] = len(self.materials)
-            self.materials.append(self.overrides.get(original) or read_material(original))
-        return self._material_index[original]
+    def _uncounted_in(self, collection: Any) -> set[Any]:
+        """Return the objects that an instanced collection renders but that are not built, such as its spaces."""
+        if collection not in self._uncounted:
+            found = self._uncounted[collection] = set()
+            for obj in collection.all_objects if collection else ():
+                if not obj.hide_render and not self.counts(obj):
+                    found.add(obj)
+                elif obj.instance_type == "COLLECTION":
+                    found |= self._uncounted_in(obj.instance_collection)
+        return self._uncounted[collection]
 
-    def _mesh(self, data: Any, slots: tuple[int, ...]) -> Mesh | None:
-        self._triangles += len(data.loops) - 2 * len(data.polygons)
-        limits.require_at_most(self._triangles, limits.TRIANGLES, "triangles", "Hide fine detail from renders")
-        vertices, triangles = array_of(data.vertices, "co", "f4", 3), array_of(data.loop_triangles, "vertices", "i4", 3)
-        slot = np.zeros(len(triangles), int)
-        if len(slots) > 1:
-            slot = array_of(data.polygons, "material_index", "i4")[array_of(data.loop_triangle_polygons, "value", "i4")]
-        materials = np.array(slots, "i4")[slot.clip(0, len(slots) - 1)]
-        sound = np.isfinite(vertices).all(axis=1)
-        if not sound.all():
-            kept = sound[triangles].all(axis=1)
-            vertices = np.where(sound[:, None], vertices, 0)
-            triangles = triangles[kept]
-            materials = materials[kept]
-        return Mesh(vertices, triangles, materials) if len(triangles) else None
+    def _note_light(self, light: Any, source: Any, owner: Any, matrix: Floats) -> None:
+        if light.energy and any(light.color) and source.visible_diffuse:
+            name = source.name if source == owner else f"{owner.name} / {source.name}"
+            self.remarks.append(remarks.on_light(name, light, matrix[:3, 3]))
+
+    def _note_source(self, source: Any, places: list[Any], is_copied: bool) -> None:
+        """Note an object's cutters, and any doubts about its shape. Its places are own boxes with their matrices."""
+        for cutter in remarks.cutters_of(source):
+            self._cut_by.setdefault(cutter, source.name)
+        for text in remarks.shape_doubts(source, self.differences, is_copied):
+            boxes, matrices = map(np.array, zip(*places, strict=True))
+            box = _box_of(placed_boxes(boxes, matrices, Frame()).reshape(-1, 3))
+            self.remarks.append(Remark(text, box, remarks.SHAPE))
+
+
+def _box_of(points: Floats) -> Floats:
+    """Return the bounds (2, 3) of points (n, 3)."""
+    return np.array([points.min(axis=0), points.max(axis=0)], float)
