@@ -29,6 +29,7 @@ __all__ = [
     "add_room",
     "choose",
     "clear",
+    "correct_luminaire",
     "evaluate",
     "export",
     "leave_out_shades",
@@ -49,6 +50,22 @@ def set_luminaire(room: Room, source: str | Path, lamp_set: int = 1) -> Luminair
     found = [[files.lamp_set(sets, lamp_set)] for sets in files.open_luminaires([str(source)])[0]]
     rooms.use_luminaires(scene_of(room), room, found)
     return found[0][0]
+
+
+def correct_luminaire(
+    room: Room,
+    flux: float | None = None,
+    opening: tuple[float, float] | None = None,
+    body: tuple[float, float] | None = None,
+    kelvin: float | None = None,
+) -> Luminaire:
+    """Override the lumens, luminous area, size (x, y in metres) or colour temperature of a room's product.
+
+    None takes the file's figure. It applies wherever the scene uses that product.
+    """
+    corrected = storage.luminaire_of(scene_of(room), room.luminaire).corrected(flux, opening, body, kelvin)
+    rooms.correct_luminaire(scene_of(room), room.luminaire, corrected)
+    return corrected
 
 
 def optimize(room: Room) -> Result:

@@ -201,3 +201,11 @@ def test_any_csv_gives_finite_points_or_a_refusal(tmp_path_factory, text):
         assert "any.csv" in str(error)
     else:
         assert np.isfinite(points).all() and points[0].tolist() == [1, 2, 3]
+
+
+def test_the_dxf_states_its_units_in_a_way_that_r12_has(scene, tmp_path):
+    room = small_room(scene)
+    api.evaluate(room, [api.Placement(3, 2, 2.8)])
+    api.export([room], "dxf", tmp_path / "plan.dxf")
+    text = (tmp_path / "plan.dxf").read_text("cp1252")
+    assert "AC1009" in text and "$INSUNITS" not in text and "Drawing units: metres" in text

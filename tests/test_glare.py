@@ -4,10 +4,10 @@ import bpy
 import numpy as np
 import pytest
 from helpers import diffuse, luminaire_from, ours, small_room, use
-from modelling import box, paint
+from modelling import box, paint, rectangle, shell
 
 from lumplace import api
-from lumplace.engine.light.glare import screen_luminance, ugr_table
+from lumplace.engine.light.glare import screen_luminance, tabular_ugr, ugr_table
 from lumplace.engine.light.guth import position_index
 
 
@@ -92,3 +92,71 @@ def test_no_luminous_area_leaves_ugr_unchecked_and_says_so(scene):
     result = api.optimize(room)
     assert criterion(result, "ugr").value is None and "unchecked" in result.assessment.verdict
     assert any("UGR" in warning for warning in result.warnings)
+
+
+def tabular(room, *place):
+    room.targets.use_ugr = True
+    return criterion(api.evaluate(room, [api.Placement(*place, 2.8)]), "ugr").value
+
+
+def by_the_table(luminaire, sides, finishes):
+    views = ((*sides[::-1], 0), (*sides, 90), (*sides[::-1], 180), (*sides, 270))
+    return max(tabular_ugr(luminaire, *view, np.array([finishes]))[0] for view in views)
+
+
+def test_a_dark_room_is_not_taken_for_the_tables_darkest(scene):
+    room, luminaire = small_room(scene), diffuse(1000, 0.5)
+    use(room, luminaire)
+    own = room.calculation
+    own.use_ceiling = own.use_walls = own.use_floor = True
+    own.ceiling, own.walls, own.floor = 0.05, 0.1, 0.1
+    sides = np.array([6, 4.2]) / 1.6
+    assert tabular(room, 3, 2) == pytest.approx(by_the_table(luminaire, sides, (0.05, 0.1, 0.1)), abs=0.02)
+    assert tabular(room, 3, 2) > by_the_table(luminaire, sides, (0.3, 0.3, 0.2)) + 2
+
+
+def test_an_irregular_room_counts_as_a_rectangle_of_equal_area(scene):
+    room = api.add_room(scene, shell([(0, 0), (12, 0), (12, 3), (3, 3), (3, 9), (0, 9)], 2.8))
+    use(room, luminaire := diffuse(1000, 0.5))
+    sides = np.array([12, 9]) * np.sqrt(54 / 108) / 1.6
+    assert tabular(room, 2, 2) == pytest.approx(by_the_table(luminaire, sides, (0.7, 0.5, 0.2)), abs=0.02)
+
+
+@pytest.mark.parametrize("size", ["-0.06 1.2 -0.06", "1.2 -0.06 -0.06"])
+def test_a_bare_tube_glares_alike_along_either_axis(scene, tmp_path, size):
+    lines = ["IESNA:LM-63-2002", "TILT=NONE", f"1 -1 1 3 1 1 2 {size}", "1 1 20", "0 90 180", "0", "200 200 200"]
+    (tmp_path / "tube.ies").write_text("\n".join(lines))
+    room = api.add_room(scene, shell(rectangle(0, 0, 6, 4), 2.8))
+    api.set_luminaire(room, tmp_path / "tube.ies")
+    assert criterion(api.evaluate(room, [api.Placement(3, 2, 2.3)]), "ugr").value == pytest.approx(21, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("luminaire", "cause"),
+    [
+        (diffuse(300, 0.05), "area is 0.0025 m²"),
+        (diffuse(3000, 1.4), "area is 2 m²"),
+        (luminaire_from(lambda c, gamma: np.where(gamma > np.pi / 2, 800, 200), 0.3), "80% of its light goes upward"),
+        (diffuse(1000, 0.5), None),
+    ],
+)
+def test_a_luminaire_outside_the_methods_range_is_named(scene, luminaire, cause):
+    room = small_room(scene)
+    use(room, luminaire)
+    room.targets.use_ugr = True
+    said = [each for each in api.evaluate(room, [api.Placement(3, 2, 2.3)]).warnings if "outside the range" in each]
+    assert [cause in each for each in said] == [True] * bool(cause)
+
+
+def test_luminance_is_reported_against_the_limit_for_screens_and_the_unchecked_is_named(scene, tmp_path):
+    room = small_room(scene)
+    use(room, diffuse(1000, 0.5))
+    room.targets.use_ugr = True
+    result = api.evaluate(room, [api.Placement(3, 2, 2.8, level=0.5)])
+    found = criterion(result, "screen_luminance")
+    assert found.value == pytest.approx(2000, rel=1e-3) and found.meets is None
+    api.export([room], "report", tmp_path / "r.html")
+    text = (tmp_path / "r.html").read_text("utf-8")
+    assert all(words in text for words in ("suits bright ones only", "Not checked: shielding angles", "CIE 117"))
+    room.targets.use_screen_luminance, room.targets.screen_luminance = True, 1500
+    assert criterion(api.result(room), "screen_luminance").meets is False

@@ -229,14 +229,13 @@ def test_luminaires_follow_a_turned_grid(scene):
     assert {p.rotation for p in api.optimize(room).layout} == {30}
 
 
-@pytest.mark.parametrize(("face", "name"), [(1, "ceiling"), (0, "floor")])
-def test_a_missing_ceiling_or_floor_is_named_with_the_light_lost(scene, face, name):
+def test_a_missing_floor_is_named_with_the_light_lost(scene):
     walls = shell(rectangle(0, 0, 6, 4), 3)
-    faces = [list(each.vertices) for each in walls.data.polygons if each.index != face]
+    faces = [list(each.vertices) for each in walls.data.polygons[1:]]
     room = api.add_room(scene, mesh("Open", [v.co for v in walls.data.vertices], faces, [paint(GREY)]))
     bpy.data.objects.remove(walls)
     warning = api.optimize(room).warnings[0]
-    assert warning.startswith(f"The room has no {name}, and ") and 5 < int(warning.split("and ")[1].split("%")[0]) < 70
+    assert warning.startswith("The room has no floor, and ") and 5 < int(warning.split("and ")[1].split("%")[0]) < 70
 
 
 @pytest.mark.parametrize("factor", [0.001, 0.1, 0.3048, 10, 100, 1000])

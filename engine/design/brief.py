@@ -60,6 +60,7 @@ class Calculation:
 
     `reflections` None runs to convergence. `overrides` gives reflectances for 'ceiling', 'walls' or 'floor'.
     `points` (n, 3), in world metres, replace the working plane's own grid.
+    A ceiling is assumed at any `ceiling_height`.
     """
 
     quality: str = "normal"
@@ -67,6 +68,7 @@ class Calculation:
     plane: PlaneSpec = field(default_factory=PlaneSpec)
     overrides: dict[str, float] = field(default_factory=dict)
     points: Floats | None = None
+    ceiling_height: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,13 @@ import numpy as np
 
 from ..base.arrays import UP, Floats, norm
 from ..base.steps import Steps
-from ..geometry.interior import SURFACE_LIFT, Interior
+from ..geometry.enclosure import PLAUSIBLE_HEIGHTS
+from ..geometry.interior import OPEN_AIR, SURFACE_LIFT, Ceiling, Interior
 from ..geometry.layout import centres_of
 from ..geometry.mounting import is_pendant
-from ..light.finishes import MOST_REFLECTANCE, Finish
+from ..geometry.openness import MISSING_WALL, open_shares
+from ..geometry.walls import walls_of
+from ..light.finishes import MOST_REFLECTANCE, Finish, display_colours
 from ..light.sources import beneath_ceiling
 from ..search.problem import overlaps
 from .study import Lighting, Study
@@ -25,13 +28,13 @@ _MOST_CHECKED = 1000  # luminaires tested for overlap, as the work grows with th
 _OVERLAP_REACH = 3  # m between centres: longer than usual bodies
 _LEAST_BODY_HEIGHT = 0.01  # m, so that bodies of no stated height can overlap too
 _OVERLAP_SLACK = 1.01  # on the distance, so that bodies placed edge to edge pass
-_MOST_NAMES = 3  # in one warning, to keep it short
+_MOST_NAMES, _MOST_WALLS = 3, 4  # in one warning, to keep it short
 
 
 def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[Finish, ...]) -> Steps[tuple[str, ...]]:
     """Return the warnings that hold whatever the layout."""
     interior = study.interior
-    found = [interior.size_warning] if interior.size_warning else []
+    found = [interior.size_warning] if interior.size_warning else _on_ceiling(study) + (yield from _on_walls(interior))
     rise = float(np.ptp(interior.relief.heights))
     if rise > _UNEVEN:
         found.append(
@@ -40,7 +43,13 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
     total = sum(each.area for each in surfaces)
     large = [each for each in materials if each.area > _LARGE_SHARE * total and each.transmittance < _GLAZING]
     bright = _near_one(large) or _near_one(surfaces)
-    if bright:
+    if shown := display_colours(surfaces):
+        figures = ", ".join(f"{each.name} {each.reflectance:.2f}" for each in shown)
+        found.append(
+            f"Some reflectances are implausible as finishes ({figures}). They are IFC colours, which are often only "
+            "for display. Use 0.7/0.5/0.2 for the project, or set them under Room > Reflectances (--reflectances)."
+        )
+    elif bright:
         is_capped = any(each.reflectance > MOST_REFLECTANCE for each in bright)
         capped = f" Reflectances are capped at {MOST_REFLECTANCE}." if is_capped else ""
         found.append(
@@ -62,13 +71,45 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
     return tuple(found)
 
 
+def _on_ceiling(study: Study) -> list[str]:
+    interior, given = study.interior, study.calculation.ceiling_height
+    if interior.ceiling is Ceiling.SKY:
+        return [OPEN_AIR]
+    if interior.ceiling is Ceiling.ASSUMED and given:
+        return [f"A ceiling is assumed at {given:g} m, as you set. It is not in the model, so renders lack it."]
+    if interior.ceiling is Ceiling.ASSUMED:
+        return [
+            f"The room has no ceiling, so one is assumed at {interior.height:.2f} m. Model it, or set its height with "
+            "Assume Ceiling under Room > Bounds and Grid (--ceiling-height)."
+        ]
+    if interior.height < PLAUSIBLE_HEIGHTS[0]:
+        return [f"Half of this space is under {interior.height:.2f} m high. Exclude the parts where nobody can stand."]
+    return []
+
+
+def _on_walls(interior: Interior) -> Steps[list[str]]:
+    missing = (yield from open_shares(interior)) >= MISSING_WALL
+    walls = [wall for wall, is_missing in zip(walls_of(interior.outline), missing, strict=True) if is_missing]
+    if not walls or interior.ceiling is Ceiling.SKY:
+        return []
+    names = []
+    for wall in walls[:_MOST_WALLS]:
+        x, y, _ = interior.frame.to_world(np.array([*wall.label_place(0, 0), 0]))
+        names.append(f"{wall.name} ({wall.length:.1f} m long, at X {x:.1f}, Y {y:.1f})")
+    listed = ", ".join(names) + " and others" * (len(walls) > _MOST_WALLS)
+    return [
+        f"Not in the model: {listed}. Light leaves there, and wall illuminance is not checked there. Model what is "
+        "missing or enable it for renders, unless the room is open on that side."
+    ]
+
+
 def layout_warnings(interior: Interior, lighting: Lighting) -> Steps[tuple[str, ...]]:
     """Return the warnings about one lit layout."""
     found = []
     layout = lighting.layout
     for name, way, lost in (("ceiling", UP, lighting.escaped[0]), ("floor", -UP, lighting.escaped[1])):
         share = np.isinf(interior.tracer.distance(interior.air, way)).mean()
-        if share > _OPEN_SHARE:
+        if share > _OPEN_SHARE and interior.ceiling is not Ceiling.SKY:
             where = "The room has no" if share > _ALL_OPEN else f"About {share:.0%} of the room has no"
             found.append(
                 f"{where} {name}, and {lost:.0%} of the light is lost there. Model it, or enable it for renders."

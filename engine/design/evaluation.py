@@ -7,7 +7,8 @@ import numpy as np
 from .. import VERSION
 from ..base.steps import Steps, stage
 from ..geometry.layout import Layout, centres_of, same_light
-from ..light.glare import tabular_ugr
+from ..light.finishes import KINDS
+from ..light.glare import TABLE_REFLECTANCES, tabular_ugr
 from ..photometry.luminaire import Luminaire
 from ..standard.survey import survey_key
 from ..standard.targets import Targets
@@ -16,6 +17,8 @@ from .result import Option, Result, Site
 from .study import Receivers, Study
 
 BY_HAND = "by hand"
+_TABLE_SIDES = (2, 12)  # times the luminaires' height over the eye
+_LEAST_HEIGHT = 0.1  # m
 
 
 def evaluate_layout(
@@ -93,25 +96,28 @@ def describe(study: Study, receivers: Receivers) -> Steps[Site]:
 
 
 def room_ugr(study: Study, layout: Layout, luminaires: dict[str, Luminaire]) -> float | None:
-    """Return the tabular UGR: the worst of the types in a layout, seen from each wall of the room's bounds.
+    """Return the tabular UGR: the worst of the types in a layout, seen from each wall of a rectangle of equal area.
 
-    The room's sizes and reflectances are its own, held within the ranges of the standard table. Luminaires that
-    are tilted or have no luminous area are left out.
+    Its sizes are held within the standard table's. Reflectances are the room's own, however dark, but no lighter than
+    the table's. Luminaires that are tilted or have no luminous area are left out.
     """
     layout = tuple(p for p in layout if luminaires[p.luminaire].opening.area and not p.is_tilted)
     if not layout:
         return None
-    interior = study.interior
+    interior, outline = study.interior, study.interior.outline
     found = {each.name: each.reflectance for each in study.transport.finishes.summary[0]}
-    finishes = np.clip([[found.get("ceiling", 0), found.get("walls", 0), 0.2]], [0.3, 0.3, 0.2], [0.7, 0.5, 0.2])
-    height = max(
-        float(interior.frame.to_local(centres_of(layout))[:, 2].mean()) - study.calculation.plane.eye_height, 0.1
-    )
-    sides = np.clip(interior.outline.size / height, 2, 12)
+    own = [found.get(name, darkest) for name, darkest in zip(KINDS, TABLE_REFLECTANCES[-1], strict=False)]
+    finishes = np.minimum([own], TABLE_REFLECTANCES[0])
+    mounted = float(interior.frame.to_local(centres_of(layout))[:, 2].mean())
+    height = max(mounted - study.calculation.plane.eye_height, _LEAST_HEIGHT)
+    sides = np.clip(outline.size * np.sqrt(outline.area / outline.size.prod()) / height, *_TABLE_SIDES)
     levels: dict[tuple[str, int], float] = {}
     for p in layout:
-        key = p.luminaire, round((p.rotation - interior.frame.angle) / 90) % 2
-        levels[key] = max(levels.get(key, 1e-3), p.level)
+        turned = round((p.rotation - interior.frame.angle) / 90) % 2
+        for key in (
+            (p.luminaire, each) for each in ((0, 1) if _lies_either_way(luminaires[p.luminaire]) else [turned])
+        ):
+            levels[key] = max(levels.get(key, 1e-3), p.level)
     return max(
         float(
             tabular_ugr(luminaires[key], sides[1 - way % 2], sides[way % 2], 90 * (way - turned), finishes)[0]
@@ -120,3 +126,9 @@ def room_ugr(study: Study, layout: Layout, luminaires: dict[str, Luminaire]) -> 
         for (key, turned), level in levels.items()
         for way in range(4)
     )
+
+
+def _lies_either_way(luminaire: Luminaire) -> bool:
+    """Return whether a long luminaire's light is the same all round, so that nothing confirms which way it lies."""
+    opening, candela = luminaire.opening, luminaire.candela
+    return opening.x != opening.y and bool(np.allclose(candela, candela[0]))

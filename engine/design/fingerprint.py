@@ -50,7 +50,7 @@ def light_key(geometry: str, calculation: Calculation) -> str:
     plane = _Spelling(calculation.plane, "PlaneSpec", ("height", "border", "spacing", "eye_height"))
     overrides = sorted(calculation.overrides.items())
     settings = digest(calculation.quality, calculation.reflections, plane, overrides, calculation.points)
-    return digest(geometry, settings)
+    return digest(geometry, settings, *filter(None, [calculation.ceiling_height]))
 
 
 def grid_key(grid: Grid | None) -> str:

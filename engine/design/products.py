@@ -103,7 +103,7 @@ def _start(study: Study, brief: Brief) -> Steps[_Start]:
         if is_open_choice and bends_at_a_slant(interior.outline):  # no grid of tiles follows such bends
             setting_out = set_out(interior, replace(spec, mounting="free"), brief.luminaire, brief.rotation)
         tile = setting_out.tile
-        if brief.search.method == "tidy" and not spec.counts:
+        if brief.search.method == "tidy" and not (spec.counts or interior.size_warning):
             thinning = np.ceil(np.sqrt(interior.outline.area / np.prod(tile) / _MOST_RESPONSE_TILES))
             tile = tuple((np.array(tile) * thinning).tolist())
         sampled = replace(setting_out, tile=tile)

@@ -15,10 +15,21 @@ from ..geometry.outline import Outline
 from ..geometry.surfaces import Frame
 from ..geometry.walls import Wall, walls_of
 from ..light.finishes import Finish
+from ..light.glare import outside_the_method
 from ..photometry.luminaire import Luminaire
-from ..standard.criteria import EDGE, STANDARD_GRID, WALL, Assessment, assess, plane_lux, requirements, uniformity
+from ..standard.criteria import (
+    EDGE,
+    SCREENS,
+    STANDARD_GRID,
+    WALL,
+    Assessment,
+    assess,
+    plane_lux,
+    requirements,
+    uniformity,
+)
 from ..standard.survey import survey_key
-from ..standard.targets import Targets
+from ..standard.targets import SCREEN_LIMITS, Targets
 from .advice import overlighting
 from .picture import Raster
 
@@ -131,7 +142,10 @@ class Option:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A room's layouts, of which one is `chosen`. `survey` is the `survey_key` of the readings."""
+    """A room's layouts, of which one is `chosen`. `survey` is the `survey_key` of the readings.
+
+    `remarks` are on objects of the scene that do not count as they render.
+    """
 
     name: str
     site: Site
@@ -143,6 +157,7 @@ class Result:
     prices: dict[str, float] = field(default_factory=dict)
     version: str = ""
     stale: bool = False
+    remarks: tuple[str, ...] = ()
 
     @property
     def option(self) -> Option:
@@ -254,7 +269,9 @@ class Result:
         unchecked = [
             f"{c.label} could not be checked: {_why_unknown(c.key, self.layout)}" for c in self.assessment.unchecked
         ]
-        found = [*self.site.warnings, *self.option.warnings, *(self.search.warnings if self.search else ()), *files]
+        found = [*self.site.warnings, *self.remarks, *self.option.warnings]
+        found += [*(self.search.warnings if self.search else ()), *files]
+        found += [text for each in self.used if self.targets.ugr is not None and (text := outside_the_method(each))]
         if self.site.spacing == 0 and "given by the user" not in self.site.grid:
             found.append(
                 "These figures are from a coarse grid, and U0 may be lower between its points. Press Evaluate."
@@ -273,7 +290,23 @@ class Result:
             *missed,
             *(self.search.notes if self.search else ()),
             *overlighting(self.assessment, self.used, self.layout),
+            *(
+                f"{each.name} differs from its file: {'; '.join(each.corrections)}."
+                for each in self.used
+                if each.corrections
+            ),
         ]
+
+    @property
+    def screens_text(self) -> str:
+        """The luminance from 65° against the limits for screens, or '' if it is unknown."""
+        value = next((each.value for each in self.assessment.criteria if each.key == SCREENS), None)
+        if value is None:
+            return ""
+        bright, dim = SCREEN_LIMITS
+        verdict = "suits both" if value <= dim else "suits bright ones only" if value <= bright else "suits neither"
+        limits = f"The limit is {bright:,} for bright screens and {dim:,} for dim ones"
+        return f"The luminance from 65° is {value:,.0f} cd/m². {limits}, so this {verdict}."
 
     @property
     def is_minimum(self) -> bool:
@@ -300,6 +333,6 @@ def _limits(targets: Targets) -> tuple[object, ...]:
 def _why_unknown(key: str, layout: Layout) -> str:
     if key == "ugr" and any(p.is_tilted for p in layout):
         return "the tabular method is not for tilted luminaires. Limit the worst UGR instead."
-    if key in ("ra", "power_density", "ugr") or key.startswith("glare"):
+    if key in ("ra", "power_density", "ugr", SCREENS) or key.startswith("glare"):
         return "the luminaire's file does not give what it needs. Enter that, or switch the criterion off."
     return "the room has no such surface. Model it, or switch the criterion off."

@@ -11,6 +11,7 @@ from .brief import Brief
 from .evaluation import evaluate_layout
 from .fingerprint import Fingerprint, fingerprint_of
 from .products import design
+from .remarks import remarks_on
 from .result import Result
 from .studies import Studies
 
@@ -35,7 +36,8 @@ def optimize(brief: Brief, caster: CasterFactory = EmbreeCaster, studies: Studie
     """Search for a room's layout. Without a grid of the user's, one is made to suit the room and the luminaire."""
     keyed = yield from stage((studies or Studies()).study_of(brief, caster), 0, 0.25)
     found = yield from stage(design(keyed.study, brief), 0.25, 1)
-    outcome = Outcome(brief.room_id, found.result, fingerprint_of(brief, keyed.geometry))
+    result = replace(found.result, remarks=remarks_on(found.result.site, brief.model))
+    outcome = Outcome(brief.room_id, result, fingerprint_of(brief, keyed.geometry))
     if found.setting_out is None:
         return outcome
     tiles = yield from make_tiles(keyed.study.interior, found.setting_out)
@@ -49,5 +51,5 @@ def evaluate(brief: Brief, caster: CasterFactory = EmbreeCaster, studies: Studie
     types = brief.types_in(brief.layout)
     keyed = yield from stage((studies or Studies()).study_of(brief, caster), 0, 0.6)
     result = yield from stage(evaluate_layout(keyed.study, brief.layout, types, brief.targets, brief.name), 0.6, 1)
-    result = replace(result, prices=brief.prices)
+    result = replace(result, prices=brief.prices, remarks=remarks_on(result.site, brief.model))
     return Outcome(brief.room_id, result, fingerprint_of(brief, keyed.geometry), places=False)

@@ -52,7 +52,10 @@ class Studies:
             self._kept[brief.room_id] = kept
             if kept.light == light_key(kept.geometry, brief.calculation):
                 return kept
-            if brief.calculation.points is None:  # given points may reach beyond the interior's box
+            has_same_ceiling = kept.study.calculation.ceiling_height == brief.calculation.ceiling_height
+            if (
+                has_same_ceiling and brief.calculation.points is None
+            ):  # given points may reach beyond the interior's box
                 interior = kept.study.interior
         if interior is None:
             interior = yield from stage(_find_interior(brief, caster), 0, 0.3, "Finding the room")
@@ -76,7 +79,8 @@ def find_enclosure(location: Location, model: Model, caster: CasterFactory) -> S
 
 def _find_interior(brief: Brief, caster: CasterFactory) -> Steps[Interior]:
     enclosure = yield from stage(find_enclosure(brief.location, brief.model, caster), 0, 0.7)
-    return (yield from stage(build_interior(enclosure, brief.model, caster), 0.7, 1))
+    building = build_interior(enclosure, brief.model, caster, brief.calculation.ceiling_height)
+    return (yield from stage(building, 0.7, 1))
 
 
 def _has_same_interior(brief: Brief, kept: KeyedStudy) -> bool:

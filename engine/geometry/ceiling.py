@@ -9,7 +9,7 @@ from ..base.arrays import SQUARE, UP, Floats, at_height, norm, pairs, turn
 from ..base.errors import RoomError
 from ..base.steps import Steps
 from ..photometry.luminaire import Luminaire, Shape
-from .interior import Interior
+from .interior import OPEN_AIR, Ceiling, Interior
 from .mounting import ceiling_over, is_pendant, usual_drop
 from .outline import Outline, distance_to, main_angle
 from .tiling import modelled_tiling
@@ -143,6 +143,8 @@ def within_walls(interior: Interior, xy: Floats, wall_distance: tuple[float, ...
 
 def make_tiles(interior: Interior, setting_out: SettingOut) -> Steps[Floats]:
     """Return the world corners (n, 4, 3) of the tiles that lie on a sound ceiling with free space below."""
+    if interior.ceiling is Ceiling.SKY:
+        raise RoomError(interior.size_warning or OPEN_AIR)
     outline, angle = interior.outline, setting_out.angle
     tile, centre = np.array(setting_out.tile), np.array(setting_out.centre)
     low, high = outline.turned(-angle).box + np.array([[1], [-1]]) * setting_out.wall_distance
@@ -156,8 +158,9 @@ def make_tiles(interior: Interior, setting_out: SettingOut) -> Steps[Floats]:
     heights = yield from ceiling_over(interior, xy, np.broadcast_to(seat, (len(xy), 4, 2)), setting_out.drop)
     keep = np.isfinite(heights[:, 0])
     if not keep.any():
-        remedy = "Reduce the wall distance or the suspension."
-        raise RoomError(interior.size_warning or f"No tile fits this ceiling. {remedy}")
+        cause = f"No tile fits this ceiling, which is {interior.height:.2f} m high. Glass, ducts and beams take none."
+        remedy = "Reduce the wall distance or the suspension, or give a grid of your own."
+        raise RoomError(interior.size_warning or f"{cause} {remedy}")
     drawn = at_height(turn(SQUARE * np.minimum(tile, high - low + USUAL_TILE) * _DRAWN_SHARE, angle), 0)
     slope = (heights[keep, 1:] - heights[keep, 1:].mean(axis=1, keepdims=True)) * norm(drawn[0]) / norm(seat[0])
     tiles = at_height(xy[keep], heights[keep, 0] - setting_out.drop)[:, None] + drawn + slope[..., None] * UP

@@ -155,9 +155,12 @@ def around(model: Model, seeds: Floats, caster: CasterFactory) -> Steps[Enclosur
             tracer = yield from build_tracer(surfaces, caster)
             layers = Layers(tracer, window[:, :2], height, scale)
             yield from layers.survey()
-            open_air = len(seeds) == 1 and np.isinf(tracer.distance(inside, UP)).all()
+            is_unroofed = bool(np.isinf(tracer.distance(inside, UP)).all())
             whole = bool(np.allclose(window[:, :2], extent[:, :2])) or reach > _MOST_REACH * scale
-            flooded = yield from _enclosed(layers, inside, last_try=whole and not open_air)
+            flooded = yield from _enclosed(layers, inside, whole and not (is_unroofed and len(seeds) == 1))
+            for within in layers.plans_without_windows(whole) if is_unroofed else ():
+                if flooded is None:
+                    flooded = yield from _enclosed(layers, inside, False, within)
             loops = [] if flooded is None else (yield from layers.loops(flooded))
             outline = outline_of(loops)
             if outline.loops and (height >= PLAUSIBLE_HEIGHTS[0] or outline.size.min() < _SLAB_ASPECT * height):
@@ -254,8 +257,8 @@ def _off_surfaces(tracer: Tracer, points: Floats) -> Floats:
     return np.where((scores[1] > scores[0])[:, None], sides[1], sides[0])
 
 
-def _enclosed(layers: Layers, seeds: Floats, last_try: bool) -> Steps[Bools | None]:
-    """Flood from the seeds, and return the closed spaces that hold a fair share of them."""
+def _enclosed(layers: Layers, seeds: Floats, last_try: bool, within: Bools | None = None) -> Steps[Bools | None]:
+    """Flood from the seeds, `within` any plan mask, and return the closed spaces that hold a fair share of them."""
     rows, columns = layers.cells_at(seeds)
     order = np.argsort(norm(seeds - np.median(seeds, axis=0)), kind="stable")
     waiting = np.ones(len(seeds), bool)
@@ -264,7 +267,7 @@ def _enclosed(layers: Layers, seeds: Floats, last_try: bool) -> Steps[Bools | No
         if not waiting.any():
             break
         seed = order[waiting[order]][0]
-        flooded = yield from layers.flood(seeds[seed])
+        flooded = yield from layers.flood(seeds[seed], within)
         if _leaks(flooded) and last_try:
             # An unglazed window or a missing wall: the room ends where its ceiling and floor do.
             masks = [m for m in (layers.sealed[0], layers.sealed[1:].any(axis=0)) if m[rows[seed], columns[seed]]]

@@ -18,6 +18,7 @@ DOOR_WIDTHS = (1.0, 1.35)  # m: tried in turn, as a door shows as a neck only be
 DOOR_WIDTHS_UNDER_LINTEL = (1.9, 2.6)  # m: a gap this wide is a doorway only with something over it
 THICKEST_WALL = 0.7  # m: a longer neck is a passage
 _HIGHEST_SCREEN = 2.45  # m: anything taller parts two rooms, even if it stops short of the ceiling
+_DEEPEST_BEAM = 0.55  # m
 _CELL = 0.05  # m: fine enough to tell door widths apart
 _MOST_CELLS = 60_000  # in a layer: past this, cells grow, to bound the work
 _GRID_SHIFT = 0.3183  # cells: an odd share keeps their centres off walls at round coordinates
@@ -70,7 +71,13 @@ class Layers:
         below = yield from self.tracer.trace_all(columns, -UP, floor_reach, layers=1)
         self.sealed[0].ravel()[below.rays] = True
         self.sealed[-2] |= ~self.free[-1]
-        lintels = self.sealed[1:-1].any(axis=0)
+        # What hangs only a little, and well over door height, is a beam: beside a column it makes no doorway.
+        undersides = np.full(len(columns), np.inf)
+        np.minimum.at(undersides, above.rays, np.where(above.points[:, 2] > self.zs[-2], above.points[:, 2], np.inf))
+        highest_lintel = max(_HIGHEST_SCREEN * self.scale, self.zs[-1] - _DEEPEST_BEAM * self.scale)
+        beams = ((undersides > highest_lintel) & (undersides < self.zs[-1])).reshape(self.free.shape[1:])
+        beams = (beams | neighbours(beams).any(axis=0)) & self.free[-2]
+        lintels = self.sealed[1:-2].any(axis=0) | (self.sealed[-2] & ~beams)
         self.free[self.zs > _HIGHEST_SCREEN * self.scale] = False
         for doors, free in zip(self.doors, self.free, strict=True):
             for flip in (np.asarray, np.transpose):
@@ -91,6 +98,14 @@ class Layers:
             necks = (through & (depths <= THICKEST_WALL)[bands]).T
             doors |= necks if widest in DOOR_WIDTHS else necks & lintels
         return doors
+
+    def plans_without_windows(self, last_try: bool) -> list[Bools]:
+        """Return plan masks that close wide unglazed openings in a room with no ceiling, the surest first.
+
+        That is by sill and lintel together; at the last try also by a lintel alone, or by a sill alone.
+        """
+        sills, lintels = self.sealed[1] | ~self.free[0], self.sealed[-2:].any(axis=0)
+        return [~(sills & lintels), ~lintels, ~sills][: 3 if last_try else 1]
 
     def cells_at(self, xy: Floats) -> tuple[Ints, Ints]:
         """Return the rows and columns of plan points (n, 2)."""

@@ -1,24 +1,35 @@
 """A room: its outline, the surfaces around it, and a way to tell its air from the inside of solids."""
 
 from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import UP, Bools, Floats, Ints, at_height, components, dot
+from ..base.arrays import SQUARE, UP, Bools, Floats, Ints, at_height, components, dot
 from ..base.errors import RoomError
 from ..base.steps import TICK, Steps
 from . import sampling
 from .enclosure import FLOOR_PARTS, PLAUSIBLE_HEIGHTS, STAND_OFF, USUAL_HEIGHT, Enclosure
+from .joists import under_joists
+from .openness import is_outdoors
 from .outline import Outline
 from .rays import CasterFactory, Tracer, build_tracer
 from .relief import LEVEL, Relief, survey_floor
-from .surfaces import Frame, Model
+from .surfaces import Frame, Material, Model
 
 SURFACE_LIFT = 0.003  # m: raises a point that lies on a floor or desk into the air, for `Interior.in_air`
+OPEN_AIR = (
+    "This space is in the open air, and EN 12464-1 is for indoor work places. Leave it out; or if it is a room, model "
+    "its ceiling and walls, or set Assume Ceiling under Room > Bounds and Grid (--ceiling-height)."
+)
 _HEAD_HEIGHT = 1.85  # m: over most furniture, and under most ceilings
 _HEAD_SHARE = 0.7  # of a low room's height, instead
 _NEIGHBOURS = 16  # nearest samples of air to which a line of sight is tried
 _PLAUSIBLE_SIDES = (0.6, 400)  # m, from a cupboard to a warehouse: any other suggests wrong units
+_LOWEST_LOFT, _SHORTEST_LOFT = 0.8, 3.5  # m: a room so long may be so low, and still be in the right units
+_ASSUMED = Material("(assumed ceiling)", None)
+_OVERHANG = 0.5  # m by which an assumed ceiling passes the outline, so that it meets the walls
 _SAMPLES = (60, 500)  # least and most on the floor, and one a m² between
 _MOST_BOX_SAMPLES = 20_000  # over the bounds, of which a thin outline fills little
 _SAMPLE_HEIGHT = 1.413  # m: over desks, and odd so as to miss surfaces at round heights
@@ -27,9 +38,19 @@ _LOW_COVER = 0.8  # of the room's height: a lower cover may be a raised floor
 _HIGH_SHARE = 0.9  # of the room's height, for a sample over such a cover
 _LARGE_GROUP = 0.2  # of the largest group of samples: a smaller one is a cavity
 _LEAST_COVERED = 0.2  # of the air: with less under a ceiling, the room has none to measure
+_LEAST_JOISTED = 0.15  # of the ceiling
+_WALL_TOP = 0.15  # m by which rays may miss the top of a wall
 _LEAST_STOREY = 1  # m: a lower gap is the inside of a slab
 _THICKEST_FINISH = 0.08  # m: a surface this near above an outline is the floor's finish
 _OVER_FINISH = 0.1  # m: clears such a finish
+
+
+class Ceiling(Enum):
+    """A room has its own ceiling or an assumed one. A space in the open air has none."""
+
+    MODELLED = auto()
+    ASSUMED = auto()
+    SKY = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +58,7 @@ class Interior:
     """Everything is in `frame`, where the floor is z = 0 but for its `relief`.
 
     `height` is the ceiling's median, and `air` holds points (n, 3) known to be in the open room. Light is followed
-    within `box` (2, 3), which also holds the enclosure's `outside_points`.
+    within `box` (2, 3), which also holds the enclosure's `outside_points`. `ceiling` says what is overhead.
     """
 
     frame: Frame
@@ -48,6 +69,7 @@ class Interior:
     box: Floats
     outside_points: Floats
     relief: Relief
+    ceiling: Ceiling = Ceiling.MODELLED
 
     def above_floor(self, xy: Floats, height: float) -> Floats:
         """Return points (n, 3) at a height above the floor beneath plan points."""
@@ -58,7 +80,19 @@ class Interior:
         return self.above_floor(xy, min(_HEAD_HEIGHT, _HEAD_SHARE * self.height))
 
     def in_air(self, points: Floats) -> Steps[Bools]:
-        """Return whether points (n, 3) can see the open room, and so lie neither in a solid nor behind a wall."""
+        """Return whether points (n, 3) can see the open room, and so lie neither in a solid nor behind a wall.
+
+        One on a stair may have all its nearest samples under the flight, so it is tried again from higher up.
+        """
+        found = yield from self._sees_air(points)
+        waiting = np.flatnonzero(~found)
+        headroom = self.tracer.distance(points[waiting], UP)
+        is_tall = np.isfinite(headroom) & (headroom > _HEAD_HEIGHT)
+        higher = points[waiting[is_tall]] + UP * _UPPER_SHARE * headroom[is_tall, None]
+        found[waiting[is_tall]] = yield from self._sees_air(higher)
+        return found
+
+    def _sees_air(self, points: Floats) -> Steps[Bools]:
         found = np.zeros(len(points), bool)
         for part in self.tracer.batches(len(points), _NEIGHBOURS // 2):
             gaps = _squared_gaps(points[part], self.air)
@@ -71,12 +105,19 @@ class Interior:
             yield TICK
         return found
 
+    @cached_property
+    def has_joists(self) -> bool:
+        """Whether a fair part of the ceiling is of exposed joists."""
+        starts = self.overhead(self.air[:: len(self.air) // _SAMPLES[0] + 1])
+        return bool(np.isfinite(under_joists(self.tracer, starts)).mean() > _LEAST_JOISTED)
+
     @property
     def size_warning(self) -> str:
         """A warning if the size suggests wrong units, or ''."""
         size = self.outline.size
         lowest, highest = PLAUSIBLE_HEIGHTS
         narrowest, longest = _PLAUSIBLE_SIDES
+        lowest = _LOWEST_LOFT if size.max() >= _SHORTEST_LOFT else lowest
         if lowest <= self.height <= highest and size.min() >= narrowest and size.max() <= longest:
             return ""
         return (
@@ -85,8 +126,13 @@ class Interior:
         )
 
 
-def build_interior(enclosure: Enclosure, model: Model, caster: CasterFactory) -> Steps[Interior]:
-    """Return the room within an enclosure. A volume's bottom may miss the real floor, and is then moved onto it."""
+def build_interior(
+    enclosure: Enclosure, model: Model, caster: CasterFactory, ceiling_height: float | None = None
+) -> Steps[Interior]:
+    """Return the room within an enclosure. A volume's bottom may miss the real floor, and is then moved onto it.
+
+    A ceiling is assumed at any `ceiling_height`, or else at the top of the walls of a room that has none.
+    """
     outline = enclosure.outline
     wanted = np.clip(outline.area, *_SAMPLES) * outline.size.prod() / outline.area
     xy = outline.box[0] + sampling.square(int(min(wanted, _MOST_BOX_SAMPLES))) * outline.size
@@ -101,7 +147,15 @@ def build_interior(enclosure: Enclosure, model: Model, caster: CasterFactory) ->
     if floor := interior.relief.usual:
         enclosure, tracer = yield from _moved_up(enclosure, floor, model, caster)
         interior = yield from _survey(enclosure, tracer, xy, top and top - floor)
-    return interior
+    if ceiling_height is None and (interior.ceiling is Ceiling.MODELLED or (yield from is_outdoors(interior))):
+        return interior
+    rises = np.unique(tracer.surfaces.corners[..., 2]) - interior.height
+    rises = rises[(rises > -LEVEL) & (rises < _WALL_TOP)]
+    height = ceiling_height or round(interior.height + float(rises[0] if len(rises) else 0), 3)
+    plan = outline.box.mean(axis=0) + SQUARE * (outline.size + 2 * _OVERHANG)
+    covered = tracer.surfaces.with_added(at_height(plan, height)[[[0, 1, 2], [0, 2, 3]]], _ASSUMED)
+    interior = yield from _survey(enclosure, (yield from build_tracer(covered, caster)), xy, height)
+    return replace(interior, ceiling=Ceiling.ASSUMED)
 
 
 def _moved_up(
@@ -138,7 +192,7 @@ def _survey(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Ste
     points = np.vstack([low, upper, at_height(xy[high], _HIGH_SHARE * top)])
     column = np.concatenate([column, column[covered], high])
     overhead = tracer.distance(points, UP)
-    groups = yield from _connected(tracer, points)
+    groups = yield from _connected(tracer, points, column)
     sizes = np.bincount(groups)
     largest = np.zeros(len(xy), int)
     np.maximum.at(largest, column, sizes[groups])
@@ -148,16 +202,18 @@ def _survey(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Ste
     indoors = large & (np.bincount(groups, np.isfinite(overhead)) > 0.5 * sizes)
     in_air = (indoors if indoors.any() else large)[groups]
     ceilings = (points[:, 2] + overhead)[in_air & np.isfinite(overhead)]
-    if len(ceilings) < _LEAST_COVERED * in_air.sum():
+    ceiling = Ceiling.SKY if len(ceilings) < _LEAST_COVERED * in_air.sum() else Ceiling.MODELLED
+    if ceiling is Ceiling.SKY:
         ceilings = np.array([top or USUAL_HEIGHT])
     box = enclosure.box(max(ceilings.max(), top))
     height = round(float(np.median(ceilings)), 4)
     outline = enclosure.outline
     level = Relief(outline.box, np.zeros((1, 1)))
-    interior = Interior(enclosure.frame, outline, height, tracer, points[in_air], box, enclosure.outside_points, level)
+    air, outside = points[in_air], enclosure.outside_points
+    interior = Interior(enclosure.frame, outline, height, tracer, air, box, outside, level, ceiling)
     if interior.size_warning:
         return interior
-    relief = yield from survey_floor(tracer, outline, height, interior.in_air)
+    relief = yield from survey_floor(tracer, outline, (height, top or height), interior.in_air)
     return replace(interior, relief=relief)
 
 
@@ -175,9 +231,12 @@ def _nearest(gaps: Floats) -> Ints:
     return np.argpartition(gaps, count - 1, axis=1)[:, :count]
 
 
-def _connected(tracer: Tracer, points: Floats) -> Steps[Ints]:
-    """Label points by the groups that lines of sight join them into."""
+def _connected(tracer: Tracer, points: Floats, column: Ints) -> Steps[Ints]:
+    """Label points by the groups that lines of sight join them into: to the nearest, and up each one's `column`."""
     near = _nearest(_squared_gaps(points, points))
     a, b = np.repeat(np.arange(len(points)), near.shape[1]), near.ravel()
+    upward = np.lexsort((points[:, 2], column))
+    is_stacked = np.diff(column[upward]) == 0
+    a, b = np.append(a, upward[:-1][is_stacked]), np.append(b, upward[1:][is_stacked])
     joined = yield from tracer.all_clear(points[a], points[b])
     return components(a[joined], b[joined], len(points))

@@ -2,18 +2,23 @@
 
 import numpy as np
 
-from ..base.arrays import SQUARE, UP, Bools, Floats, at_height, norm, turn, unit
+from ..base.arrays import SQUARE, UP, Bools, Floats, Ints, at_height, norm, turn, unit
 from ..base.steps import TICK, Steps
 from ..photometry.luminaire import Luminaire, Shape
+from . import joists
 from .enclosure import USUAL_HEIGHT
 from .interior import Interior
-from .surfaces import WALL_NORMAL_Z
+from .rays import Tracer
+from .roles import Role
+from .surfaces import WALL_NORMAL_Z, Surfaces
 
 PENDANT_SHARE = 0.25  # of the flux going upward, from which a luminaire must hang
 _PENDANT_DROP = (0.2, 0.5)  # m: the least, and the usual
 _UNDER_PENDANTS = 2.2  # m of headroom that the usual drop leaves
 _FLAT = 0.03  # m by which a ceiling may bend across a luminaire
-_OPEN_SHARE = 0.8  # of a room without a ceiling, from which luminaires go at its height instead
+_HEADROOM, _LOW_ROOM = 2.1, 0.85  # m from the floor to any luminaire; or so much of a low room's height
+_GLAZED = 0.1  # a transmittance from which a surface is a rooflight
+_WIDEST_DUCT, _PROUD = 1.3, 0.02  # m across; and m under the ceiling beside it, from which an object hangs
 # Shares of the room's height, or of a usual one if that is less:
 _ABOVE_HEAD, _FREE_BELOW, _LOWEST = 0.05, 0.2, 0.6  # a ceiling over head height; space under it; a luminaire's height
 _BEAM_REACH, _BEAM_DEPTH = 0.9, 0.1  # m: with a ceiling so much higher this far to both sides, a soffit is a beam's
@@ -43,32 +48,62 @@ def corners_of(size: Floats, rotations: Floats) -> Floats:
 def ceiling_over(interior: Interior, xy: Floats, seats: Floats, drop: float) -> Steps[Floats]:
     """Return the ceiling's heights (n, 5) over plan points (n, 2) and their seats' corners (n, 4, 2) about them.
 
-    A row is NaN where nothing can be mounted: the ceiling is missing, low, a beam's soffit, or not flat. A luminaire
-    that hangs by a `drop` needs no flat ceiling, but only room to hang in.
+    A row is NaN where nothing can be mounted: the ceiling is missing, low, glazed or not flat, or a beam, a duct or a
+    fixture is in the way. A luminaire that hangs by a `drop` needs no flat ceiling, but only room to hang in.
     """
     tracer, scale = interior.tracer, min(interior.height, USUAL_HEIGHT)
     starts = interior.overhead(xy)
     keep = yield from interior.in_air(starts)
-    has_ceiling = np.isinf(tracer.distance(interior.air, UP)).mean() <= _OPEN_SHARE
-    heights = np.empty((len(xy), 9))
+    heights, triangles = np.full((len(xy), 9), np.nan), np.zeros((len(xy), 9), int)
     for part in tracer.batches(len(xy), 20):
         start = starts[part, None]
         seat = start + np.pad(seats[part], ((0, 0), (0, 0), (0, 1)))
         probes = np.concatenate([start, seat, start + _BEAM_REACH * _SIDEWAYS], axis=1).reshape(-1, 3)
-        found = probes[:, 2] + tracer.distance(probes, UP) if has_ceiling else np.full(len(probes), interior.height)
-        in_sight = tracer.clear(np.repeat(starts[part], 9, axis=0), probes)
-        heights[part] = np.where(in_sight & np.isfinite(found), found, np.nan).reshape(-1, 9)
+        hits = tracer.trace(probes, UP, layers=1)
+        hits = hits[np.flatnonzero(tracer.clear(np.repeat(starts[part], 9, axis=0), probes)[hits.rays])]
+        heights[part].flat[hits.rays], triangles[part].flat[hits.rays] = hits.points[:, 2], hits.triangles
         yield TICK
-    middle, corners, around = heights[:, 0], heights[:, 1:5], heights[:, 5:]
+    for part in tracer.batches(len(xy), joists.RAYS) if interior.has_joists else ():
+        soffits = joists.under_joists(tracer, starts[part])[:, None]
+        heights[part] = np.where(np.isfinite(soffits + heights[part]), soffits, heights[part])
+        yield TICK
+    middle, corners, floor = heights[:, 0], heights[:, 1:5], interior.relief.near(xy)
     is_flat = (np.abs((corners[:, :2] + corners[:, 2:]) / 2 - middle[:, None]) < _FLAT).all(axis=1)
     hangs_free = (corners > (middle - drop + _FLAT)[:, None]).all(axis=1)
-    is_higher = around > middle[:, None] + _BEAM_DEPTH
-    keep &= (is_flat | hangs_free) & ~(is_higher[:, ::2] & is_higher[:, 1::2]).any(axis=1)
-    keep &= (middle > starts[:, 2] + _ABOVE_HEAD * scale) & (middle - drop - interior.relief.near(xy) > _LOWEST * scale)
+    keep &= (is_flat | hangs_free) & (middle > starts[:, 2] + _ABOVE_HEAD * scale)
+    keep &= (middle - floor > min(_HEADROOM, _LOW_ROOM * scale)) & (middle - drop - floor > _LOWEST * scale)
+    keep[keep] = _is_ceiling(tracer, heights[keep], triangles[keep])
+    keep[keep] = ~_meets_a_service(tracer.surfaces, xy[keep, None] + seats[keep], middle[keep], drop)
     below = tracer.distance(at_height(xy[keep], middle[keep] - _FLAT), -UP)
     keep[keep] = below > max(_FREE_BELOW * scale, drop)
     heights[:, 1:5] = np.where(is_flat[:, None], corners, middle[:, None])
     return np.where(keep[:, None], heights[:, :5], np.nan)
+
+
+def _is_ceiling(tracer: Tracer, heights: Floats, triangles: Ints) -> Bools:
+    """Return whether the probes (n, 9) of `ceiling_over` met a ceiling, and not glass or what hangs under it."""
+    surfaces, under = tracer.surfaces, triangles[:, :5]
+    roles = surfaces.roles_of(under)
+    is_barred = np.isin(roles, (Role.SERVICE, Role.FURNITURE, Role.WINDOW)) | (tracer.transmittance[under] > _GLAZED)
+    rises = heights[:, 5:] - heights[:, :1]
+    is_beam = ((rises[:, ::2] > _BEAM_DEPTH) & (rises[:, 1::2] > _BEAM_DEPTH)).any(axis=1)
+    # A narrow object of its own is a duct or a fixture however shallow it is, and even with a wall beside it.
+    sizes = np.diff(surfaces.boxes[surfaces.name_index[under], :, :2], axis=2)[:, :, 0]
+    is_narrow = (sizes.min(axis=2) < _WIDEST_DUCT) & (roles != Role.DECK)
+    hangs = is_narrow & (np.fmax.reduce(heights, axis=1)[:, None] - heights[:, :5] > _PROUD)
+    corners = heights[:, 1:5] - heights[:, :1]
+    is_slope = (np.abs(corners[:, :2] + corners[:, 2:]).max(axis=1) < _TOUCHING) & (corners.max(axis=1) > _TOUCHING)
+    return np.asarray(~(is_barred.any(axis=1) | is_beam | (hangs.any(axis=1) & ~is_slope)))
+
+
+def _meets_a_service(surfaces: Surfaces, seats: Floats, heights: Floats, drop: float) -> Bools:
+    """Return whether seats (n, 4, 2) at heights (n,) meet a terminal small enough to lie between the probes."""
+    boxes = surfaces.boxes[surfaces.roles == Role.SERVICE]
+    meets = np.zeros(len(seats), bool)
+    low, high = at_height(seats.min(axis=1), heights - drop - _FLAT), at_height(seats.max(axis=1), heights + _PROUD)
+    for box in boxes[(boxes[:, 1, :2] - boxes[:, 0, :2]).max(axis=1) < _WIDEST_DUCT]:
+        meets |= ((low < box[1]) & (high > box[0])).all(axis=1)
+    return meets
 
 
 def fits(interior: Interior, positions: Floats, body: Shape, rotations: Floats | float) -> Steps[Bools]:
@@ -84,9 +119,10 @@ def fits(interior: Interior, positions: Floats, body: Shape, rotations: Floats |
     starts = np.concatenate([centres + 0 * rim, centres + rim], axis=1).reshape(-1, 3)
     spans = np.concatenate([rim, np.roll(rim, -1, axis=1) - rim], axis=1).reshape(-1, 3)
     hits = yield from interior.tracer.trace_all(starts, unit(spans), norm(spans), layers=1)
-    clear = np.ones(len(positions), bool)
-    clear[hits.rays[np.abs(hits.normals[:, 2]) < WALL_NORMAL_Z] // (2 * count)] = False
-    return clear
+    is_met, is_upright = np.zeros((2, len(positions), 2, count), bool)
+    is_met.flat[hits.rays], is_upright.flat[hits.rays] = True, np.abs(hits.normals[:, 2]) < WALL_NORMAL_Z
+    # A level body's corner lies within a sloping roof, and the rafters that a ray from there meets do not count.
+    return np.asarray(~(is_upright[:, 0] | (is_upright[:, 1] & ~is_met[:, 0])).any(axis=1))
 
 
 def kept_out(positions: Floats, body: Shape, rotations: Floats | float, hulls: tuple[Floats, ...]) -> Bools:

@@ -1,7 +1,7 @@
 """The floor's height across a room: finishes, steps, ramps, platforms and pits.
 
-The ground at a place is the lowest surface with open air above it, so a desk is not ground but a cupboard's top is.
-Ground counts as floor if people can be on it: it is reached by steps, or is a broad platform with headroom.
+The floor at a place is a stair's tread if there is one, and else the lowest ground, so a desk is not floor. Raised
+ground counts only if people can be on it: it is reached by steps, or is a platform and not a block of furniture.
 """
 
 from collections.abc import Callable
@@ -9,34 +9,39 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import UP, Bools, Floats, Ints, at_height, cell_centres, components, neighbours, pairs, spread_out
+from ..base.arrays import UP, Bools, Floats, at_height, cell_centres, neighbours, pairs, spread_out
 from ..base.steps import Steps
-from .enclosure import FLOOR_PARTS, MARGIN, MOST_LEVELS
+from .enclosure import FLOOR_PARTS
+from .ground import HEADROOM, OFF_THE_FLOOR, SAME_TREAD, STEP, Ground, find_ground
 from .outline import Outline
 from .rays import Tracer
+from .roles import Role
 
 LEVEL = 0.002  # m: a smaller height is taken as zero
-_STEP = 0.3  # m: the most that a stair rises at once
 _STAIR_SLOPE = 0.4  # rise over run that can still be walked, where one cell spans several steps
 _TIER = 0.55  # m: the most between two tiers of one platform, as in raked seating
-_HEADROOM = 1.8  # m that a person needs to stand
-# A raised surface that is smaller or narrower is furniture.
-_PLATFORM_AREA = 6.0  # m²
-_PLATFORM_WIDTH = 1.2  # m
+_PLATFORM_WIDTH = 1.2  # m: a narrower raised surface is furniture
+# m² from which a raised surface is a platform: if low or classed as a floor; if as high as a table, but against a
+# wall as a stage is; and anywhere.
+_LOW_PLATFORM, _STAGE, _ANY_PLATFORM = 6.0, 12.0, 30.0
 _CELL = 0.25  # m: about a stair's tread
 _MOST_NODES = 1200  # past this, cells grow, to bound the work
-_SAME_TREAD = 0.02  # m: heights this near are one surface
-_UNDER_CEILING = 1  # m: a surface nearer the ceiling is not ground
-_AIR_LIFT = 0.05  # m over a surface at which to test for open air
 _BASE_PERCENTILE = 10  # of the ground's heights: the main floor's, and not that of a few pits
 
 
 @dataclass(frozen=True, eq=False)
 class Relief:
-    """The floor's `heights` (y, x) in equal cells over a `box` (2, 2)."""
+    """The floor's `heights` (y, x) in equal cells over a `box` (2, 2). Below any `lowest` is another storey."""
 
     box: Floats
     heights: Floats
+    lowest: float | None = None
+
+    def has_floor_under(self, tracer: Tracer, points: Floats) -> Bools:
+        """Return whether points (n, 3) are over this storey, and not over the well of a stair that leads down."""
+        if self.lowest is None:
+            return np.ones(len(points), bool)
+        return np.asarray(points[:, 2] - tracer.distance(points, -UP) > self.lowest)
 
     @property
     def usual(self) -> float:
@@ -59,58 +64,57 @@ class Relief:
         steps = np.array([-1, 0, 1])
         around = np.array([self.near(xy[:, :2] + cell * way) for way in pairs(steps, steps)])
         highest, lowest = around.max(axis=0), around.min(axis=0)
-        upper, own = (z + _STEP - tracer.distance(at_height(xy[:, :2], z + _STEP), -UP) for z in (highest, rough))
-        lower = np.where(own > lowest - _STEP, own, rough)
-        return np.where(np.abs(upper - highest) < _SAME_TREAD, upper, lower)
+        upper, own = (z + STEP - tracer.distance(at_height(xy[:, :2], z + STEP), -UP) for z in (highest, rough))
+        lower = np.where(own > lowest - STEP, own, rough)
+        return np.where((upper > own) & (np.abs(upper - around) < SAME_TREAD).any(axis=0), upper, lower)
 
 
 def survey_floor(
-    tracer: Tracer, outline: Outline, height: float, in_air: Callable[[Floats], Steps[Bools]]
+    tracer: Tracer, outline: Outline, tops: tuple[float, float], in_air: Callable[[Floats], Steps[Bools]]
 ) -> Steps[Relief]:
-    """Return the relief of a room whose floor is about z = 0."""
+    """Return the relief of a room whose floor is about z = 0. `tops` are the heights of its ceiling and its storey."""
     cell = max(_CELL, float(np.sqrt(outline.size.prod() / _MOST_NODES)))
     counts = np.ceil(outline.size / cell).astype(int)
     xy = cell_centres(outline.box[0], outline.box[1], counts)
-    inside = np.flatnonzero(outline.contains(xy))
-    hits = yield from tracer.trace_all(at_height(xy[inside], -MARGIN), UP, layers=MOST_LEVELS)
-    hits = hits[np.lexsort((hits.points[:, 2], hits.rays))]
-    z = hits.points[:, 2]
-    gaps = np.where(np.diff(hits.rays, append=-1) == 0, np.diff(z, append=0), np.inf)
-    tops = np.flatnonzero((gaps > _STEP) & (z < height - _UNDER_CEILING))
-    under_air = yield from in_air(hits.points[tops] + UP * _AIR_LIFT)
-    tops = tops[under_air][::-1]  # a cell's lowest comes last, and so is the one kept
-    cells = inside[hits.rays[tops]]
-    ground = np.full(len(xy), np.nan)
-    ground[cells] = z[tops]
-    headroom = np.zeros(len(xy))
-    headroom[cells] = gaps[tops]
-    ground, headroom = (each.reshape(counts[::-1]) for each in (ground, headroom))
-    heights = spread_out(np.nan_to_num(ground), _walkable(ground, headroom, cell), blend=False)
-    return Relief(outline.box, np.where(np.abs(heights) > LEVEL, heights, 0))
+    inside = outline.contains(xy).reshape(counts[::-1])
+    ground = yield from find_ground(tracer, xy.reshape(*inside.shape, 2), inside, tops, in_air)
+    is_below = ground.in_storey_below()
+    ground = ground.only(~is_below)
+    heights = np.zeros(inside.shape)
+    if len(ground.z):
+        index = ground.lowest(_floor_among(ground, inside))
+        heights = spread_out(ground.z[index], index >= 0, blend=False)
+    return Relief(
+        outline.box, np.where(np.abs(heights) > LEVEL, heights, 0), -OFF_THE_FLOOR if is_below.any() else None
+    )
 
 
-def _walkable(ground: Floats, headroom: Floats, cell: float) -> Bools:
-    known = np.isfinite(ground)
-    if not known.any():
-        return known
-    base = known & (ground < np.nanpercentile(ground, _BASE_PERCENTILE) + _STEP / 2)
-    raised = known & ~base & (headroom > _HEADROOM)
-    stepped = _joined(ground, base | raised, max(_STEP, _STAIR_SLOPE * cell))
-    tiers = _joined(ground, raised, _TIER)
-    broad = raised
-    for _ in range(int(_PLATFORM_WIDTH / 2 / cell)):
+def _floor_among(ground: Ground, inside: Bools) -> Bools:
+    """Return which surfaces (n,) are the floor."""
+    lowest = ground.lowest(np.ones(len(ground.z), bool))
+    beneath = lowest.ravel()[ground.cells]
+    level = float(np.percentile(ground.z[lowest[lowest >= 0]], _BASE_PERCENTILE))
+    is_stair, is_flight = ground.flights(level)
+    is_stair &= is_flight | (ground.headroom[beneath] < HEADROOM)  # a gallery yields to a floor in use
+    is_open = (beneath == np.arange(len(beneath))) & ~np.isin(ground.cells, ground.cells[is_stair])
+    is_base = is_open & (ground.z < level + STEP / 2)
+    is_raised = is_open & ~is_base & (ground.headroom > HEADROOM)
+    stepped = ground.groups(is_base | is_raised | is_stair, max(STEP, _STAIR_SLOPE * ground.cell))
+    is_reached = is_raised & np.isin(stepped, stepped[is_base | is_stair])
+    return np.asarray(is_base | is_stair | is_reached | _platforms(ground, is_raised, level, inside))
+
+
+def _platforms(ground: Ground, is_raised: Bools, level: float, inside: Bools) -> Bools:
+    """Return which of some raised surfaces (n,) are platforms, over a floor at some level."""
+    tiers, broad = ground.groups(is_raised, _TIER), ground.lowest(is_raised) >= 0
+    for _ in range(int(_PLATFORM_WIDTH / 2 / ground.cell)):
         broad = broad & neighbours(broad).all(axis=0)
-    areas = np.bincount(tiers.ravel())[tiers] * cell**2
-    platforms = np.isin(tiers, tiers[broad]) & (areas >= _PLATFORM_AREA)
-    return np.asarray(base | np.isin(stepped, stepped[base]) | platforms)
+    by_a_wall = ~neighbours(np.pad(inside, 1)).all(axis=0)[1:-1, 1:-1]
 
+    def anywhere(test: Bools) -> Bools:
+        return np.isin(tiers, tiers[is_raised & test])
 
-def _joined(ground: Floats, usable: Bools, step: float) -> Ints:
-    """Label the cells by the groups that steps of at most some height join them into."""
-    index = np.arange(ground.size).reshape(ground.shape)
-    a = np.concatenate([index[:-1], index[:, :-1]], axis=None)
-    b = np.concatenate([index[1:], index[:, 1:]], axis=None)
-    levels = np.nan_to_num(ground).ravel()
-    open_cells = usable.ravel()
-    linked = open_cells[a] & open_cells[b] & (np.abs(levels[a] - levels[b]) <= step)
-    return components(a[linked], b[linked], ground.size).reshape(ground.shape)
+    is_low = anywhere((ground.z < level + _TIER) | (ground.roles == Role.DECK))
+    least = np.select([is_low, anywhere(by_a_wall.ravel()[ground.cells])], [_LOW_PLATFORM, _STAGE], _ANY_PLATFORM)
+    areas = np.bincount(tiers)[tiers] * ground.cell**2
+    return np.asarray(is_raised & anywhere(broad.ravel()[ground.cells]) & (areas >= least))

@@ -8,6 +8,7 @@ import numpy as np
 from ..base import limits
 from ..base.arrays import Floats, Ints, digest, norm, transform, turn
 from ..base.steps import TICK, Steps
+from .roles import role_of
 from .simplify import simplified
 
 WALL_NORMAL_Z = 0.3  # a unit normal with less z than this, up or down, is a wall's: within 17° of upright
@@ -101,6 +102,38 @@ class Surfaces:
     materials: tuple[Material, ...]
     name_index: Ints
     names: tuple[str, ...]
+
+    @cached_property
+    def roles(self) -> Ints:
+        """The `Role` (names,) of each object that has triangles here."""
+        roles, present = np.zeros(len(self.names), int), np.unique(self.name_index)
+        roles[present] = [role_of(self.names[index]) for index in present]
+        return roles
+
+    @cached_property
+    def boxes(self) -> Floats:
+        """The bounds (names, 2, 3) of each object's triangles, and NaN for one that has none here."""
+        boxes, order = np.full((len(self.names), 2, 3), np.nan), np.argsort(self.name_index, kind="stable")
+        if len(order):
+            present, firsts = np.unique(self.name_index[order], return_index=True)
+            points = self.corners[order].reshape(-1, 3)
+            boxes[present, 0] = np.minimum.reduceat(points, 3 * firsts)
+            boxes[present, 1] = np.maximum.reduceat(points, 3 * firsts)
+        return boxes
+
+    def roles_of(self, triangles: Ints) -> Ints:
+        """Return the `Role` (n,) of some triangles."""
+        return np.asarray(self.roles[self.name_index[triangles]])
+
+    def with_added(self, corners: Floats, material: Material) -> "Surfaces":
+        """Return these with more triangles (k, 3, 3), as one object named after its material."""
+        return Surfaces(
+            np.concatenate([self.corners, corners.astype("f4")]),
+            np.append(self.material_index, np.full(len(corners), len(self.materials), "i4")),
+            (*self.materials, material),
+            np.append(self.name_index, np.full(len(corners), len(self.names), "i4")),
+            (*self.names, material.name),
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, dot, norm, unit
+from ..base.arrays import Floats, Ints, centres, dot, norm, unit
 from .outline import Outline, inward_normals
 
 _SHORTEST = 1.0  # m: a shorter run is a return, and counts with the wall before it
@@ -45,6 +45,16 @@ def walls_of(outline: Outline) -> tuple[Wall, ...]:
     """Return the walls, anticlockwise."""
     numbers = wall_numbers(outline)
     return tuple(Wall(wall_name(index), outline.walls[numbers == index]) for index in range(numbers.max() + 1))
+
+
+def along_walls(outline: Outline, count: int) -> tuple[Floats, Ints]:
+    """Return plan points (count, 2) evenly along the walls, and the index in `outline.walls` of each one's side."""
+    sides = outline.walls
+    lengths = norm(sides[:, 1] - sides[:, 0])
+    along = centres(0, lengths.sum(), count)
+    side = np.searchsorted(np.cumsum(lengths), along)
+    share = (along - (np.cumsum(lengths) - lengths)[side]) / lengths[side]
+    return sides[side, 0] + (sides[side, 1] - sides[side, 0]) * share[:, None], side
 
 
 def wall_name(index: int) -> str:

@@ -9,6 +9,7 @@ from ..base.arrays import Floats, Ints
 from ..geometry.enclosure import USUAL_HEIGHT
 from ..geometry.interior import Interior
 from ..geometry.outline import distance_to
+from ..geometry.roles import Role
 from ..geometry.surfaces import FLOOR_NORMAL_Z, WALL_NORMAL_Z
 from .patches import Patches
 
@@ -16,6 +17,7 @@ KINDS = ("ceiling", "walls", "floor", "other")
 USUAL = (0.7, 0.5, 0.2, 0.5)  # reflectances of the KINDS, where a material gives none
 # A closed room that absorbed nothing would be infinitely bright.
 MOST_REFLECTANCE = 0.98
+_PLAUSIBLE = {"ceiling": (0.55, 0.88), "walls": (0.28, 0.78), "floor": (0.08, 0.48)}
 _ON_THE_OUTLINE = 0.15  # m: a surface this near belongs to the wall, as a lining or a shallow recess does
 _IN_FRONT = 0.05  # m before a surface at which to ask whether it faces the room
 _OUT_OF_RECESS = 0.2  # m, likewise for one on the outline, which may be set back by _ON_THE_OUTLINE
@@ -28,13 +30,23 @@ _HIGHEST_FLOOR = 0.1
 
 @dataclass(frozen=True)
 class Finish:
-    """A material or kind of surface as it was used: its mean reflectance over its visible area in m²."""
+    """A material or kind of surface as it was used: its mean reflectance over its visible area in m².
+
+    `from_ifc` says that the figure is mostly that of IFC styles.
+    """
 
     name: str
     reflectance: float
     area: float
     transmittance: float = 0.0
     estimated: bool = False
+    from_ifc: bool = False
+
+
+def display_colours(kinds: tuple[Finish, ...]) -> list[Finish]:
+    """Return the kinds of surface whose reflectance comes from IFC styles, and is implausible as a finish."""
+    ranges = ((each, _PLAUSIBLE.get(each.name, (0, 1))) for each in kinds if each.from_ifc)
+    return [each for each, (low, high) in ranges if not low <= each.reflectance <= high]
 
 
 class Finishes:
@@ -54,7 +66,8 @@ class Finishes:
         is_ceiling = (normal_z < -WALL_NORMAL_Z) & overhead
         is_wall = (np.abs(normal_z) <= WALL_NORMAL_Z) & on_outline
         is_floor = (normal_z > FLOOR_NORMAL_Z) & (z < _HIGHEST_FLOOR * height)
-        self.kinds: Ints = np.select([is_ceiling, is_wall, is_floor], [0, 1, 2], 3)
+        is_fitting = np.isin(interior.tracer.surfaces.roles_of(typical.triangles), (Role.FURNITURE, Role.SERVICE))
+        self.kinds: Ints = np.select([is_fitting, is_ceiling, is_wall, is_floor], [3, 0, 1, 2], 3)
         materials = interior.tracer.surfaces.materials
         table = np.array([[usual if m.reflectance is None else m.reflectance for m in materials] for usual in USUAL])
         passing = np.array([m.transmittance for m in materials])
@@ -78,17 +91,24 @@ class Finishes:
         reflected = self.at(triangles, patch)
         kind = self.kinds[patch]
         material = self._tracer.surfaces.material_index[triangles]
+        sources = self._tracer.surfaces.materials
+        own_area = area * ~np.isin(kind, self._overridden)
         totals, weighted = np.bincount(kind, area), np.bincount(kind, area * reflected)
+        of_ifc = np.bincount(kind, own_area * np.array([each.from_ifc for each in sources], bool)[material])
         kinds = tuple(
-            Finish(KINDS[k], float(weighted[k] / totals[k]), float(totals[k])) for k in np.flatnonzero(totals)
+            Finish(KINDS[k], float(weighted[k] / totals[k]), float(totals[k]), from_ifc=bool(of_ifc[k] > totals[k] / 2))
+            for k in np.flatnonzero(totals)
         )
-        area = area * ~np.isin(kind, self._overridden)
-        totals, weighted = np.bincount(material, area), np.bincount(material, area * reflected)
+        # An atlas gives one material a figure for each mesh, and those are listed as one.
+        firsts: dict[str, int] = {}
+        listed = np.array([firsts.setdefault(each.name, index) for index, each in enumerate(sources)], int)[material]
+        stated = np.array([np.nan if each.reflectance is None else each.reflectance for each in sources])[material]
+        totals = np.bincount(listed, own_area)
+        weighted = np.bincount(listed, own_area * np.where(np.isnan(stated), reflected, stated))
         used = []
         for index in sorted(np.flatnonzero(totals), key=lambda i: -totals[i]):
-            source = self._tracer.surfaces.materials[index]
-            mean = float(weighted[index] / totals[index])
-            own = mean if source.reflectance is None else source.reflectance
+            source, size = sources[index], float(totals[index])
             guessed = source.estimated or source.reflectance is None
-            used.append(Finish(source.name, own, float(totals[index]), source.transmittance, guessed))
+            mean = round(float(weighted[index]) / size, 6)
+            used.append(Finish(source.name, mean, size, source.transmittance, guessed, source.from_ifc))
         return kinds, tuple(used)

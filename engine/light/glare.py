@@ -4,6 +4,8 @@ UGR = 8 log10(0.25 / Lb · Σ L² ω / p²), where L² ω = I² / (Ap r²) and L
 The table's rooms are CIE 190's. Its luminaires are 0.25 H apart as in CIE 117; CIE 190 itself spaces them 1 H apart.
 """
 
+import functools
+
 import numpy as np
 
 from ..base.arrays import Floats, at_height, centres, dot, norm, pairs, transform, turn
@@ -27,6 +29,7 @@ _STEEPEST = np.cos(np.radians(85))  # the table counts no luminaire that is seen
 _LEAST_DISTANCE = 1e-3  # m: keeps an eye at a luminaire's centre finite
 _BANDS_A_ZONE = 4  # of the luminaire's bands of γ, which makes zones of 1° for the flux on the plane
 _AZIMUTHS = 18  # in a quadrant, so 5° apart, for the same
+_AREAS, _MOST_UPWARD = (0.005, 1.5), 0.65  # m² of luminous area, and the share of the flux, for which UGR holds
 _SCREEN_GAMMAS = np.linspace(65, 85, 81)  # degrees at which screens mirror a luminaire, on the steps of its table
 _SCREEN_PLANES = np.arange(0, 360, 0.5)  # degrees of C, on the same
 
@@ -79,6 +82,17 @@ def ugr_table(luminaire: Luminaire, spacing: float = 0.25) -> Floats:
     return np.array(views).reshape(len(TABLE_ROOMS), -1)
 
 
+def outside_the_method(luminaire: Luminaire) -> str:
+    """Return why UGR is doubtful for a luminaire, or ''."""
+    area, (least, most) = float(luminaire.projected_area(np.eye(3)).max()), _AREAS
+    causes = [f"its luminous area is {area:.2g} m²"] * bool(luminaire.opening.area and not least <= area <= most)
+    causes += [f"{luminaire.upward_share:.0%} of its light goes upward"] * (luminaire.upward_share > _MOST_UPWARD)
+    scope = f"which holds for {least} to {most} m² and at most {_MOST_UPWARD:.0%} upward light"
+    said = f"{luminaire.name} is outside the range of the UGR method, {scope}: {' and '.join(causes)}."
+    return f"{said} Take its UGR as a guide only." if causes else ""
+
+
+@functools.lru_cache(32)
 def screen_luminance(luminaire: Luminaire) -> float | None:
     """Return the greatest mean luminance in cd/m² at γ of 65° to 85° in any C plane; None with no luminous area."""
     if not luminaire.opening.area:

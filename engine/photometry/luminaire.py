@@ -20,6 +20,7 @@ _C = np.linspace(0, 360, round(360 / C_STEP) + 1)
 _GAMMA = np.linspace(0, 180, round(180 / GAMMA_STEP) + 1)
 LONGEST_BODY = 30.0  # m: a longer one has its size in the wrong units
 PLACEHOLDER_SIZE = 0.0035  # m: files give 1 mm or 0.01 ft for a size that nobody measured
+_CORRECTED = " (corrected)"  # ends the name, so that no schedule or layout file mistakes it for the maker's
 _CORRECTED_FLUX = (0.1, 1e7)  # lm: from an indicator lamp to beyond a stadium floodlight
 _CORRECTED_KELVIN = (1000, 20000)  # from a candle to beyond a blue sky
 
@@ -183,7 +184,7 @@ class Luminaire:
             changed = _with_body(changed, body, own.body)
         if kelvin is not None:
             changed = _with_kelvin(changed, kelvin)
-        return replace(changed, override=override)
+        return replace(changed, name=own.name + _CORRECTED, override=override)
 
 
 def _uncorrected(luminaire: Luminaire) -> Luminaire:
@@ -192,6 +193,7 @@ def _uncorrected(luminaire: Luminaire) -> Luminaire:
         return luminaire
     return replace(
         luminaire,
+        name=luminaire.name.removesuffix(_CORRECTED),
         candela=kept.file_candela,
         opening=kept.file_opening,
         body=kept.file_body,

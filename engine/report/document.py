@@ -8,8 +8,9 @@ import numpy as np
 from ..base.text import printable
 from ..design.result import Result
 from ..geometry.layout import centres_of
-from ..light.glare import TABLE_REFLECTANCES, TABLE_ROOMS, ugr_table
+from ..light.glare import TABLE_REFLECTANCES, TABLE_ROOMS, screen_luminance, ugr_table
 from ..photometry.luminaire import Luminaire
+from ..standard.targets import NOT_CHECKED
 from . import drawings
 from .schedule import STALE, marks, schedule
 from .summary import headline
@@ -130,7 +131,9 @@ def _verdict(result: Result, identifier: str) -> str:
     rows = [[each.label, each.value_text, each.limit_text or "–", _word(each.meets)] for each in figures.criteria]
     verdict = "Earlier figures" if result.stale else figures.verdict
     energy = "" if figures.yearly_kwh is None else f", {figures.yearly_kwh:.0f} kWh a year"
-    extra = '<p class="quiet">Rows marked (extra) are information: the standard limits UGR by the tabular method.</p>'
+    extra = "Rows marked (extra) are information, and the standard limits UGR by the tabular method."
+    small_print = [extra] * any(each.limit is None for each in figures.criteria)
+    small_print += [result.screens_text, f"Not checked: {', '.join(NOT_CHECKED)}."]
     return (
         _heading(result, f"Lighting report · {result.targets.title or 'Own targets'}")
         + f'<p class="verdict {_word(figures.meets and not result.stale)}"><b>{_t(verdict)}.</b> '
@@ -139,7 +142,7 @@ def _verdict(result: Result, identifier: str) -> str:
         + f'<p class="quiet">{_t(_plan_caption(result))}</p>'
         + drawings.false_colour_plan(result, identifier)
         + f"<h2>Criteria</h2>{_table(['Criterion', 'Value', 'Limit', 'Verdict'], rows)}"
-        + extra * any(each.limit is None for each in figures.criteria)
+        + f'<p class="quiet">{_t(" ".join(filter(None, small_print)))}</p>'
         + _list("Notes", result.advice)
         + _list("Warnings", result.warnings)
     )
@@ -235,7 +238,7 @@ def _assumptions(result: Result) -> str:
     rows += [("Version", f"LumPlace {result.version}"), ("Limits", _LIMITS)]
     materials = [
         [
-            each.name + " (estimated)" * each.estimated,
+            each.name + " (estimated)" * each.estimated + " (IFC colour)" * each.from_ifc,
             f"{each.reflectance:.2f}",
             f"{each.transmittance:.2f}",
             f"{each.area:.1f}",
@@ -269,14 +272,19 @@ def _data_sheet(luminaire: Luminaire) -> str:
         ("Body", f"{body.x * 1000:.0f} × {body.y * 1000:.0f} × {body.height * 1000:.0f} mm{', round' * body.round}"),
         ("Luminous area", f"{opening.x * 1000:.0f} × {opening.y * 1000:.0f} mm"),
     ]
+    if (luminance := screen_luminance(luminaire)) is not None:
+        facts.append(("Luminance from 65°", f"{luminance:,.0f} cd/m² at full output"))
+    if luminaire.corrections:
+        facts.append(("Corrected by the user", "; ".join(luminaire.corrections)))
     glare = "<p>The file gives no luminous area, so UGR is undefined.</p>"
     if opening.area:
         finishes = ["/".join(f"{100 * value:.0f}" for value in each) for each in TABLE_REFLECTANCES]
         values = np.where((table := ugr_table(luminaire)) < 10, "<10", np.char.mod("%.1f", table))
         rows = [[f"{x}H × {y}H", *row] for (x, y), row in zip(TABLE_ROOMS, values, strict=True)]
         glare = (
-            '<p class="quiet">Tabular method (CIE 190) at full output, spacing 0.25 H. Columns give the '
-            "reflectances of ceiling, walls and reference plane: five viewed crosswise, then five endwise.</p>"
+            '<p class="quiet">Tabular method (CIE 190) at full output, with the 0.25 H spacing of CIE 117. '
+            "Columns give the reflectances of ceiling, walls and reference plane: "
+            "five viewed crosswise, then five endwise.</p>"
         ) + _table(["Room", *finishes, *finishes], rows, "dense")
     return (
         f'<p class="quiet">Luminaire</p><h1>{_t(luminaire.name)}</h1>'

@@ -1,4 +1,7 @@
-"""A ceiling plan as DXF R12, the version that every CAD program opens. Units are world metres."""
+"""A ceiling plan as DXF R12, the version that every CAD program opens.
+
+Coordinates are world metres. R12 has no header variable for units, so a note on the drawing states them.
+"""
 
 import numpy as np
 
@@ -49,7 +52,7 @@ def ceiling_plan(results: list[Result]) -> bytes:
         definitions += [(0, "LINE"), (8, "0"), *_point(np.zeros(3)), *_point(c0_tip, 11)]
         definitions += [(0, "ENDBLK"), (8, "0")]
     sections: dict[str, Tags] = {
-        "HEADER": [(9, "$ACADVER"), (1, "AC1009"), (9, "$DWGCODEPAGE"), (3, "ANSI_1252"), (9, "$INSUNITS"), (70, 6)],
+        "HEADER": [(9, "$ACADVER"), (1, "AC1009"), (9, "$DWGCODEPAGE"), (3, "ANSI_1252")],
         "TABLES": [*tables, (0, "ENDTAB")],
         "BLOCKS": definitions,
         "ENTITIES": [tag for result in results for tag in _room(result, blocks)],
@@ -83,6 +86,7 @@ def _room(result: Result, blocks: dict[str, str]) -> Tags:
         tags += _text("LUMPLACE-LABELS", centre + _LABEL_OFFSET, label, _LABEL_HEIGHT, frame.angle)
     notes = [result.name, STALE if result.stale else result.assessment.verdict]
     notes += [f"{line.mark}: {line.count} x {line.luminaire.name}" for line in schedule(result)]
+    notes.append("Drawing units: metres")
     for index, note in enumerate(notes):
         lines_below = len(notes) - 1 - index
         corner = frame.to_world(np.array([_NOTE_MARGIN, _NOTE_MARGIN + _NOTE_PITCH * lines_below, 0]))

@@ -6,8 +6,10 @@ from typing import Any
 from ..base.arrays import Floats, at_height
 from ..design.result import Result
 from ..geometry.layout import Layout
+from ..light.glare import screen_luminance
 from ..photometry.luminaire import Luminaire
 from ..standard.criteria import Assessment
+from ..standard.targets import NOT_CHECKED
 from .schedule import STALE
 
 
@@ -15,7 +17,9 @@ def luminaire_data(luminaire: Luminaire) -> dict[str, Any]:
     """Return a luminaire's ratings and sizes."""
     names = ("name", "manufacturer", "source", "generic", "flux", "watts", "ra", "kelvin", "upward_share")
     sizes = {"body": asdict(luminaire.body), "opening": asdict(luminaire.opening)}
-    return {name: getattr(luminaire, name) for name in names} | sizes | {"warnings": list(luminaire.warnings)}
+    said = {"warnings": list(luminaire.warnings), "corrections": list(luminaire.corrections)}
+    glare = {"screen_luminance": screen_luminance(luminaire)}
+    return {name: getattr(luminaire, name) for name in names} | sizes | glare | said
 
 
 def result_data(result: Result) -> dict[str, Any]:
@@ -43,6 +47,7 @@ def result_data(result: Result) -> dict[str, Any]:
         **_figures(assessment),
         "stale": result.stale,
         "criteria": criteria,
+        "not_checked": list(NOT_CHECKED),
         "advice": result.advice,
         "warnings": result.warnings,
         "luminaires": _placements(result, result.layout),
@@ -105,6 +110,8 @@ def result_text(result: Result) -> str:
     for each in figures.criteria:
         verdict = {True: "pass", False: "FAIL", None: ""}[each.meets]
         lines.append(f"  {verdict:5}{each.label:28} {each.value_text:>10}  {each.limit_text}".rstrip())
+    if result.screens_text:
+        lines += [f"  {result.screens_text}", f"  Not checked: {', '.join(NOT_CHECKED)}"]
     for option in result.options if len(result.options) > 1 else ():
         other = result.assess(option)
         lines.append(f"  {'*' if option is result.option else '-'} {option.label}: {headline(other)}. {other.verdict}")

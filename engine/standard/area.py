@@ -9,6 +9,7 @@ from ..base.steps import TICK, Steps
 from ..geometry import sampling
 from ..geometry.interior import SURFACE_LIFT, Interior
 from ..geometry.outline import Outline, distance_to
+from ..geometry.surfaces import FLOOR_NORMAL_Z
 from .targets import ExcludedArea
 
 CLEARANCE = 0.1  # m from any side of the outline, even with no border
@@ -23,6 +24,7 @@ _WAYS = 16  # rays round a point: a 0.2 m column cannot slip between two within 
 _AISLE_PAIRS = 5  # of the 8 opposite pairs of rays that meet something: a corner stops 3, and an aisle 7
 _AISLE_BORDER = 0.35  # of an aisle's width, so that its middle is still assessed
 _NARROWEST_AISLE = 0.6  # m: a narrower gap is no place to be
+_LOWEST_TABLE, _TABLE_ABOVE = 0.5, 0.08  # m: a plane so high is a table's, and may miss its top by so much
 _ROUNDING = 1e-3  # m
 
 
@@ -34,7 +36,9 @@ def usable(interior: Interior, points: Floats, clearance: float = CLEARANCE) -> 
     lifted = points[keep] + UP * SURFACE_LIFT
     cover = lifted[:, 2] + interior.tracer.distance(lifted, UP) - interior.relief.near(lifted)
     uncovered = cover > min(_FURNITURE_HEIGHT, _LOW_ROOM_SHARE * interior.height)
-    keep[keep] = uncovered & (yield from interior.in_air(lifted))
+    keep[keep] = (
+        uncovered & interior.relief.has_floor_under(interior.tracer, lifted) & (yield from interior.in_air(lifted))
+    )
     return keep
 
 
@@ -68,12 +72,21 @@ class AssessedArea:
     clear: float
     excluded: tuple[ExcludedArea, ...] = ()
 
+    def points_at(self, xy: Floats) -> Floats:
+        """Return the plane's points (n, 3). One just under a table's top is lifted onto it, as the task is there."""
+        points = self.interior.above_floor(xy, self.height)
+        if self.height > _LOWEST_TABLE:
+            hits = self.interior.tracer.trace(points + UP * _TABLE_ABOVE, -UP, np.array([_TABLE_ABOVE]), layers=1)
+            is_top = hits.normals[:, 2] > FLOOR_NORMAL_Z
+            points[hits.rays[is_top], 2] = hits.points[is_top, 2]
+        return points
+
     def holds(self, xy: Floats) -> Steps[Bools]:
         """Return whether plan points (n, 2) are assessed."""
         interior = self.interior
         keep = distance_to(interior.outline.walls, xy) > self.border + _ROUNDING
         keep &= interior.outline.contains(xy) & ~left_out(interior, self.excluded, xy)
-        points = interior.above_floor(xy[keep], self.height)
+        points = self.points_at(xy[keep])
         free = yield from usable(interior, points, min(CLEARANCE, max(self.border, _ROUNDING)))
         free[free] = yield from self._clear_of_obstacles(points[free])
         keep[keep] = free

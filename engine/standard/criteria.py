@@ -8,7 +8,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..geometry.layout import Layout
 from ..geometry.walls import wall_name
-from ..light.glare import ugr
+from ..light.glare import screen_luminance, ugr
 from ..photometry.luminaire import Luminaire
 from .targets import BACKGROUND_U0, SURFACE_U0, SURROUND_U0, Targets, surround_lux
 
@@ -17,6 +17,7 @@ EDGE = "plane:edge"
 STANDARD_GRID = "plane:standard"
 WALL = "wall:"
 ROOM_EYES = "eyes:room"
+SCREENS = "screen_luminance"
 
 
 @dataclass(frozen=True)
@@ -171,9 +172,10 @@ def assess(
         for each in requirements(targets, readings)
     ]
     has_area = all(luminaire.opening.area for luminaire in used)
+    is_level = not any(p.is_tilted for p in layout)
     if targets.ugr is not None:
         glare = Criterion("ugr", "UGR (tabular)", tabular, targets.ugr, "", 1, True, _ADVICE["ugr"])
-        criteria.append(_so_far(glare, has_area and not any(p.is_tilted for p in layout)))
+        criteria.append(_so_far(glare, has_area and is_level))
     if targets.ra is not None:
         ra = Criterion(
             "ra", "Ra", min((each.ra for each in used if each.ra), default=None), targets.ra, advice=_ADVICE["ra"]
@@ -188,6 +190,8 @@ def assess(
         label += " (extra)" * (targets.observed_ugr is None)
         glare = Criterion(glare_zone(zone), label, worst, targets.observed_ugr, "", 1, True, _ADVICE["ugr"])
         criteria.append(_so_far(glare, has_area))
+    if targets.ugr is not None or targets.screen_luminance is not None:
+        criteria.append(_so_far(_screens(layout, luminaires, targets.screen_luminance), has_area and is_level))
     energy = None if watts is None else watts * targets.hours / 1000
     figures = float(plane.mean()), float(plane.min()), float(plane.max()), uniformity(plane)
     return Assessment(len(layout), *figures, watts, density, energy, tuple(criteria))
@@ -204,6 +208,13 @@ _ADVICE = {
     "ra": "Choose a light source with better colour rendering.",
     "power": "Use a more efficient luminaire, or let the search dim to the target.",
 }
+
+
+def _screens(layout: Layout, luminaires: dict[str, Luminaire], limit: float | None) -> Criterion:
+    shown = {(p.luminaire, p.level) for p in layout if luminaires[p.luminaire].opening.area}
+    value = max(((screen_luminance(luminaires[key]) or 0) * level for key, level in shown), default=None)
+    label = "Luminance from 65°" + " (extra)" * (limit is None)
+    return Criterion(SCREENS, label, value, limit, "cd/m²", 0, True, _ADVICE["ugr"])
 
 
 def _so_far(criterion: Criterion, complete: bool) -> Criterion:

@@ -150,7 +150,7 @@ class _Grid:
 
     def __init__(self, area: AssessedArea, xy: Floats, kept: Bools, size: Floats) -> None:
         self.area, self.xy, self.kept, self.size = area, xy, kept, size
-        self.points = area.interior.above_floor(xy[kept], area.height)
+        self.points = area.points_at(xy[kept])
         self.inset = min(_INSET, _INSET_SHARE * float(size.min()))
         rows, columns = kept.shape
         self.in_words = f"{len(self.points)} points of a {columns} × {rows} grid at {size[0]:.2f} × {size[1]:.2f} m"
@@ -174,7 +174,7 @@ class _Grid:
         corners = [(centres + reach[x] + reach[y])[is_outer[x] & is_outer[y]] for x in (0, 1) for y in (2, 3)]
         tried = np.vstack([*corners, self._mitres()])
         xy = np.vstack([(centres[cell] + reach[way, cell])[share > 0], tried[(yield from self.area.holds(tried))]])
-        return self.area.interior.above_floor(xy, self.area.height)
+        return self.area.points_at(xy)
 
     def _mitres(self) -> Floats:
         """Return the area's corners (k, 2) where walls meet at a slant, as no row of cells need reach into them."""

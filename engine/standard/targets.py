@@ -9,6 +9,16 @@ from ..geometry.surfaces import Frame
 SURFACE_U0 = 0.10
 SURROUND_U0 = 0.40
 BACKGROUND_U0 = 0.10
+SCREEN_LIMITS = (3000, 1500)  # cd/m² from 65°, where screens are bright and where they are dim
+NOT_CHECKED = (
+    "shielding angles of the light sources",
+    "flicker",
+    "colour appearance",
+    "modelling",
+    "reflected glare",
+    "daylight",
+    "emergency lighting",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +65,7 @@ class Targets:
 
     `ugr` limits the tabular method. `observed_ugr` limits the worst glare at the seats and over the room.
     `walls` limits the mean over all walls, and with `each_wall` that of each one too.
+    `screen_luminance` limits the luminaires' cd/m² from 65°.
     """
 
     lux: float | None = 500.0
@@ -72,6 +83,7 @@ class Targets:
     seats: tuple[Seat, ...] = ()
     title: str = ""
     each_wall: bool = False
+    screen_luminance: float | None = None
     excluded: tuple[ExcludedArea, ...] = ()
 
 

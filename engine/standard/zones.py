@@ -6,7 +6,9 @@ from ..base.arrays import UP, Bools, Floats, Ints, at_height, cell_centres, cent
 from ..base.errors import RoomError
 from ..base.steps import TICK, Steps
 from ..geometry.interior import Interior
+from ..geometry.openness import MISSING_WALL, open_shares
 from ..geometry.outline import distance_to, inward_normals, within
+from ..geometry.walls import along_walls, wall_numbers
 from ..light.direct import Sensors
 from .area import CLEARANCE, usable
 from .plane import Plane, largest_spacing
@@ -47,7 +49,10 @@ def wall_at(interior: Interior, points: Floats, normals: Floats) -> Steps[tuple[
 
 
 def walls(interior: Interior, plane: Plane) -> Steps[tuple[Sensors, Ints]]:
-    """Return sensors evenly over all walls, but for the border along floor and ceiling, and the side of each."""
+    """Return sensors evenly over all walls, but for the border along floor and ceiling, and the side of each.
+
+    A wall that is missing gets none, so that it is not judged on its door.
+    """
     sides = interior.outline.walls
     lengths = norm(sides[:, 1] - sides[:, 0])
     band = min(plane.border, _WALL_BAND * interior.height)
@@ -55,15 +60,14 @@ def walls(interior: Interior, plane: Plane) -> Steps[tuple[Sensors, Ints]]:
         largest_spacing(np.array([lengths.max(), interior.height])),
         np.sqrt(lengths.sum() * interior.height / _MOST_SENSORS),
     )
-    along = centres(0, lengths.sum(), int(np.ceil(lengths.sum() / spacing)))
-    side = np.searchsorted(np.cumsum(lengths), along)
-    share = (along - (np.cumsum(lengths) - lengths)[side]) / lengths[side]
-    xy = sides[side, 0] + (sides[side, 1] - sides[side, 0]) * share[:, None]
+    xy, side = along_walls(interior.outline, int(np.ceil(lengths.sum() / spacing)))
     heights = centres(band, interior.height - band, int(np.ceil((interior.height - 2 * band) / spacing)))
     points = at_height(np.repeat(xy, len(heights), axis=0), np.tile(heights, len(xy)))
     side = np.repeat(side, len(heights))
     sensors, found = yield from wall_at(interior, points, at_height(inward_normals(sides)[side], 0))
-    return sensors, side[found]
+    is_kept = points[found, 2] > interior.relief.near(points[found])  # not under a stair or a stage
+    is_kept &= (yield from open_shares(interior))[wall_numbers(interior.outline)[side[found]]] < MISSING_WALL
+    return sensors[is_kept], side[found][is_kept]
 
 
 def task_zones(interior: Interior, task: TaskArea, border: float, closest: float) -> Steps[list[Sensors]]:

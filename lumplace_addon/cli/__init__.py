@@ -6,6 +6,7 @@ import sys
 from ...engine.base.errors import LumPlaceError
 from .arguments import make_parser
 from .inspection import inspect
+from .output import say
 
 DONE, MISSED, BAD_INPUT = 0, 1, 2
 
@@ -15,8 +16,8 @@ def main(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    options = make_parser().parse_args(arguments)
     try:
+        options = make_parser().parse_args(arguments)
         if options.command == "inspect":
             inspect(options)
             return DONE
@@ -26,3 +27,5 @@ def main(arguments: list[str] | None = None) -> int:
     except LumPlaceError as error:
         print(f"lumplace: {error}", file=sys.stderr)
         return BAD_INPUT
+    finally:
+        say()  # the help, too

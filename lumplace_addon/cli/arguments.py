@@ -10,6 +10,7 @@ from ...engine.base.text import to_number
 from ...engine.design.result import RANKINGS
 from ...engine.geometry.ceiling import MOUNTINGS
 from ...engine.light.quality import QUALITIES
+from ...engine.photometry.luminaire import Luminaire
 from ...engine.report.exports import FORMATS
 from ...engine.search.settings import METHODS
 from ...engine.search.symmetry import FLIPS
@@ -34,7 +35,9 @@ LIMIT_FLAGS = {
     "ceiling": (1, 10_000, "least ceiling illuminance, lx"),
     "power_density": (0.1, 1000, "greatest W/m²"),
     "observed_ugr": (5, 40, "greatest UGR at the seats and over the room"),
+    "screen_luminance": (1, 1_000_000, "greatest cd/m² from 65°: 3000 for bright screens, 1500 for dim"),
 }
+CORRECTIONS = ("flux", "opening", "body", "kelvin")
 PAPER_FLAGS = {
     "population": (4, 5000),
     "generations": (1, 10_000),
@@ -76,6 +79,12 @@ def _price(word: str) -> tuple[str, float]:
     return name, _within(0, 1e6)(price)
 
 
+def with_corrections(luminaire: Luminaire, options: argparse.Namespace) -> Luminaire:
+    """Return a luminaire with the corrections that flags give, and with any others that it has."""
+    figures = (getattr(options, name) or getattr(luminaire.override, name, None) for name in CORRECTIONS)
+    return luminaire.corrected(*figures)
+
+
 def make_parser() -> argparse.ArgumentParser:
     """Return the parser of all four commands."""
     parser = argparse.ArgumentParser(
@@ -107,6 +116,11 @@ def make_parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--lamp-set", type=_within(1, 100, True), default=1, metavar="N", help="which lamp set or variant"
         )
+        add = command.add_argument_group("corrections to the luminaire's file").add_argument
+        add("--flux", type=_within(0.1, 10_000_000), metavar="LM", help="lumens that leave the luminaire")
+        add("--opening", type=_one_or_two(0.004, 30), metavar="X[,Y]", help="luminous area along C0 and C90, m")
+        add("--body", type=_one_or_two(0.004, 30), metavar="X[,Y]", help="size along C0 and C90, m")
+        add("--kelvin", type=_within(1000, 20_000), metavar="K", help="colour temperature")
     for command in (optimize, evaluate, export, inspect):
         command.add_argument("--json", type=Path, metavar="OUT", help="write all figures as JSON")
     return parser
@@ -174,6 +188,7 @@ def _design_flags(command: argparse.ArgumentParser) -> None:
     add("--judge-on", choices=GRIDS, help="a grid fine enough for the beam (default), or the standard's alone")
     add("--plane-height", type=_within(0, 50), metavar="M", help="height of the working plane")
     add("--border", type=_within(0, 10), metavar="M", help="band along the walls that is left out")
+    add("--ceiling-height", type=_within(1, 25), metavar="M", help="assume a ceiling at this height")
     add("--quality", choices=QUALITIES)
     add("--reflections", type=_within(0, 200, True), metavar="N", help="default: to convergence")
     add(

@@ -37,7 +37,7 @@ def apply_flags(scene: Scene, room: Room, options: argparse.Namespace) -> None:
         _apply_targets(room, given)
         for settings, names in (
             (room.targets, ["hours", "each_wall"]),
-            (room.calculation, ["quality", "plane_height", "border", "reflections"]),
+            (room.calculation, ["quality", "plane_height", "border", "reflections", "ceiling_height"]),
             (room.tiles, ["suspension", "mounting", "wall_distance"]),
             (room.search, ["method", "symmetry", "seed", "effort", "turn", "dim", "elitism", *PAPER_FLAGS]),
         ):

@@ -30,8 +30,9 @@ from ..read import places
 from ..read.evaluated import read_shape, unit_scale
 from ..state import storage
 from ..state.properties import Room, settings_of
-from .arguments import EXPORT_FLAGS
+from .arguments import CORRECTIONS, EXPORT_FLAGS, with_corrections
 from .flags import apply_flags, find_object
+from .output import say
 
 
 def run(options: argparse.Namespace) -> bool:
@@ -64,7 +65,10 @@ def _check_outputs(options: argparse.Namespace) -> None:
 
 def _run(options: argparse.Namespace) -> bool:
     files, refusals = open_luminaires(options.luminaire) if getattr(options, "luminaire", None) else ([], [])
-    files = [[lamp_set(sets, options.lamp_set)] for sets in files]
+    is_corrected = any(getattr(options, name, None) for name in CORRECTIONS)
+    if is_corrected and len(files) > 1:
+        raise LumPlaceError("A correction is for one luminaire. Give only that one with --luminaire.")
+    files = [[with_corrections(lamp_set(sets, options.lamp_set), options)] for sets in files]
     rows = read_layout(options.layout) if getattr(options, "layout", None) else []
     scene = _open(options.scene)
     room_ids = _pick_rooms(scene, options, rows)
@@ -77,6 +81,9 @@ def _run(options: argparse.Namespace) -> bool:
             if files:
                 rooms.use_luminaires(scene, room, files)
                 room.compare &= options.command == "optimize"
+            elif is_corrected:
+                own = storage.luminaire_of(scene, room.luminaire)
+                rooms.correct_luminaire(scene, own.key, with_corrections(own, options))
             apply_flags(scene, room, options)
         job = (
             partial(_evaluate, rows, [sets[0] for sets in files], options)
@@ -91,7 +98,7 @@ def _run(options: argparse.Namespace) -> bool:
     if not results:
         raise LumPlaceError("None of the rooms could be computed.")
     meets = not failures and all(result.assessment.meets and not result.stale for result in results)
-    print("\n".join(map(result_text, results)))
+    say(*map(result_text, results))
     _write(options, results, {"meets": meets, "rooms": [], "failures": failures}, refusals)
     return meets
 

@@ -10,6 +10,7 @@ from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import TICK, Steps, drain
 from ...engine.design.evaluation import revise
 from ...engine.design.fingerprint import fingerprint_of, geometry_key
+from ...engine.design.remarks import remarks_on
 from ...engine.design.result import Result
 from ...engine.design.study import Study
 from ...engine.geometry.layout import Layout, same_light
@@ -25,6 +26,15 @@ from ..read.settings import read_targets
 from ..state import storage, tags
 from ..state.properties import Room, settings_of
 from . import pipeline, studies
+
+# Whether Refresh would search, by room, as of the last look at its luminaires. Panels must not read those.
+_searches_on_refresh: dict[str, bool] = {}
+
+
+def refresh_label(room: Room) -> str:
+    """Return what Refresh would do to a room."""
+    searches = _searches_on_refresh.get(room.uid)
+    return "Refresh" if searches is None else f"Refresh: {'Optimize' if searches else 'Evaluate'}"
 
 
 def rejudge(scene: Scene, room: Room) -> bool:
@@ -50,9 +60,10 @@ def follow(scene_id: int, room_id: str) -> Steps[None]:
     scene, room = found
     result = storage.result_of(room)
     fit_out(scene, room)
+    layout = read_layout(scene, room)
+    _searches_on_refresh[room.uid] = pipeline.refresh_searches(room, layout)
     if room.stale:
         return
-    layout = read_layout(scene, room)
     if result:
         yield from _follow_result(scene, room, result, layout)
     elif layout:
@@ -108,6 +119,7 @@ def check(scene_id: int) -> Steps[None]:
         yield TICK
         if found := _find(scene_id, room_id):
             mark(*found, _change(*found, model))
+            _update_remarks(found[1], model)
 
 
 def mark(scene: Scene, room: Room, reason: str) -> None:
@@ -140,6 +152,13 @@ def _change(scene: Scene, room: Room, model: Model) -> str:
         return str(error)
     present = fingerprint_of(brief, geometry_key(brief, result.site.frame, result.site.box))
     return present.change_since(storage.fingerprint_of(room))
+
+
+def _update_remarks(room: Room, model: Model) -> None:
+    """A light that is not counted changes no figure, but must still be named."""
+    result = None if room.stale else storage.result_of(room)
+    if result and (remarks := remarks_on(result.site, model)) != result.remarks:
+        storage.store(room, replace(result, remarks=remarks))
 
 
 def _find(scene_id: int, room_id: str) -> tuple[Scene, Room] | None:

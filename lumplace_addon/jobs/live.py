@@ -17,6 +17,8 @@ from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import Steps
 from ..build import views
 from ..read import evaluated
+from ..read.geometry import READ
+from ..read.rendered import scenes_rendered
 from ..state import storage, tags
 from ..state.properties import Room, settings_of
 from . import freshness, pipeline, studies
@@ -24,7 +26,14 @@ from . import freshness, pipeline, studies
 STEP_SECONDS = 0.03  # about a frame, so that the viewport stays usable
 # Reading the whole scene on every mouse move would slow modelling, so that waits for a pause.
 _PAUSE_SECONDS = 0.3
-_LOOKS = (bpy.types.Material, bpy.types.Image, bpy.types.NodeTree, bpy.types.Collection)
+_LOOKS = (
+    bpy.types.Material,
+    bpy.types.Image,
+    bpy.types.NodeTree,
+    bpy.types.Collection,
+    bpy.types.Light,
+    bpy.types.ParticleSettings,
+)
 
 
 class _Pending:
@@ -160,13 +169,16 @@ def _wake() -> None:
 
 def _signature(scene: Scene) -> tuple[object, ...]:
     """What can change with no update of any object, as on deleting one or excluding a collection."""
-    layers = [layer.layer_collection for layer in scene.view_layers]
+    scenes, render = scenes_rendered(scene), scene.render
+    layers = [layer.layer_collection for each in scenes for layer in each.view_layers]
     excluded = []
     while layers:
         layer = layers.pop()
         layers += layer.children
         excluded.append(layer.exclude or layer.collection.hide_render)
-    return len(scene.objects), scene.unit_settings.scale_length, scene.frame_current, excluded
+    simplified = render.use_simplify, render.simplify_subdivision_render, render.simplify_child_particles_render
+    counts = [(each.session_uid, len(each.objects)) for each in scenes]
+    return counts, scene.unit_settings.scale_length, scene.frame_current, excluded, simplified
 
 
 @persistent
@@ -182,7 +194,7 @@ def on_update(scene: Scene, depsgraph: Depsgraph) -> None:
             check |= (scene.session_uid, block.get(tags.ROOM, "")) in _pending.errors  # its fault may be mended
             follow_soon(scene, block.get(tags.ROOM, ""))
         elif isinstance(block, bpy.types.Object):
-            shaped = block.type in evaluated.SHAPES or block.is_instancer or _is_marker(scene, block)
+            shaped = block.type in READ or block.is_instancer or _is_marker(scene, block)
             check |= shaped and role in (None, tags.GRID)
         elif isinstance(block, _LOOKS) and role is None and not getattr(block, "is_embedded_data", False):
             check = True

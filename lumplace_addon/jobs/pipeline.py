@@ -23,8 +23,9 @@ from ..build.grid import place_grid
 from ..build.luminaires import fit_out, place_layout
 from ..read.brief import read_brief
 from ..read.places import is_automatic, read_grid
+from ..read.rendered import is_enabled
 from ..state import storage, tags
-from ..state.properties import Room, settings_of
+from ..state.properties import Room, scene_of, settings_of
 from .casters import best_caster
 from .studies import STUDIES
 
@@ -47,6 +48,7 @@ def scene_by_id(scene_id: int) -> Scene | None:
 
 def optimize_room(scene: Scene, room: Room) -> Steps[Outcome]:
     """Search for a room's layout."""
+    _require_enabled(scene, room)
     return solve.optimize(read_brief(scene, room), best_caster(), STUDIES)
 
 
@@ -58,10 +60,31 @@ def evaluate_room(scene: Scene, room: Room, layout: Layout | None = None) -> Ste
 
 def refresh_room(scene: Scene, room: Room) -> Steps[Outcome]:
     """Bring an out-of-date room up to date: search again, unless that would throw away changes made by hand."""
-    brief, result = read_brief(scene, room), storage.result_of(room)
-    untouched = result is not None and result.search and same_light(result.layout, brief.layout)
-    job = solve.optimize if untouched or not brief.layout else solve.evaluate
+    _require_enabled(scene, room)
+    brief = read_brief(scene, room)
+    job = solve.optimize if refresh_searches(room, brief.layout) else solve.evaluate
     return job(brief, best_caster(), STUDIES)
+
+
+def refresh_searches(room: Room, layout: Layout) -> bool:
+    """Return whether `refresh_room` would search, given the luminaires as they stand."""
+    result = storage.result_of(room)
+    if not layout or result is None or result.search is None:
+        return not layout
+    # A product that was corrected since is no change by hand.
+    types = result.luminaires | storage.embedded(scene_of(room), [p.luminaire for p in layout])
+    originals = {key: each.corrected().key for key, each in types.items()}
+    before, now = (
+        tuple(replace(p, luminaire=originals.get(p.luminaire, "")) for p in each) for each in (result.layout, layout)
+    )
+    return same_light(before, now)
+
+
+def _require_enabled(scene: Scene, room: Room) -> None:
+    collection = blocks.collection_of(scene, tags.RESULTS, room.uid)
+    if collection and not is_enabled(scene, collection):
+        cause = f"The collection '{collection.name}' is excluded or disabled in renders"
+        raise LumPlaceError(f"{cause}, so luminaires in it would not count. Enable it in the Outliner.")
 
 
 def for_rooms(job: Job, scene_id: int, room_ids: list[str]) -> Steps[Batch]:

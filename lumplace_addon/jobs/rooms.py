@@ -98,6 +98,24 @@ def use_luminaires(scene: Scene, room: Room, files: list[list[Luminaire]]) -> No
         entry.compare = entry.key in {sets[0].key for sets in files}
 
 
+def correct_luminaire(scene: Scene, key: str, corrected: Luminaire) -> None:
+    """Put a corrected product in the place of another, in every room and on every luminaire that has it."""
+    storage.require_known_format(scene)
+    if corrected.key == key:
+        return
+    storage.embed(scene, corrected)
+    old, new = storage.entry_of(scene, key), storage.entry_of(scene, corrected.key)
+    if old and new:
+        with live.quietly():
+            new.watts, new.ra, new.price, new.compare, old.compare = old.watts, old.ra, old.price, old.compare, False
+    for room in settings_of(scene).rooms:
+        room.luminaire = corrected.key if room.luminaire == key else room.luminaire
+        for obj in tags.objects_of(scene, room.uid, tags.LUMINAIRE):
+            if tags.type_of(obj) == key:
+                obj[tags.TYPE] = corrected.key
+        live.follow_soon(scene, room.uid)
+
+
 def toggle_override(scene: Scene, name: str) -> None:
     """Override a material, starting from its own figures, or drop its override."""
     material = next((each for each in bpy.data.materials if each.name_full == name), None)

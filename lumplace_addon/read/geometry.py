@@ -18,7 +18,7 @@ from .rendered import repeats_children
 
 Window = tuple[Frame, Floats]
 # Lights, hair and points are read for the remarks on them, and for any meshes that their nodes make.
-_READ = SHAPES | {"LIGHT", "CURVES", "POINTCLOUD"}
+READ = SHAPES | {"LIGHT", "CURVES", "POINTCLOUD"}
 
 
 def is_geometry(obj: Object) -> bool:
@@ -71,7 +71,7 @@ class _Reader:
         """Return whether an object that is enabled in renders is read."""
         if obj.type == "LIGHT":
             return not tags.is_ours(obj) or self.scene not in obj.users_scene
-        return (obj.type in _READ or obj.is_instancer) and obj not in self.ignored and is_geometry(obj)
+        return (obj.type in READ or obj.is_instancer) and obj not in self.ignored and is_geometry(obj)
 
     def read(self, depsgraph: Depsgraph, owners: set[Object], originals: dict[Any, Any]) -> None:
         """Add the owners and what they instance. `originals` leads from the graph's scratch copies, if it has any."""
@@ -89,7 +89,7 @@ class _Reader:
             matrix = matrix_of(instance.matrix_world, self.scale)
             if obj.type == "LIGHT":
                 self._note_light(obj.data, source, owner, matrix)
-            elif obj.type in _READ and not self._is_uncounted_member(source, owner):
+            elif obj.type in READ and not self._is_uncounted_member(source, owner):
                 box = (obj.bound_box[0][:], obj.bound_box[6][:])
                 sources.setdefault(source, []).append((box, matrix))
                 if obj.type == "MESH":

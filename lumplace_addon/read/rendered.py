@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import bpy
-from bpy.types import LayerCollection, Object, Scene
+from bpy.types import Collection, LayerCollection, Object, Scene
 
 _ON_PARTS = ("VERTS", "FACES")
 
@@ -22,16 +22,33 @@ def enabled_objects(layer: LayerCollection) -> Iterator[Object]:
             yield from enabled_objects(child)
 
 
+def is_enabled(scene: Scene, collection: Collection) -> bool:
+    """Return whether a collection's objects render."""
+    layers = [view_layer_of(scene).layer_collection]
+    for layer in layers:
+        if not layer.exclude and not layer.collection.hide_render:
+            if layer.collection == collection:
+                return True
+            layers += layer.children
+    return False
+
+
+def scenes_rendered(scene: Scene) -> list[Scene]:
+    """Return a scene, and then its background scenes."""
+    found = [scene]
+    while (background := found[-1].background_set) and background not in found:
+        found.append(background)
+    return found
+
+
 def rendered_objects(scene: Scene) -> dict[Object, bool]:
     """Return the enabled objects of a scene and of its background scenes, and whether the viewport shows each."""
-    view_layers = {scene: view_layer_of(scene)}
-    background: Any = scene.background_set
-    while background and background not in view_layers:
+    view_layers = [view_layer_of(scene)]
+    for background in scenes_rendered(scene)[1:]:
         # Blender takes a background scene's first view layer that is used for rendering.
-        view_layers[background] = next((each for each in background.view_layers if each.use), background.view_layers[0])
-        background = background.background_set
+        view_layers.append(next((each for each in background.view_layers if each.use), background.view_layers[0]))
     found: dict[Object, bool] = {}
-    for view_layer in view_layers.values():
+    for view_layer in view_layers:
         for obj in enabled_objects(view_layer.layer_collection):
             found[obj] = found.get(obj, True) and bool(obj.visible_get(view_layer=view_layer))
     return found

@@ -14,15 +14,27 @@ from ...engine.geometry.ceiling import GridSpec
 from ...engine.geometry.enclosure import from_bounds
 from ...engine.geometry.outline import convex_hull, main_angle
 from ...engine.geometry.surfaces import face_normals
+from ...engine.light.finishes import USUAL
 from ...engine.search.paper import PaperSettings
 from ...engine.search.settings import Search
 from ...engine.standard.plane import PlaneSpec
 from ...engine.standard.targets import PRESETS, ExcludedArea, Seat, Targets, TaskArea, maintenance_factor
 from ..state.declaring import Items
-from ..state.properties import Exclusion, Marker, Room
+from ..state.properties import Exclusion, Marker, Room, scene_of, settings_of
 from .evaluated import hull_points, read_shape
 
-LIMITS = ("lux", "u0", "ugr", "ra", "cylindrical", "walls", "ceiling", "power_density", "observed_ugr")
+LIMITS = (
+    "lux",
+    "u0",
+    "ugr",
+    "ra",
+    "cylindrical",
+    "walls",
+    "ceiling",
+    "power_density",
+    "observed_ugr",
+    "screen_luminance",
+)
 SURFACES = ("ceiling", "walls", "floor")
 _PARALLEL = 0.97  # the cosine within which two faces count as facing one way: 14°
 _BOARD_RATIO = 3  # a board's face is so many times its level area; a desk with a modesty panel is not
@@ -87,8 +99,12 @@ def read_calculation(room: Room) -> Calculation:
     )
     plane = PlaneSpec(plain(own.plane_height), border, spacing, plain(own.eye_height), own.judged_on)
     overrides = {name: plain(getattr(own, name)) for name in SURFACES if getattr(own, f"use_{name}")}
+    if settings_of(scene_of(room)).usual_reflectances:
+        overrides = dict(zip(SURFACES, USUAL, strict=False)) | overrides
     points = codec.loads(np.ndarray, own.points) if own.points and own.use_points else None
-    return Calculation(own.quality, own.reflections if own.use_reflections else None, plane, overrides, points)
+    reflections = own.reflections if own.use_reflections else None
+    ceiling_height = plain(own.ceiling_height) if own.use_ceiling_height else None
+    return Calculation(own.quality, reflections, plane, overrides, points, ceiling_height)
 
 
 def read_search(room: Room) -> Search:

@@ -83,6 +83,10 @@ class TargetSettings(Group):
     observed_ugr: float = _target(
         "Worst UGR", "Greatest glare at the seats and over the room. The standard does not ask for this", 19, 5, 40, 1
     )
+    use_screen_luminance: bool = _criterion("the luminance for screens", False)
+    screen_luminance: float = _target(
+        "Screens (cd/m²)", "Greatest luminance from 65°: 3,000 with bright screens, 1,500 with dim", 3000, 1, 1e6, 0
+    )
     use_tasks: bool = _criterion("Task Areas")
     maintenance_factor: float = _target(
         "Maintenance", "Maintenance factor: typically 0.80 clean, 0.67 normal, 0.57 dirty", 0.8, 0.05, 1, 2
@@ -164,6 +168,15 @@ class CalculationSettings(Group):
     walls: float = _reflectance("Walls", 0.5)
     use_floor: bool = _override("Floor")
     floor: float = _reflectance("Floor", 0.2)
+    use_ceiling_height: bool = switch(
+        "Assume a Ceiling",
+        "Close the room with a ceiling of your own height. A room with none gets one anyway",
+        False,
+        _INPUT,
+    )
+    ceiling_height: float = number(
+        "Assume Ceiling (m)", "Height of the assumed ceiling above the floor", 2.7, 1, 25, 2, _INPUT
+    )
     use_points: bool = switch("Given Points", "Use the calculation points that the command line saved", True, _INPUT)
     points: str = hidden_text("Calculation points from the command line, which replace the standard's grid")
 
@@ -396,6 +409,12 @@ class SceneSettings(Group):
     )
     luminaires: Items[LuminaireEntry] = declared("Collection", type=LuminaireEntry)
     materials: Items[MaterialOverride] = declared("Collection", type=MaterialOverride)
+    usual_reflectances: bool = switch(
+        "0.7/0.5/0.2 in All Rooms",
+        "Give every ceiling, wall and floor the usual reflectance, but where a room sets its own",
+        False,
+        _INPUT,
+    )
     display: DisplaySettings = declared("Pointer", type=DisplaySettings)
 
 

@@ -14,6 +14,7 @@ from ...engine.design.fingerprint import Fingerprint
 from ...engine.design.result import Result
 from ...engine.photometry.generic import generic_luminaire
 from ...engine.photometry.luminaire import Luminaire
+from ...engine.photometry.remarks import efficacy_remarks
 from .properties import LuminaireEntry, Room, settings_of
 
 FORMAT_VERSION = 1
@@ -101,7 +102,10 @@ def luminaire_of(scene: Scene, key: str) -> Luminaire:
     known = key, watts, ra
     if known not in _luminaires:
         luminaire = _decoded(Luminaire, entry.data, "Open the luminaire's file again")
-        warnings = tuple(text for text in luminaire.warnings if not (entry.watts and "wattage" in text))
+        warnings = luminaire.warnings
+        if watts:
+            kept = [text for text in warnings if "wattage" not in text and " lm/W" not in text]
+            warnings = (*kept, *efficacy_remarks(luminaire.name, luminaire.flux, watts))
         rated = replace(luminaire, watts=watts or luminaire.watts, ra=ra or luminaire.ra, warnings=warnings)
         _keep(_luminaires, known, rated)
     return _luminaires[known]

@@ -1,19 +1,16 @@
 """The operators that set a room up and adjust its luminaires."""
 
-from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import Event, Object
+from bpy.types import Object
 
 from ...engine.base.errors import LumPlaceError
-from ...engine.photometry.files import open_luminaires
-from ...engine.photometry.generic import GENERIC_NAMES, GENERIC_PREFIX
 from ..jobs import live, pipeline, rooms
 from ..jobs.studies import enclosure_of
 from ..read.evaluated import SHAPES
-from ..state import storage, tags
-from ..state.declaring import Items, declared
+from ..state import tags
+from ..state.declaring import declared
 from ..state.properties import Room, settings_of, settings_of_luminaire
 from .base import Operator
 from .context import Context
@@ -119,59 +116,15 @@ class OverrideMaterial(Operator):
         live.check_soon(context.scene)
 
 
-class OpenLuminaire(Operator):
-    """Use a maker's LDT, IES or GLDF file. Select several files, or none to take the whole folder, to compare them"""
+class UseUsualReflectances(Operator):
+    """Give every ceiling, wall and floor of the project 0.7, 0.5 and 0.2 in place of its colour. Materials stay"""
 
-    bl_idname, bl_label = "lumplace.open_luminaire", "Open Luminaire"
-    bl_options = {"UNDO"}
-    filepath: str = declared("String", subtype="FILE_PATH", options={"SKIP_SAVE"})
-    files: Items[bpy.types.OperatorFileListElement] = declared(
-        "Collection", type=bpy.types.OperatorFileListElement, options={"HIDDEN", "SKIP_SAVE"}
-    )
-    filter_glob: str = declared("String", default="*.ldt;*.ies;*.gldf", options={"HIDDEN"})
-
-    def invoke(self, context: Context, event: Event) -> set[str]:
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+    bl_idname, bl_label = "lumplace.use_usual_reflectances", "Use 0.7/0.5/0.2 in All Rooms"
+    needs = ()
 
     def act(self, context: Context, room: Room) -> str:
-        path = Path(bpy.path.abspath(self.filepath))
-        folder = path if path.is_dir() else path.parent
-        files, refusals = open_luminaires([str(folder / each.name) for each in self.files if each.name] or [str(path)])
-        rooms.use_luminaires(context.scene, room, files)
-        for refusal in refusals:
-            self.report({"WARNING"}, refusal)
-        if len(files) > 1:
-            return f"Optimize will compare {len(files)} luminaires" + f"; {len(refusals)} could not be read" * bool(
-                refusals
-            )
-        return f"Opened {files[0][0].name}" + f". Its {len(files[0])} lamp sets are in the menu" * (len(files[0]) > 1)
-
-
-class UseLuminaire(Operator):
-    """Light this room with this luminaire"""
-
-    bl_idname, bl_label = "lumplace.use_luminaire", "Use Luminaire"
-    bl_options = {"UNDO", "INTERNAL"}
-    key: str = declared("String", description="The key of a luminaire in the scene, or generic:NAME")
-
-    def act(self, context: Context, room: Room) -> None:
-        if self.key.removeprefix(GENERIC_PREFIX) in GENERIC_NAMES:
-            rooms.use_luminaires(context.scene, room, open_luminaires([self.key])[0])
-        else:
-            storage.luminaire_of(context.scene, self.key)
-            room.luminaire, room.compare = self.key, False
-
-
-class TurnBody(Operator):
-    """Exchange the body's length and width, for makers who measure along the other plane. The light stays"""
-
-    bl_idname, bl_label = "lumplace.turn_body", "Swap Length and Width"
-
-    def act(self, context: Context, room: Room) -> None:
-        rooms.use_luminaires(
-            context.scene, room, [[storage.luminaire_of(context.scene, room.luminaire).with_body_turned()]]
-        )
+        settings_of(context.scene).usual_reflectances = True
+        return "Refresh the results. Room > Reflectances switches this off again"
 
 
 class CopySettings(Operator):
@@ -313,9 +266,7 @@ CLASSES = (
     RemoveRoom,
     MakeGrid,
     OverrideMaterial,
-    OpenLuminaire,
-    UseLuminaire,
-    TurnBody,
+    UseUsualReflectances,
     CopySettings,
     AddMarkers,
     RemoveMarker,

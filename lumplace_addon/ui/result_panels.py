@@ -4,10 +4,12 @@ from bpy.types import UILayout
 
 from ...engine.base.arrays import digest
 from ...engine.design.result import Result
+from ...engine.light.finishes import display_colours
 from ...engine.report.bitmap import progress_icon
 from ...engine.report.exports import FORMATS
 from ...engine.standard.criteria import Criterion
-from ..jobs import live
+from ...engine.standard.targets import NOT_CHECKED
+from ..jobs import freshness, live
 from ..state import storage
 from ..state.properties import Room, settings_of, settings_of_luminaire
 from .context import Context
@@ -35,9 +37,7 @@ class LUMPLACE_PT_results(Panel):
             box.alert = True
             box.label(text="Out of date", icon="TIME")
             paragraph(box, context, room.stale)
-            box.operator(
-                "lumplace.refresh", text=f"Refresh: {'Optimize' if result.search else 'Evaluate'}", icon="FILE_REFRESH"
-            )
+            box.operator("lumplace.refresh", text=freshness.refresh_label(room), icon="FILE_REFRESH")
         else:
             box.alert = not figures.meets and not updating
             box.label(
@@ -45,6 +45,8 @@ class LUMPLACE_PT_results(Panel):
             )
         for text in result.warnings:
             paragraph(box, context, text, "ERROR")
+        if display_colours(result.site.surfaces) and not room.stale:
+            box.operator("lumplace.use_usual_reflectances")
         column = layout.column(align=True)
         column.active, column.scale_y = not (room.stale or updating), 0.85
         pair(column, "Luminaires", str(figures.count))
@@ -129,6 +131,9 @@ class LUMPLACE_PT_verdicts(_Detail):
         paragraph(layout, context, f"Judged on {result.site.grid}.")
         if standard := result.on_standard_grid:
             paragraph(layout, context, f"On the standard's own grid: Em {standard.em:.0f} lx, U0 {standard.u0:.2f}.")
+        if result.screens_text:
+            paragraph(layout, context, result.screens_text)
+        paragraph(layout, context, f"Not checked: {', '.join(NOT_CHECKED)}.")
 
 
 class LUMPLACE_PT_history(_Detail):

@@ -86,6 +86,8 @@ class LUMPLACE_PT_grid(Expert):
         column.prop(room, "space", text="")
         if room.use_point and not room.space:
             column.prop(room, "point")
+        fields(layout, room.calculation, "ceiling_height")
+        column = layout.column(align=True)
         column.label(text="Ceiling grid")
         column.prop(room, "grid", text="")
         layout.prop(room.tiles, "use_counts")
@@ -106,6 +108,7 @@ class LUMPLACE_PT_reflectances(Expert):
     bl_label, bl_parent_id = "Reflectances", "LUMPLACE_PT_room"
 
     def fill(self, layout: UILayout, context: Context, room: Room) -> None:
+        layout.prop(settings_of(context.scene), "usual_reflectances")
         result, column = storage.result_of(room), layout.column(align=True)
         used = (
             {each.name: f"{each.reflectance:.2f}" for each in result.site.surfaces} if result and not room.stale else {}
@@ -161,11 +164,15 @@ class LUMPLACE_PT_ratings(Expert):
     bl_label, bl_parent_id = "Ratings and Prices", "LUMPLACE_PT_luminaire"
 
     def fill(self, layout: UILayout, context: Context, room: Room) -> None:
-        body = storage.luminaire_of(context.scene, room.luminaire).body
+        luminaire = storage.luminaire_of(context.scene, room.luminaire)
+        body = luminaire.body
         paragraph(layout, context, "Zero keeps the file's figure.")
         fields(layout, storage.entry_of(context.scene, room.luminaire), "watts", "ra", "price")
         pair(layout, "Body", f"{body.x * 1000:.0f} × {body.y * 1000:.0f} mm")
         layout.operator("lumplace.turn_body", text="Swap Length and Width")
+        layout.operator("lumplace.correct_luminaire", text="Correct the File's Figures")
+        for correction in luminaire.corrections:
+            paragraph(layout, context, correction, "GREASEPENCIL")
         layout.prop(room, "compare", text="Compare Several")
         if room.compare:
             layout.prop(room, "rank_by", text="")
@@ -199,7 +206,7 @@ class LUMPLACE_PT_criteria(Expert):
         fields(layout, room.targets, "ugr", "ra", "cylindrical", "walls")
         if room.targets.use_walls:
             layout.prop(room.targets, "each_wall")
-        fields(layout, room.targets, "ceiling", "power_density", "observed_ugr")
+        fields(layout, room.targets, "ceiling", "power_density", "observed_ugr", "screen_luminance")
         fields(layout, room.calculation, "eye_height")
         fields(layout, room.targets, "hours", "use_parts")
         if room.targets.use_parts:

@@ -17,7 +17,13 @@ from .context import Context
 Icon = Any  # the name of one of Blender's icons
 ICON_SIZE = 256
 _MOST_ICONS = 16
-_OTHERWISE = {"suspension": "automatic", "spacing": "automatic", "scale": "automatic", "reflections": "all"}
+_OTHERWISE = {
+    "ceiling_height": "if none",
+    "suspension": "automatic",
+    "spacing": "automatic",
+    "scale": "automatic",
+    "reflections": "all",
+}
 _icons: list[Any] = []
 
 

@@ -18,9 +18,9 @@ _MOST_LOOKS = 0.9
 # Faults, in the units of `lines`:
 _FIRST_HOLE, _HOLES = 1.2, 5.0  # a luminaire left out; and the share that are
 _FIRST_DODGE, _DODGE = 0.35, 2.0  # a line moved aside; and the furthest move, in pitches
-_FIRST_EXTRA, _EXTRAS = 1.5, 12.0  # a luminaire added; and the share that are
+_FIRST_EXTRA, _EXTRAS = 1.5, 24.0  # a luminaire added; and the share that are
 _SNAPPED = 3.0  # the mean move to a user's scattered positions, in pitches
-_HUGGING, WALL_GAP = 3.5, 0.3  # a body that touches a wall, falling to none at so many metres
+_HUGGING, WALL_GAP = 5.5, 0.3  # a body that touches a wall, falling to none at so many metres
 _CROWDED, _CLOSE = 3.0, 0.6  # the share of luminaires with a neighbour nearer than so many pitches
 _OFF_LOCK = 1.0  # the mean distance, in pitches, of locked luminaires from the places that they stand in for
 _LOCK_REACH = 0.55  # pitches within which a locked luminaire stands in for one of the pattern

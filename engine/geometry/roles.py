@@ -1,0 +1,36 @@
+"""What an object is, where its name says so. Bonsai names each one `Class/Name`, after its IFC class."""
+
+import re
+from enum import IntEnum
+
+
+class Role(IntEnum):
+    """Geometry alone decides what an object is if its role is `UNKNOWN`."""
+
+    UNKNOWN = 0
+    FABRIC = 1  # walls, beams and any other class that is built
+    DECK = 2  # floors and ceilings
+    STAIR = 3
+    FURNITURE = 4
+    SERVICE = 5  # ducts, pipes, trays, terminals and existing luminaires
+    WINDOW = 6
+
+
+_CLASSES = {
+    Role.DECK: "Slab|Covering|Roof",
+    Role.STAIR: "Stair|Ramp",
+    Role.FURNITURE: "Furnish|Furniture|SystemFurniture|SanitaryTerminal|ElectricAppliance|MedicalDevice|Railing",
+    Role.SERVICE: (
+        "Flow|Distribution|Duct|Pipe|Cable|AirTerminal|AirToAir|LightFixture|Lamp|FireSuppression|Sensor|Alarm|Fan"
+        "|Damper|Valve|Pump|Coil|Filter|Unitary|CooledBeam|SpaceHeater|EnergyConversion|JunctionBox|AudioVisual"
+        "|CommunicationsAppliance|Boiler|Chiller|Tank|Outlet|SwitchingDevice"
+    ),
+    Role.WINDOW: "Window|CurtainWall",
+    Role.FABRIC: "(?!BuildingElementProxy)",  # a proxy may be anything
+}
+_PATTERNS = {role: re.compile(rf"Ifc(?:{classes})\w*/") for role, classes in _CLASSES.items()}
+
+
+def role_of(name: str) -> Role:
+    """Return the role of the object of some name."""
+    return next((role for role, pattern in _PATTERNS.items() if pattern.match(name)), Role.UNKNOWN)
