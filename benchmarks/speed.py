@@ -1,6 +1,9 @@
 """LumPlace's speed, as ratios within one run: against Radiance, by size of room, and step by step.
 
-speed.py [--no-blas FOLDER]     FOLDER holds a numpy built without BLAS; docs/validation.md says how to make it.
+speed.py [--quick] [--no-blas FOLDER]
+
+--quick makes one run of each room, and leaves BVHTree out.
+FOLDER holds a numpy built without BLAS; docs/validation.md says how to make it.
 
 Every time runs from the loaded scene to the finished layout in the scene, with the default method, in a new process.
 """
@@ -125,12 +128,14 @@ def figures(runs: dict[tuple[str, str], dict[str, float]], baseline: dict[str, f
     }
 
 
-def report(no_blas: str | None) -> None:
+def report(no_blas: str | None, is_quick: bool) -> None:
     """Run everything and print the tables."""
     without = {"PYTHONPATH": no_blas} if no_blas else {}
     setups = {"With BLAS": {}, "Without BLAS": without, "BVHTree": {"LUMPLACE_RAYS": "bvh"} | without}
     if not no_blas:
         del setups["Without BLAS"]
+    if is_quick:
+        del setups["BVHTree"]
     baseline = {name: radiance_seconds(name) for name in ("paper", "l_office")}
     cases = [
         *((name, "") for name in ROOMS),
@@ -141,7 +146,9 @@ def report(no_blas: str | None) -> None:
     ]
     columns = []
     for title, environment in setups.items():
-        runs = {key: in_new_process(*key, environment, 1 if title == "BVHTree" else REPEATS) for key in cases}
+        runs = {
+            key: in_new_process(*key, environment, 1 if title == "BVHTree" or is_quick else REPEATS) for key in cases
+        }
         columns.append(figures(runs, baseline))
     table(["", *setups], [[label, *(column[label] for column in columns)] for label in columns[0]])
 
@@ -149,10 +156,11 @@ def report(no_blas: str | None) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--no-blas", metavar="FOLDER")
+    parser.add_argument("--quick", action="store_true")
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     options = parser.parse_args()
     with add_on():
         if options.one:
             print(json.dumps(measure(*options.one)), flush=True)
         else:
-            report(options.no_blas)
+            report(options.no_blas, options.quick)

@@ -65,7 +65,7 @@ def rules_for(task: SearchTask, is_plain: bool) -> Rules:
             )
         else:
             axes.append(Axis(clearance, max(side + _BODY_GAP, _CLOSEST_FREE)))
-    return Rules((axes[0], axes[1]), (float(extent[0]), float(extent[1])))
+    return Rules((axes[0], axes[1]), (float(extent[0]), float(extent[1])), bool(task.brief.targets.tasks))
 
 
 def start_patterns(task: SearchTask) -> Steps["PatternSearch"]:

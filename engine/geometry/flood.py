@@ -18,7 +18,7 @@ DOOR_WIDTHS = (1.0, 1.35)  # m: tried in turn, as a door shows as a neck only be
 DOOR_WIDTHS_UNDER_LINTEL = (1.9, 2.6)  # m: a gap this wide is a doorway only with something over it
 THICKEST_WALL = 0.7  # m: a longer neck is a passage
 _HIGHEST_SCREEN = 2.45  # m: anything taller parts two rooms, even if it stops short of the ceiling
-_DEEPEST_BEAM = 0.55  # m
+_HIGHEST_DOOR, _DEEPEST_BEAM = 2.55, 0.55  # m
 _CELL = 0.05  # m: fine enough to tell door widths apart
 _MOST_CELLS = 60_000  # in a layer: past this, cells grow, to bound the work
 _GRID_SHIFT = 0.3183  # cells: an odd share keeps their centres off walls at round coordinates
@@ -74,7 +74,7 @@ class Layers:
         # What hangs only a little, and well over door height, is a beam: beside a column it makes no doorway.
         undersides = np.full(len(columns), np.inf)
         np.minimum.at(undersides, above.rays, np.where(above.points[:, 2] > self.zs[-2], above.points[:, 2], np.inf))
-        highest_lintel = max(_HIGHEST_SCREEN * self.scale, self.zs[-1] - _DEEPEST_BEAM * self.scale)
+        highest_lintel = max(_HIGHEST_DOOR * self.scale, self.zs[-1] - _DEEPEST_BEAM * self.scale)
         beams = ((undersides > highest_lintel) & (undersides < self.zs[-1])).reshape(self.free.shape[1:])
         beams = (beams | neighbours(beams).any(axis=0)) & self.free[-2]
         lintels = self.sealed[1:-2].any(axis=0) | (self.sealed[-2] & ~beams)

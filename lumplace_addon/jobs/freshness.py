@@ -1,5 +1,6 @@
 """Keeping results true to the scene: following luminaires and targets, and noticing when anything else has changed."""
 
+import contextlib
 from dataclasses import replace
 
 from bpy.types import Scene
@@ -60,10 +61,12 @@ def follow(scene_id: int, room_id: str) -> Steps[None]:
     scene, room = found
     result = storage.result_of(room)
     fit_out(scene, room)
-    layout = read_layout(scene, room)
-    _searches_on_refresh[room.uid] = pipeline.refresh_searches(room, layout)
+    _searches_on_refresh.pop(room.uid, None)
     if room.stale:
+        with contextlib.suppress(LumPlaceError):  # the reason for being out of date says so
+            _searches_on_refresh[room.uid] = pipeline.refresh_searches(room, read_layout(scene, room))
         return
+    layout = read_layout(scene, room)
     if result:
         yield from _follow_result(scene, room, result, layout)
     elif layout:

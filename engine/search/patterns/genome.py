@@ -16,10 +16,14 @@ _BLOCK_GAP, _FAULT_OF_BLOCK = 1.5, 1.5  # compact bodies nearer than so many tim
 
 @dataclass(frozen=True)
 class Rules:
-    """What every pattern must keep to. `body` is the luminaire's extent along X and Y, in metres."""
+    """What every pattern must keep to. `body` is the luminaire's extent along X and Y, in metres.
+
+    In a room that `has_tasks`, extra luminaires are to be expected.
+    """
 
     axes: tuple[Axis, Axis]
     body: tuple[float, float]
+    has_tasks: bool = False
 
     @property
     def is_linear(self) -> bool:

@@ -19,6 +19,7 @@ _MOST_LOOKS = 0.9
 _FIRST_HOLE, _HOLES = 1.2, 5.0  # a luminaire left out; and the share that are
 _FIRST_DODGE, _DODGE = 0.35, 2.0  # a line moved aside; and the furthest move, in pitches
 _FIRST_EXTRA, _EXTRAS = 1.5, 24.0  # a luminaire added; and the share that are
+_TASK_EXTRAS = 3.0  # that share, where they may be over tasks
 _SNAPPED = 3.0  # the mean move to a user's scattered positions, in pitches
 _HUGGING, WALL_GAP = 5.5, 0.3  # a body that touches a wall, falling to none at so many metres
 _CROWDED, _CLOSE = 3.0, 0.6  # the share of luminaires with a neighbour nearer than so many pitches
@@ -109,11 +110,12 @@ class Placer:
                 found.append(candidate)
         return found
 
-    @staticmethod
-    def _add_extras(drawing: Drawing, pattern: Pattern) -> None:
+    def _add_extras(self, drawing: Drawing, pattern: Pattern) -> None:
         if pattern.extras:
             drawing.add(np.array(pattern.extras))
-            drawing.faults += _FIRST_EXTRA + _EXTRAS * len(pattern.extras) / len(drawing.xy)
+            drawing.faults += _FIRST_EXTRA + (_TASK_EXTRAS if self.rules.has_tasks else _EXTRAS) * len(
+                pattern.extras
+            ) / len(drawing.xy)
             drawing.departures.append(f"{len(pattern.extras)} added")
             drawing.may_collide = True
 
