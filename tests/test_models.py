@@ -62,7 +62,7 @@ def test_roles_come_from_ifc_classes():
         "IfcFurnishingElement/Desk": Role.FURNITURE,
         "IfcFlowSegment/Duct": Role.SERVICE,
         "IfcLightFixture/Old": Role.SERVICE,
-        "IfcCovering/Tiles": Role.DECK,
+        "IfcCovering/Tiles": Role.LINING,
         "IfcWallStandardCase/A": Role.FABRIC,
         "IfcBuildingElementProxy/X": Role.UNKNOWN,
         "Stair": Role.UNKNOWN,
@@ -197,9 +197,53 @@ def test_a_space_in_the_open_air_is_not_lit_as_a_room(scene, model):
     room = quick(api.add_room(scene, box("IfcSpace/Outside", (0, 0, 0), (6, 5, 3))))
     with pytest.raises(api.LumPlaceError, match="open air"):
         api.optimize(room)
-    assert not ours(room) and "open air" in said(api.evaluate(room, [api.Placement(3, 2, 3)]))
+    with pytest.raises(api.LumPlaceError, match="open air"):
+        api.evaluate(room, [api.Placement(3, 2, 3)])
+    assert not ours(room)
     room.calculation.use_ceiling_height = True
     assert {round(p.z, 3) for p in api.optimize(room).layout} == {2.7}
+
+
+def test_a_room_among_suspended_ceilings_that_lacks_its_own_is_no_courtyard(scene):
+    courtyard()
+    for obj in [obj for obj in scene.objects if obj.name.startswith("IfcSlab/Roof")]:
+        obj.name = "IfcCovering/Ceiling"
+    assert "assumed at 3.00 m" in said(
+        api.optimize(quick(api.add_room(scene, box("IfcSpace/1", (0, 0, 0), (6, 5, 3)))))
+    )
+
+
+def test_a_wall_that_stands_back_from_the_volume_is_still_judged(scene):
+    shell(rectangle(0, 0, 6.6, 4), 2.8)
+    room = api.add_room(scene, box("IfcSpace/1", (0, 0, 0), (6, 4, 2.8)))
+    assert len(api.evaluate(room, [api.Placement(3, 2, 2.8)]).walls) == 4
+
+
+def test_a_stair_down_takes_no_points_from_a_sunken_floor(scene):
+    box("Shell", (0, 0, -3), (12, 6, 3), paint(GREY))
+    for low, high, z in (((0, 0), (3, 6), -0.3), ((3, 1.2), (12, 6), 0), ((3, 0), (7.95, 1.2), 0)):
+        box("IfcSlab/Floor", (*low, z - 0.2), (*high, z), paint(0.3))
+    for k in range(15):
+        box("IfcStair/Down", (7.95 + 0.27 * k, 0, -0.25 - 0.2 * k), (8.22 + 0.27 * k, 1.2, -0.2 - 0.2 * k), paint(0.3))
+    room = api.add_room(scene, box("IfcSpace/1", (0, 0, 0), (12, 6, 3)))
+    x, y, z = api.evaluate(room, [api.Placement(3, 2, 3)]).points.T
+    assert (x < 2.8).sum() > 40 and z[x < 2.8] == pytest.approx(0.45, abs=2e-3) and not ((x > 8.3) & (y < 1.1)).any()
+
+
+@pytest.mark.parametrize(
+    ("name", "low", "high", "words"),
+    [
+        ("IfcSlab/Mezzanine", (0, 0, 2.8), (4, 6, 3), "upper level of about 24 m² at 3.0 m"),
+        ("Partition", (10.4, 0, 0), (10.5, 6, 6), "m² within the room's outline are solid or walled off"),
+        ("IfcFurniture/Bench", (3, 1, 0), (7, 4, 0.9), "12 m² lie under tops 0.90 m high"),
+    ],
+)
+def test_a_part_that_is_not_assessed_is_named(scene, name, low, high, words):
+    shell(rectangle(0, 0, 12, 6), 6)
+    room = quick(api.add_room(scene, box("IfcSpace/Hall", (0, 0, 0), (12, 6, 6))))
+    assert not api.evaluate(room, [api.Placement(8, 3, 6)]).warnings
+    box(name, low, high, paint(GREY))
+    assert words in said(api.evaluate(room))
 
 
 @pytest.mark.parametrize(("sides", "missing"), [("WEN", 1), ("", 4)])

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 import pytest
 from helpers import diffuse, luminaire_from, lux_at, plain_targets, small_room, use
-from modelling import box, paint
+from modelling import box, paint, rectangle, shell
 from reference import open_room
 from shapes import SHAPES
 
@@ -39,12 +39,12 @@ def test_other_grids_agree_with_the_verdict(scene, size, luminaire):
     assert result.assessment.meets
     border = room.calculation.border if room.calculation.use_border else 0.15 * min(size)
     border = min(border, 0.5)
-    for spacing in (0.13, 0.21):
-        xy = pairs(*(centres(border, side - border, round((side - 2 * border) / spacing)) for side in size))
+    for spacing, cut in ((0.13, centres), (0.21, centres), (0.05 * size[0], np.linspace)):  # the last is on the edge
+        xy = pairs(*(cut(border, side - border, round((side - 2 * border) / spacing)) for side in size))
         points = np.pad(xy, ((0, 0), (0, 1)), constant_values=room.calculation.plane_height)
         lux = 0.8 * lux_at(room, luminaire, centres_of(result.layout), points, rays=256)
-        assert lux.mean() == pytest.approx(result.assessment.em, rel=0.01)
-        assert lux.min() / lux.mean() > result.assessment.u0 - 0.02
+        assert cut is not centres or lux.mean() == pytest.approx(result.assessment.em, rel=0.01)
+        assert lux.min() / result.assessment.em > result.assessment.u0 - (0.02 if cut is centres else 0.035)
 
 
 def test_the_standards_grid_is_reported_and_can_be_the_judge(scene):
@@ -67,6 +67,28 @@ def test_the_border_runs_round_columns_and_tall_furniture(scene, height, is_clea
     points = api.evaluate(room, [api.Placement(2, 3, 2.8), api.Placement(6, 3, 2.8)]).points
     gaps = norm(np.maximum(np.abs(points[:, :2] - [4, 3]) - 0.3, 0))
     assert gaps.min() == (pytest.approx(0.5, abs=0.1) if is_clear else 0)
+
+
+@pytest.mark.parametrize("dark", range(4))
+def test_no_aisle_falls_between_the_rows_of_points(scene, dark):
+    room = api.add_room(scene, shell(rectangle(0, 0, 12.2, 10), 8))
+    room.calculation.quality, aisles = "draft", 1.7 + 2.2 * np.arange(5)
+    for x in aisles[:-1]:
+        box("Rack", (x + 0.6, 0, 0), (x + 1.6, 10, 7.5), paint(0.3))
+    layout = [api.Placement(x, y, 8) for x in np.delete(aisles, dark + 1) for y in (2, 5, 8)]
+    result = api.evaluate(room, layout)
+    assert result.assessment.u0 < 0.15 and abs(result.points[result.lux.argmin(), 0] - aisles[dark + 1]) < 1.5
+
+
+@pytest.mark.parametrize("width", [0.8, 1.0, 1.1])
+def test_a_passage_narrower_than_two_borders_is_assessed_and_lit(scene, width):
+    room = plain_targets(
+        api.add_room(scene, shell([(0, 0), (12, 0), (12, width), (6, width), (6, 5), (0, 5)], 2.8)), 200, 0.4
+    )
+    room.calculation.quality = "draft"
+    assert api.evaluate(room, [api.Placement(x, y, 2.8) for x in (1.5, 4.5) for y in (1.2, 3.8)]).assessment.u0 < 0.05
+    result = api.optimize(room)
+    assert result.assessment.meets and max(p.x for p in result.layout) > 9
 
 
 def test_each_wall_has_its_own_lux_and_can_be_held_to_the_limit(scene):

@@ -13,6 +13,7 @@ from ..geometry.walls import walls_of
 from ..light.finishes import MOST_REFLECTANCE, Finish, display_colours
 from ..light.sources import beneath_ceiling
 from ..search.problem import overlaps
+from .coverage import unassessed
 from .study import Lighting, Study
 
 _NEAR_ONE = 0.9  # a reflectance clearly over white paint's
@@ -63,6 +64,8 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
         )
     if guessed := [each for each in large if each.estimated]:
         found.append(f"The reflectance of {_names(guessed)} is assumed or estimated. See Room > Reflectances.")
+    if study.calculation.points is None and not interior.size_warning:
+        found += yield from unassessed(interior, study.calculation.plane.height)
     if study.calculation.points is not None:
         in_air = yield from interior.in_air(study.plane.points + UP * SURFACE_LIFT)
         buried = int((~in_air).sum())

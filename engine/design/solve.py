@@ -35,6 +35,7 @@ class Outcome:
 def optimize(brief: Brief, caster: CasterFactory = EmbreeCaster, studies: Studies | None = None) -> Steps[Outcome]:
     """Search for a room's layout. Without a grid of the user's, one is made to suit the room and the luminaire."""
     keyed = yield from stage((studies or Studies()).study_of(brief, caster), 0, 0.25)
+    keyed.study.interior.require_indoors()
     found = yield from stage(design(keyed.study, brief), 0.25, 1)
     result = replace(found.result, remarks=remarks_on(found.result.site, brief.model))
     outcome = Outcome(brief.room_id, result, fingerprint_of(brief, keyed.geometry))
@@ -50,6 +51,8 @@ def evaluate(brief: Brief, caster: CasterFactory = EmbreeCaster, studies: Studie
         raise LumPlaceError(f"'{brief.name}' has no luminaires to evaluate. Optimize it, or add some by hand.")
     types = brief.types_in(brief.layout)
     keyed = yield from stage((studies or Studies()).study_of(brief, caster), 0, 0.6)
+    if brief.calculation.points is None:  # the light at given points is right anywhere
+        keyed.study.interior.require_indoors()
     result = yield from stage(evaluate_layout(keyed.study, brief.layout, types, brief.targets, brief.name), 0.6, 1)
     result = replace(result, prices=brief.prices, remarks=remarks_on(result.site, brief.model))
     return Outcome(brief.room_id, result, fingerprint_of(brief, keyed.geometry), places=False)

@@ -9,7 +9,7 @@ from ..base.arrays import SQUARE, UP, Floats, at_height, norm, pairs, turn
 from ..base.errors import RoomError
 from ..base.steps import Steps
 from ..photometry.luminaire import Luminaire, Shape
-from .interior import OPEN_AIR, Ceiling, Interior
+from .interior import Interior
 from .mounting import ceiling_over, is_pendant, usual_drop
 from .outline import Outline, distance_to, main_angle
 from .tiling import modelled_tiling
@@ -143,8 +143,7 @@ def within_walls(interior: Interior, xy: Floats, wall_distance: tuple[float, ...
 
 def make_tiles(interior: Interior, setting_out: SettingOut) -> Steps[Floats]:
     """Return the world corners (n, 4, 3) of the tiles that lie on a sound ceiling with free space below."""
-    if interior.ceiling is Ceiling.SKY:
-        raise RoomError(interior.size_warning or OPEN_AIR)
+    interior.require_indoors()
     outline, angle = interior.outline, setting_out.angle
     tile, centre = np.array(setting_out.tile), np.array(setting_out.centre)
     low, high = outline.turned(-angle).box + np.array([[1], [-1]]) * setting_out.wall_distance

@@ -59,6 +59,7 @@ class Interior:
 
     `height` is the ceiling's median, and `air` holds points (n, 3) known to be in the open room. Light is followed
     within `box` (2, 3), which also holds the enclosure's `outside_points`. `ceiling` says what is overhead.
+    `closed_off` is the m² of the outline that are solid or walled off for the room's whole height.
     """
 
     frame: Frame
@@ -70,6 +71,7 @@ class Interior:
     outside_points: Floats
     relief: Relief
     ceiling: Ceiling = Ceiling.MODELLED
+    closed_off: float = 0.0
 
     def above_floor(self, xy: Floats, height: float) -> Floats:
         """Return points (n, 3) at a height above the floor beneath plan points."""
@@ -104,6 +106,11 @@ class Interior:
             found[waiting] = seen.reshape(nearest.shape).any(axis=1)
             yield TICK
         return found
+
+    def require_indoors(self) -> None:
+        """Refuse a space in the open air."""
+        if self.ceiling is Ceiling.SKY:
+            raise RoomError(self.size_warning or OPEN_AIR)
 
     @cached_property
     def has_joists(self) -> bool:
@@ -154,8 +161,11 @@ def build_interior(
     height = ceiling_height or round(interior.height + float(rises[0] if len(rises) else 0), 3)
     plan = outline.box.mean(axis=0) + SQUARE * (outline.size + 2 * _OVERHANG)
     covered = tracer.surfaces.with_added(at_height(plan, height)[[[0, 1, 2], [0, 2, 3]]], _ASSUMED)
-    interior = yield from _survey(enclosure, (yield from build_tracer(covered, caster)), xy, height)
-    return replace(interior, ceiling=Ceiling.ASSUMED)
+    closed = yield from _survey(enclosure, (yield from build_tracer(covered, caster)), xy, height)
+    is_unseen = (
+        interior.ceiling is Ceiling.MODELLED and (interior.air[:, 2] + tracer.distance(interior.air, UP) < height).all()
+    )
+    return interior if is_unseen else replace(closed, ceiling=Ceiling.ASSUMED)
 
 
 def _moved_up(
@@ -210,7 +220,9 @@ def _survey(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Ste
     outline = enclosure.outline
     level = Relief(outline.box, np.zeros((1, 1)))
     air, outside = points[in_air], enclosure.outside_points
-    interior = Interior(enclosure.frame, outline, height, tracer, air, box, outside, level, ceiling)
+    is_shut = covered & (low[:, 2] + headroom > _LOW_COVER * height) & (np.bincount(column, in_air) == 0)
+    closed_off = outline.area * float(is_shut.mean())
+    interior = Interior(enclosure.frame, outline, height, tracer, air, box, outside, level, ceiling, closed_off)
     if interior.size_warning:
         return interior
     relief = yield from survey_floor(tracer, outline, (height, top or height), interior.in_air)

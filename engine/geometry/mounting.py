@@ -9,7 +9,7 @@ from . import joists
 from .enclosure import USUAL_HEIGHT
 from .interior import Interior
 from .rays import Tracer
-from .roles import Role
+from .roles import LEVELS, Role
 from .surfaces import WALL_NORMAL_Z, Surfaces
 
 PENDANT_SHARE = 0.25  # of the flux going upward, from which a luminaire must hang
@@ -89,7 +89,7 @@ def _is_ceiling(tracer: Tracer, heights: Floats, triangles: Ints) -> Bools:
     is_beam = ((rises[:, ::2] > _BEAM_DEPTH) & (rises[:, 1::2] > _BEAM_DEPTH)).any(axis=1)
     # A narrow object of its own is a duct or a fixture however shallow it is, and even with a wall beside it.
     sizes = np.diff(surfaces.boxes[surfaces.name_index[under], :, :2], axis=2)[:, :, 0]
-    is_narrow = (sizes.min(axis=2) < _WIDEST_DUCT) & (roles != Role.DECK)
+    is_narrow = (sizes.min(axis=2) < _WIDEST_DUCT) & ~np.isin(roles, LEVELS)
     hangs = is_narrow & (np.fmax.reduce(heights, axis=1)[:, None] - heights[:, :5] > _PROUD)
     corners = heights[:, 1:5] - heights[:, :1]
     is_slope = (np.abs(corners[:, :2] + corners[:, 2:]).max(axis=1) < _TOUCHING) & (corners.max(axis=1) > _TOUCHING)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.arrays import UP, Floats, Ints, at_height
 from ..base.steps import Steps
-from .enclosure import USUAL_HEIGHT
+from .enclosure import MOST_LEVELS, USUAL_HEIGHT
 from .outline import inward_normals
 from .roles import Role
 from .walls import along_walls, wall_numbers
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .interior import Interior
 
 MISSING_WALL = 0.6  # of a wall: with so much of it open, what is left is a door or a column
-_STAND_OFF, _REACH = 0.12, 1.0  # m: a wall is looked for from so far inside the outline, and for so far
+WALL_STAND_OFF, WALL_REACH = 0.12, 1.0  # m: a wall is looked for from so far inside the outline, and for so far
 _HEIGHTS = np.array([0.47, 0.66, 0.85])  # of the room's height: over a parapet, and odd so as to miss joints
 _SPACING, _MOST_PLACES = 0.3, 600  # m along the walls; and places, past which that grows
 _OPEN_AIR = 0.5  # of the walls that a space with no ceiling may lack and still be a room
@@ -27,9 +27,9 @@ def open_shares(interior: "Interior") -> Steps[Floats]:
     """Return the share (walls,) of each wall of the outline that is not in the model."""
     xy, inward, side = _along_walls(interior)
     heights = _HEIGHTS * min(interior.height, USUAL_HEIGHT)
-    starts = at_height(np.repeat(xy + _STAND_OFF * inward, len(heights), axis=0), np.tile(heights, len(xy)))
+    starts = at_height(np.repeat(xy + WALL_STAND_OFF * inward, len(heights), axis=0), np.tile(heights, len(xy)))
     outward = at_height(np.repeat(-inward, len(heights), axis=0), 0)
-    is_open = (interior.tracer.distance(starts, outward) > _REACH) & (yield from interior.in_air(starts))
+    is_open = (interior.tracer.distance(starts, outward) > WALL_REACH) & (yield from interior.in_air(starts))
     numbers = wall_numbers(interior.outline)
     own = np.repeat(numbers[side], len(heights))
     return np.asarray(np.bincount(own, is_open, numbers.max() + 1) / np.bincount(own, None, numbers.max() + 1).clip(1))
@@ -38,13 +38,14 @@ def open_shares(interior: "Interior") -> Steps[Floats]:
 def is_outdoors(interior: "Interior") -> Steps[bool]:
     """Return whether a space with no ceiling is a terrace or a courtyard, and not a room modelled without one.
 
-    Only a building model's courtyard is known as such: an artist may well lift the ceiling off one room alone.
+    A courtyard is known by the IFC slabs or roofs round it. An artist may well lift the ceiling off one room alone.
     """
     xy, inward, side = _along_walls(interior)
     shares = (yield from open_shares(interior))[wall_numbers(interior.outline)[side]]
-    is_roofed = np.isfinite(interior.tracer.distance(at_height(xy - _NEXT_DOOR * inward, interior.height / 2), UP))
-    is_building = (interior.tracer.surfaces.roles == Role.DECK).any()
-    return bool(shares.mean() > _OPEN_AIR or (is_building and is_roofed.mean() > _BUILT_ROUND))
+    next_door = at_height(xy - _NEXT_DOOR * inward, interior.height / 2)
+    hits = yield from interior.tracer.trace_all(next_door, UP, layers=MOST_LEVELS)
+    roofed = np.unique(hits.rays[interior.tracer.surfaces.roles_of(hits.triangles) == Role.DECK])
+    return bool(shares.mean() > _OPEN_AIR or len(roofed) > _BUILT_ROUND * len(xy))
 
 
 def _along_walls(interior: "Interior") -> tuple[Floats, Floats, Ints]:

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import UP, Bools, Floats, at_height, cell_centres, neighbours, pairs, spread_out
+from ..base.arrays import UP, Bools, Floats, Ints, at_height, cell_centres, neighbours, pairs, spread_out
 from ..base.steps import Steps
 from .enclosure import FLOOR_PARTS
 from .ground import HEADROOM, OFF_THE_FLOOR, SAME_TREAD, STEP, Ground, find_ground
 from .outline import Outline
 from .rays import Tracer
-from .roles import Role
+from .roles import LEVELS
 
 LEVEL = 0.002  # m: a smaller height is taken as zero
 _STAIR_SLOPE = 0.4  # rise over run that can still be walked, where one cell spans several steps
@@ -24,6 +24,7 @@ _PLATFORM_WIDTH = 1.2  # m: a narrower raised surface is furniture
 # m² from which a raised surface is a platform: if low or classed as a floor; if as high as a table, but against a
 # wall as a stage is; and anywhere.
 _LOW_PLATFORM, _STAGE, _ANY_PLATFORM = 6.0, 12.0, 30.0
+_LEAST_GALLERY = 5.0  # m²
 _CELL = 0.25  # m: about a stair's tread
 _MOST_NODES = 1200  # past this, cells grow, to bound the work
 _BASE_PERCENTILE = 10  # of the ground's heights: the main floor's, and not that of a few pits
@@ -31,17 +32,22 @@ _BASE_PERCENTILE = 10  # of the ground's heights: the main floor's, and not that
 
 @dataclass(frozen=True, eq=False)
 class Relief:
-    """The floor's `heights` (y, x) in equal cells over a `box` (2, 2). Below any `lowest` is another storey."""
+    """The floor's `heights` (y, x) in equal cells over a `box` (2, 2).
+
+    If it `has_well`, the storey below shows through it. A `gallery` is the m² and height of any level over the floor.
+    """
 
     box: Floats
     heights: Floats
-    lowest: float | None = None
+    has_well: bool = False
+    gallery: tuple[float, float] | None = None
 
     def has_floor_under(self, tracer: Tracer, points: Floats) -> Bools:
         """Return whether points (n, 3) are over this storey, and not over the well of a stair that leads down."""
-        if self.lowest is None:
+        if not self.has_well:
             return np.ones(len(points), bool)
-        return np.asarray(points[:, 2] - tracer.distance(points, -UP) > self.lowest)
+        lowest = np.minimum(self.near(points), 0) - OFF_THE_FLOOR
+        return np.asarray(points[:, 2] - tracer.distance(points, -UP) > lowest)
 
     @property
     def usual(self) -> float:
@@ -80,13 +86,20 @@ def survey_floor(
     ground = yield from find_ground(tracer, xy.reshape(*inside.shape, 2), inside, tops, in_air)
     is_below = ground.in_storey_below()
     ground = ground.only(~is_below)
-    heights = np.zeros(inside.shape)
-    if len(ground.z):
-        index = ground.lowest(_floor_among(ground, inside))
-        heights = spread_out(ground.z[index], index >= 0, blend=False)
-    return Relief(
-        outline.box, np.where(np.abs(heights) > LEVEL, heights, 0), -OFF_THE_FLOOR if is_below.any() else None
-    )
+    if not len(ground.z):
+        return Relief(outline.box, np.zeros(inside.shape))
+    index = ground.lowest(_floor_among(ground, inside))
+    heights = spread_out(ground.z[index], index >= 0, blend=False)
+    heights[np.abs(heights) <= LEVEL] = 0
+    return Relief(outline.box, heights, bool(is_below.any()), _gallery(ground, index))
+
+
+def _gallery(ground: Ground, floor: Ints) -> tuple[float, float] | None:
+    """Return the m² and the height of ground that can be stood on, over a floor (y, x) that can be stood on too."""
+    beneath = floor.ravel()[ground.cells]
+    is_over = (beneath >= 0) & (ground.z > ground.z[beneath] + HEADROOM) & (ground.headroom > HEADROOM)
+    area = len(np.unique(ground.cells[is_over])) * ground.cell**2
+    return (area, float(np.median(ground.z[is_over]))) if area > _LEAST_GALLERY else None
 
 
 def _floor_among(ground: Ground, inside: Bools) -> Bools:
@@ -114,7 +127,7 @@ def _platforms(ground: Ground, is_raised: Bools, level: float, inside: Bools) ->
     def anywhere(test: Bools) -> Bools:
         return np.isin(tiers, tiers[is_raised & test])
 
-    is_low = anywhere((ground.z < level + _TIER) | (ground.roles == Role.DECK))
+    is_low = anywhere((ground.z < level + _TIER) | np.isin(ground.roles, LEVELS))
     least = np.select([is_low, anywhere(by_a_wall.ravel()[ground.cells])], [_LOW_PLATFORM, _STAGE], _ANY_PLATFORM)
     areas = np.bincount(tiers)[tiers] * ground.cell**2
     return np.asarray(is_raised & anywhere(broad.ravel()[ground.cells]) & (areas >= least))

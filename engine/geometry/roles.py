@@ -9,15 +9,18 @@ class Role(IntEnum):
 
     UNKNOWN = 0
     FABRIC = 1  # walls, beams and any other class that is built
-    DECK = 2  # floors and ceilings
+    DECK = 2  # slabs and roofs
     STAIR = 3
     FURNITURE = 4
     SERVICE = 5  # ducts, pipes, trays, terminals and existing luminaires
     WINDOW = 6
+    LINING = 7  # suspended ceilings and floor finishes
 
 
+LEVELS = (Role.DECK, Role.LINING)  # what floors and ceilings are made of
 _CLASSES = {
-    Role.DECK: "Slab|Covering|Roof",
+    Role.DECK: "Slab|Roof",
+    Role.LINING: "Covering",
     Role.STAIR: "Stair|Ramp",
     Role.FURNITURE: "Furnish|Furniture|SystemFurniture|SanitaryTerminal|ElectricAppliance|MedicalDevice|Railing",
     Role.SERVICE: (

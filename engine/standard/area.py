@@ -1,6 +1,6 @@
 """The part of the working plane that is assessed: the floor, less borders, furniture and excluded areas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,7 +24,7 @@ _WAYS = 16  # rays round a point: a 0.2 m column cannot slip between two within 
 _AISLE_PAIRS = 5  # of the 8 opposite pairs of rays that meet something: a corner stops 3, and an aisle 7
 _AISLE_BORDER = 0.35  # of an aisle's width, so that its middle is still assessed
 _NARROWEST_AISLE = 0.6  # m: a narrower gap is no place to be
-_LOWEST_TABLE, _TABLE_ABOVE = 0.5, 0.08  # m: a plane so high is a table's, and may miss its top by so much
+LOWEST_TABLE, TABLE_ABOVE = 0.5, 0.08  # m: a plane so high is a table's, and may miss its top by so much
 _ROUNDING = 1e-3  # m
 
 
@@ -75,11 +75,16 @@ class AssessedArea:
     def points_at(self, xy: Floats) -> Floats:
         """Return the plane's points (n, 3). One just under a table's top is lifted onto it, as the task is there."""
         points = self.interior.above_floor(xy, self.height)
-        if self.height > _LOWEST_TABLE:
-            hits = self.interior.tracer.trace(points + UP * _TABLE_ABOVE, -UP, np.array([_TABLE_ABOVE]), layers=1)
+        if self.height > LOWEST_TABLE:
+            hits = self.interior.tracer.trace(points + UP * TABLE_ABOVE, -UP, np.array([TABLE_ABOVE]), layers=1)
             is_top = hits.normals[:, 2] > FLOOR_NORMAL_Z
             points[hits.rays[is_top], 2] = hits.points[is_top, 2]
         return points
+
+    @property
+    def with_passages(self) -> "AssessedArea":
+        """This area with the middle of any passage that the border would swallow, as it has that of an aisle."""
+        return replace(self, border=min(self.border, _AISLE_BORDER * _NARROWEST_AISLE)) if self.clear else self
 
     def holds(self, xy: Floats) -> Steps[Bools]:
         """Return whether plan points (n, 2) are assessed."""

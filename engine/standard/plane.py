@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..base import limits
-from ..base.arrays import UP, Bools, Floats, Ints, cell_centres, dot, norm
+from ..base.arrays import UP, Bools, Floats, Ints, cell_centres, dot, neighbours, norm, pairs
 from ..base.errors import RoomError
 from ..base.steps import Steps
 from ..geometry.interior import SURFACE_LIFT, Interior
@@ -26,8 +26,10 @@ _POINTS_A_RADIUS = 5  # across the radius of a luminaire's pool of light, which 
 _LEAST_THROW = 0.5  # m from luminaire to plane, for one that hangs lower or below it
 _LEAST_ACROSS = 6  # points across the room's width
 _BISECTIONS = 5  # finds the area's edge to a few hundredths of the spacing
-# The edge's points lie where the outer points of a far finer grid would: so many metres inside, or spacings if less.
-_INSET, _INSET_SHARE = 0.055, 0.25
+# The edge's points lie so many metres inside it, or spacings if less: between a recheck's outer points and the edge.
+_INSET, _INSET_SHARE = 0.035, 0.25
+_SLIVER_STEP, _MOST_SLIVER_PLACES = 0.15, 40_000  # m: under the assessed width of the narrowest aisle
+_PASSAGE_DEPTH = 1.5  # m from the grid, beyond which a narrow place is a passage and not a niche
 _ALL_GATHER, _HALF_GATHER = 120, 3000  # points up to which every one, or every second each way, gathers
 _SAME_LEVEL = 0.05  # m
 _LOW_COVER = 0.6  # of the height above the plane: reflected light under anything lower is not the open room's
@@ -113,7 +115,7 @@ def fine_plane(
     closest = 1.01 * float(np.sqrt(interior.outline.area / limits.POINTS))
     grid = yield from _grid(area, max(spacing, closest))
     coarse = "The room is too large for points as close as this beam needs, so U0 may be overstated. Check a part."
-    edge = yield from grid.edge()
+    edge = np.vstack([(yield from grid.edge()), (yield from grid.slivers())])
     sources, weights = yield from grid.interpolation()
     description = f"{grid.in_words} and {len(edge)} on its edge, {grid.place}"
     return Plane(grid.points, area.border, description, edge, sources, weights, (coarse,) * (closest > 2 * spacing))
@@ -175,6 +177,45 @@ class _Grid:
         tried = np.vstack([*corners, self._mitres()])
         xy = np.vstack([(centres[cell] + reach[way, cell])[share > 0], tried[(yield from self.area.holds(tried))]])
         return self.area.points_at(xy)
+
+    def slivers(self) -> Steps[Floats]:
+        """Return points (k, 3) along the aisles and passages that no row of the grid runs through."""
+        area, outline = self.area, self.area.interior.outline
+        step = max(_SLIVER_STEP, float(np.sqrt(outline.size.prod() / _MOST_SLIVER_PLACES)))
+        xy = cell_centres(outline.box[0], outline.box[1], np.ceil(outline.size / step))
+        xy = xy[outline.contains(xy)]
+        xy = xy[~(yield from self._is_beside_a_point(xy))]
+        near = self.kept
+        for _ in range(int(np.ceil(_PASSAGE_DEPTH / self.size.min()))):
+            near = near | neighbours(near).any(axis=0)
+        is_far = ~near[self._cells_of(xy)]
+        held = np.zeros(len(xy), bool)
+        held[~is_far] = yield from area.holds(xy[~is_far])
+        held[is_far] = yield from area.with_passages.holds(xy[is_far])
+        xy = xy[held]
+        # The first and the last of each cell, so that both ends of a passage have a point.
+        cells = np.ravel_multi_index(self._cells_of(xy), self.kept.shape)
+        first, last = (np.unique(each, return_index=True)[1] for each in (cells, cells[::-1]))
+        return area.points_at(xy[np.union1d(first, len(xy) - 1 - last)])
+
+    def _cells_of(self, xy: Floats) -> tuple[Ints, Ints]:
+        """Return the rows and columns of the cells nearest to plan points (n, 2)."""
+        cells = np.rint((xy - self.xy[0, 0]) / self.size).astype(int).clip(0, np.array(self.kept.shape[::-1]) - 1)
+        return cells[:, 1], cells[:, 0]
+
+    def _is_beside_a_point(self, xy: Floats) -> Steps[Bools]:
+        """Return whether plan points (n, 2) lie in a kept cell, or in sight of the point of one next to theirs."""
+        interior, (rows, columns) = self.area.interior, self._cells_of(xy)
+        found = self.kept[rows, columns]
+        for shift in pairs(*[np.array([0, -1, 1])] * 2)[1:]:
+            waiting = np.flatnonzero(~found)
+            cells = self._cells_of(self.xy[rows[waiting], columns[waiting]] + shift * self.size)
+            waiting, beside = waiting[self.kept[cells]], self.xy[cells][self.kept[cells]]
+            starts, ends = (
+                interior.above_floor(each, self.area.height + _SAME_LEVEL) for each in (xy[waiting], beside)
+            )
+            found[waiting] = yield from interior.tracer.all_clear(starts, ends)
+        return np.asarray(found)
 
     def _mitres(self) -> Floats:
         """Return the area's corners (k, 2) where walls meet at a slant, as no row of cells need reach into them."""

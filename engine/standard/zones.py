@@ -6,7 +6,7 @@ from ..base.arrays import UP, Bools, Floats, Ints, at_height, cell_centres, cent
 from ..base.errors import RoomError
 from ..base.steps import TICK, Steps
 from ..geometry.interior import Interior
-from ..geometry.openness import MISSING_WALL, open_shares
+from ..geometry.openness import MISSING_WALL, WALL_REACH, WALL_STAND_OFF, open_shares
 from ..geometry.outline import distance_to, inward_normals, within
 from ..geometry.walls import along_walls, wall_numbers
 from ..light.direct import Sensors
@@ -19,7 +19,6 @@ BACKGROUND_WIDTH = 3.0
 _BOARD_REACH = 0.35  # m from a board's middle plane within which its face is looked for
 _OPEN_SPACE = 50  # m before a board: any more is as good
 _CLOSEST = 0.1  # m between the points of a task area
-_WALL_STAND_OFF, _WALL_REACH = 0.12, 0.45  # m: a wall is looked for from so far inside the outline, and for so far
 _WALL_BAND = 0.15  # of the room's height, at most, left out along floor and ceiling
 _MOST_SENSORS = 400  # about, on the walls, on the ceiling or at eye height
 _MOST_OBSERVERS = 60
@@ -45,7 +44,7 @@ def ceiling(interior: Interior, plane: Plane) -> Steps[Sensors]:
 
 def wall_at(interior: Interior, points: Floats, normals: Floats) -> Steps[tuple[Sensors, Bools]]:
     """Return sensors on the wall at points (n, 3) of the outline, and which points have one that is in sight."""
-    return (yield from _cast(interior, points + _WALL_STAND_OFF * normals, -normals, _WALL_REACH))
+    return (yield from _cast(interior, points + WALL_STAND_OFF * normals, -normals, WALL_REACH))
 
 
 def walls(interior: Interior, plane: Plane) -> Steps[tuple[Sensors, Ints]]:
