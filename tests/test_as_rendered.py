@@ -162,6 +162,7 @@ def test_is_viewport_is_false_in_nested_groups(scene):
     inner, source, out, switch, asked, big = node_tree(
         "GeometryNodeSwitch", "GeometryNodeIsViewport", "GeometryNodeMeshCube"
     )
+    switch.input_type = "GEOMETRY"
     big.inputs["Size"].default_value = (4, 4, 4)
     for a, b in (
         (asked, switch.inputs[0]),

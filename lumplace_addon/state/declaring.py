@@ -1,9 +1,8 @@
 """Blender properties declared like dataclass fields, `name: type = FloatProperty(...)`, so that mypy knows them.
 
-Blender wants each property in the place of its annotation. `Declares` moves it there when the class is made.
+Blender wants each property in the place of its annotation. `relay.Declares` moves it there when the class is made.
 """
 
-import inspect
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
@@ -11,18 +10,6 @@ import bpy
 
 T = TypeVar("T", covariant=True)
 Update = Callable[[Any, Any], None] | None
-
-
-class Declares:
-    """A base for property groups and operators."""
-
-    def __init_subclass__(cls) -> None:
-        annotations = inspect.get_annotations(cls)
-        for name in list(annotations):
-            if type(value := cls.__dict__.get(name)).__name__ == "_PropertyDeferred":
-                annotations[name] = value
-                delattr(cls, name)
-        cls.__annotations__ = annotations
 
 
 if TYPE_CHECKING:

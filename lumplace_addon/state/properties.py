@@ -11,14 +11,14 @@ import bpy
 
 from ...engine.standard.targets import PRESETS
 from . import relay
-from .declaring import Declares, Items, choice, count, declared, hidden_text, number, options, switch
+from .declaring import Items, choice, count, declared, hidden_text, number, options, switch
 
 _INPUT = relay.to("input_changed")
 _TARGET = relay.to("target")
 _DISPLAY = relay.to("display")
 
 
-class Group(Declares, bpy.types.PropertyGroup):
+class Group(relay.Declares, bpy.types.PropertyGroup):
     """The base of our property groups."""
 
 

@@ -6,8 +6,8 @@ import bpy
 
 from ...engine.base.errors import LumPlaceError
 from ..state import storage
-from ..state.declaring import Declares
 from ..state.properties import Room
+from ..state.relay import Declares
 from . import progress
 from .context import Context
 
