@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from helpers import ours, plain_targets, small_room
 from modelling import box, mesh, paint, rectangle
-from shapes import PLANS, SHAPES
+from shapes import PLANS, SHAPES, racks
 
 from lumplace import api
 from lumplace.engine.base.arrays import norm, turn
@@ -214,3 +214,12 @@ def test_the_scattered_minimum_shows_what_order_costs(scene):
 def test_a_seed_repeats(scene):
     room = shaped(scene, "L", "downlight", 200)
     assert api.optimize(room).layout == api.optimize(room).layout
+
+
+def test_fewest_reaches_the_proven_minimum_in_a_store_with_tall_racks(scene):
+    room = plain_targets(api.add_room(scene, racks(1, 0.55)), 100, 0.7)
+    api.set_luminaire(room, "generic:downlight")
+    room.tiles.mounting, room.calculation.judged_on = "tiles", "standard"
+    room.search.method = "fewest"
+    result = api.optimize(room)
+    assert result.assessment.meets and len(result.layout) == 7  # as HiGHS proves in benchmarks/search.py
