@@ -12,7 +12,7 @@ from lumplace.engine.base.arrays import at_height, centres, pairs
 from lumplace.engine.photometry.generic import generic_luminaire
 from lumplace.engine.photometry.luminaire import Shape
 from lumplace.lumplace_addon.build.lights import LUMENS_A_WATT, light_colour
-from lumplace.lumplace_addon.read.materials import LUMINANCE
+from lumplace.lumplace_addon.read.shaders import LUMINANCE
 
 FLOOR = 0.3
 

@@ -7,7 +7,8 @@ from helpers import census
 from modelling import box, mesh, paint
 
 from lumplace.lumplace_addon.read.geometry import read_model
-from lumplace.lumplace_addon.read.materials import LUMINANCE, read_material
+from lumplace.lumplace_addon.read.materials import read_material
+from lumplace.lumplace_addon.read.shaders import LUMINANCE
 
 SIDE = 64  # pixels of a render
 

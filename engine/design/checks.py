@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..base.arrays import UP, Floats, norm
+from ..base.arrays import UP, Bools, Floats, norm
 from ..base.steps import Steps
 from ..geometry.enclosure import PLAUSIBLE_HEIGHTS
 from ..geometry.interior import OPEN_AIR, SURFACE_LIFT, Ceiling, Interior
 from ..geometry.layout import centres_of
 from ..geometry.mounting import is_pendant
-from ..geometry.openness import MISSING_WALL, open_shares
+from ..geometry.openness import missing_walls
 from ..geometry.walls import walls_of
 from ..light.finishes import MOST_REFLECTANCE, Finish, display_colours
 from ..light.sources import beneath_ceiling
@@ -91,7 +91,7 @@ def _on_ceiling(study: Study) -> list[str]:
 
 
 def _on_walls(interior: Interior) -> Steps[list[str]]:
-    missing = (yield from open_shares(interior)) >= MISSING_WALL
+    missing = yield from missing_walls(interior)
     walls = [wall for wall, is_missing in zip(walls_of(interior.outline), missing, strict=True) if is_missing]
     if not walls or interior.ceiling is Ceiling.SKY:
         return []
@@ -146,7 +146,7 @@ def layout_warnings(interior: Interior, lighting: Lighting) -> Steps[tuple[str, 
     return tuple(found)
 
 
-def can_light(interior: Interior, positions: Floats) -> Steps[Floats]:
+def can_light(interior: Interior, positions: Floats) -> Steps[Bools]:
     """Return whether luminaires at positions (n, 3) are in the room's air."""
     return (yield from interior.in_air(beneath_ceiling(interior.tracer, positions)))
 

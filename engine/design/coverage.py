@@ -30,8 +30,10 @@ def unassessed(interior: Interior, plane_height: float) -> Steps[list[str]]:
             f"About {interior.closed_off:.0f} m² within the room's outline are solid or walled off, and are not "
             "assessed. If people use that part, add it as a room of its own."
         )
+    if plane_height <= LOWEST_TABLE:
+        return found
     share, height = yield from _worktops(interior, plane_height)
-    if plane_height > LOWEST_TABLE and share > _LEAST_WORKTOPS:
+    if share > _LEAST_WORKTOPS:
         found.append(
             f"About {share * area:.0f} m² lie under tops {height:.2f} m high, and are not assessed. If people work on "
             "those, raise the plane or make them task areas."

@@ -114,10 +114,8 @@ def room_ugr(study: Study, layout: Layout, luminaires: dict[str, Luminaire]) -> 
     levels: dict[tuple[str, int], float] = {}
     for p in layout:
         turned = round((p.rotation - interior.frame.angle) / 90) % 2
-        for key in (
-            (p.luminaire, each) for each in ((0, 1) if _lies_either_way(luminaires[p.luminaire]) else [turned])
-        ):
-            levels[key] = max(levels.get(key, 1e-3), p.level)
+        for each in (0, 1) if _lies_either_way(luminaires[p.luminaire]) else (turned,):
+            levels[p.luminaire, each] = max(levels.get((p.luminaire, each), 1e-3), p.level)
     return max(
         float(
             tabular_ugr(luminaires[key], sides[1 - way % 2], sides[way % 2], 90 * (way - turned), finishes)[0]

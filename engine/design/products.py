@@ -8,6 +8,7 @@ from .. import VERSION
 from ..base.errors import RoomError
 from ..base.steps import Steps, stage
 from ..geometry.ceiling import Grid, SettingOut, grid_of, make_tiles, row_angle, set_out
+from ..search.patterns.genome import is_linear
 from ..search.patterns.schemes import bends_at_a_slant, corridor_legs
 from ..standard.survey import survey_key
 from .brief import Brief
@@ -80,8 +81,7 @@ def design(study: Study, brief: Brief) -> Steps[Design]:
 def _rotation(study: Study, brief: Brief) -> float:
     """Return the degrees from the rows to C0: the user's, or what lays a long body along a corridor."""
     body = brief.luminaire.body
-    is_long = max(body.x, body.y) > 1.5 * min(body.x, body.y)
-    if brief.rotation or not brief.search.along_corridors or not is_long:
+    if brief.rotation or not brief.search.along_corridors or not is_linear((body.x, body.y)):
         return brief.rotation
     outline = study.interior.outline
     legs = corridor_legs(outline)

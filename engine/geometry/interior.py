@@ -154,18 +154,29 @@ def build_interior(
     if floor := interior.relief.usual:
         enclosure, tracer = yield from _moved_up(enclosure, floor, model, caster)
         interior = yield from _survey(enclosure, tracer, xy, top and top - floor)
-    if ceiling_height is None and (interior.ceiling is Ceiling.MODELLED or (yield from is_outdoors(interior))):
+    if not (yield from _takes_a_ceiling(interior, ceiling_height)):
         return interior
-    rises = np.unique(tracer.surfaces.corners[..., 2]) - interior.height
-    rises = rises[(rises > -LEVEL) & (rises < _WALL_TOP)]
-    height = ceiling_height or round(interior.height + float(rises[0] if len(rises) else 0), 3)
+    height = ceiling_height or _top_of_the_walls(interior)
     plan = outline.box.mean(axis=0) + SQUARE * (outline.size + 2 * _OVERHANG)
     covered = tracer.surfaces.with_added(at_height(plan, height)[[[0, 1, 2], [0, 2, 3]]], _ASSUMED)
     closed = yield from _survey(enclosure, (yield from build_tracer(covered, caster)), xy, height)
-    is_unseen = (
-        interior.ceiling is Ceiling.MODELLED and (interior.air[:, 2] + tracer.distance(interior.air, UP) < height).all()
+    return replace(closed, ceiling=Ceiling.ASSUMED)
+
+
+def _takes_a_ceiling(interior: Interior, height: float | None) -> Steps[bool]:
+    """Return whether a room is to get an assumed ceiling. One at a given height is no use above the room's own."""
+    if interior.ceiling is Ceiling.SKY:
+        return height is not None or not (yield from is_outdoors(interior))
+    return height is not None and bool(
+        (interior.air[:, 2] + interior.tracer.distance(interior.air, UP) >= height).any()
     )
-    return interior if is_unseen else replace(closed, ceiling=Ceiling.ASSUMED)
+
+
+def _top_of_the_walls(interior: Interior) -> float:
+    """Return a room's estimated height, moved up onto any vertex just above it."""
+    rises = np.unique(interior.tracer.surfaces.corners[..., 2]) - interior.height
+    rises = rises[(rises > -LEVEL) & (rises < _WALL_TOP)]
+    return round(interior.height + float(rises[0] if len(rises) else 0), 3)
 
 
 def _moved_up(

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..base.arrays import UP, Floats, Ints, at_height
+from ..base.arrays import UP, Bools, Floats, Ints, at_height
 from ..base.steps import Steps
 from .enclosure import MOST_LEVELS, USUAL_HEIGHT
 from .outline import inward_normals
@@ -14,7 +14,7 @@ from .walls import along_walls, wall_numbers
 if TYPE_CHECKING:
     from .interior import Interior
 
-MISSING_WALL = 0.6  # of a wall: with so much of it open, what is left is a door or a column
+_MISSING = 0.6  # of a wall: with so much of it open, what is left is a door or a column
 WALL_STAND_OFF, WALL_REACH = 0.12, 1.0  # m: a wall is looked for from so far inside the outline, and for so far
 _HEIGHTS = np.array([0.47, 0.66, 0.85])  # of the room's height: over a parapet, and odd so as to miss joints
 _SPACING, _MOST_PLACES = 0.3, 600  # m along the walls; and places, past which that grows
@@ -23,7 +23,12 @@ _NEXT_DOOR = 1.0  # m beyond the outline, which is past any wall
 _BUILT_ROUND = 0.5  # of the places next door that have a roof, from which a space with none is a courtyard
 
 
-def open_shares(interior: "Interior") -> Steps[Floats]:
+def missing_walls(interior: "Interior") -> Steps[Bools]:
+    """Return which walls (walls,) of the outline the model lacks."""
+    return (yield from _open_shares(interior)) >= _MISSING
+
+
+def _open_shares(interior: "Interior") -> Steps[Floats]:
     """Return the share (walls,) of each wall of the outline that is not in the model."""
     xy, inward, side = _along_walls(interior)
     heights = _HEIGHTS * min(interior.height, USUAL_HEIGHT)
@@ -41,7 +46,7 @@ def is_outdoors(interior: "Interior") -> Steps[bool]:
     A courtyard is known by the IFC slabs or roofs round it. An artist may well lift the ceiling off one room alone.
     """
     xy, inward, side = _along_walls(interior)
-    shares = (yield from open_shares(interior))[wall_numbers(interior.outline)[side]]
+    shares = (yield from _open_shares(interior))[wall_numbers(interior.outline)[side]]
     next_door = at_height(xy - _NEXT_DOOR * inward, interior.height / 2)
     hits = yield from interior.tracer.trace_all(next_door, UP, layers=MOST_LEVELS)
     roofed = np.unique(hits.rays[interior.tracer.surfaces.roles_of(hits.triangles) == Role.DECK])

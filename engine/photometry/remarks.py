@@ -5,6 +5,7 @@ CORRECT_FLUX = f"Check the lumens against the data sheet, and correct them {_WHE
 CORRECT_OPENING = f"Correct the luminous area {_WHERE}."
 # Warnings are saved as text, so these phrases tell their subjects apart.
 _FLUX_PHRASES = ("Check the lumens", " lm/W")
+_WATTS_PHRASES = ("wattage", " lm/W")
 _OPENING_PHRASES = (CORRECT_OPENING, "gives no luminous area")
 _EFFICACIES = (3, 250)  # lm/W: less than a filament lamp gives in a poor housing, and more than any white luminaire
 _OUTPUT_RATIOS = (0.1, 1.1)  # no room luminaire keeps more in; a lamp that runs better in its housing gains no more
@@ -13,6 +14,11 @@ _OUTPUT_RATIOS = (0.1, 1.1)  # no room luminaire keeps more in; a lamp that runs
 def is_about_flux(warning: str) -> bool:
     """Tell whether a corrected flux answers a warning."""
     return any(phrase in warning for phrase in _FLUX_PHRASES)
+
+
+def is_about_watts(warning: str) -> bool:
+    """Tell whether entered watts answer a warning."""
+    return any(phrase in warning for phrase in _WATTS_PHRASES)
 
 
 def is_about_opening(warning: str) -> bool:

@@ -6,7 +6,7 @@ from ..base.arrays import UP, Bools, Floats, Ints, at_height, cell_centres, cent
 from ..base.errors import RoomError
 from ..base.steps import TICK, Steps
 from ..geometry.interior import Interior
-from ..geometry.openness import MISSING_WALL, WALL_REACH, WALL_STAND_OFF, open_shares
+from ..geometry.openness import WALL_REACH, WALL_STAND_OFF, missing_walls
 from ..geometry.outline import distance_to, inward_normals, within
 from ..geometry.walls import along_walls, wall_numbers
 from ..light.direct import Sensors
@@ -65,7 +65,7 @@ def walls(interior: Interior, plane: Plane) -> Steps[tuple[Sensors, Ints]]:
     side = np.repeat(side, len(heights))
     sensors, found = yield from wall_at(interior, points, at_height(inward_normals(sides)[side], 0))
     is_kept = points[found, 2] > interior.relief.near(points[found])  # not under a stair or a stage
-    is_kept &= (yield from open_shares(interior))[wall_numbers(interior.outline)[side[found]]] < MISSING_WALL
+    is_kept &= ~(yield from missing_walls(interior))[wall_numbers(interior.outline)[side[found]]]
     return sensors[is_kept], side[found][is_kept]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...engine.base.arrays import Floats
 from ...engine.photometry.luminaire import Luminaire
-from ..read.materials import LUMINANCE
+from ..read.shaders import LUMINANCE
 from .blocks import add_node, fresh_nodes, shared
 
 # Cycles' IES node turns one candela into this many of its own units, whose radiance of 1 is so many cd/m².

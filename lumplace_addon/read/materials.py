@@ -16,7 +16,6 @@ from ...engine.geometry.surfaces import Material
 from ..state.properties import settings_of
 from .ifc import DEFAULT_GREY, Styles, uncoloured_node
 from .images import Texture
-from .shaders import LUMINANCE as LUMINANCE
 from .shaders import Average, luminance
 from .uvs import Samples
 

@@ -14,7 +14,7 @@ from ...engine.design.fingerprint import Fingerprint
 from ...engine.design.result import Result
 from ...engine.photometry.generic import generic_luminaire
 from ...engine.photometry.luminaire import Luminaire
-from ...engine.photometry.remarks import efficacy_remarks
+from ...engine.photometry.remarks import efficacy_remarks, is_about_watts
 from .properties import LuminaireEntry, Room, settings_of
 
 FORMAT_VERSION = 1
@@ -104,7 +104,7 @@ def luminaire_of(scene: Scene, key: str) -> Luminaire:
         luminaire = _decoded(Luminaire, entry.data, "Open the luminaire's file again")
         warnings = luminaire.warnings
         if watts:
-            kept = [text for text in warnings if "wattage" not in text and " lm/W" not in text]
+            kept = [text for text in warnings if not is_about_watts(text)]
             warnings = (*kept, *efficacy_remarks(luminaire.name, luminaire.flux, watts))
         rated = replace(luminaire, watts=watts or luminaire.watts, ra=ra or luminaire.ra, warnings=warnings)
         _keep(_luminaires, known, rated)

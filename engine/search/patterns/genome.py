@@ -11,7 +11,13 @@ from .lines import Axis, Lines, Spacing
 
 LOOKS_OF_ASPECT = 0.6  # for each unit of the logarithm of one pitch over the other
 _FAIR_ASPECT, _FAULT_OF_ASPECT = math.log(2.1), 2.5  # beyond that, luminaires read as stripes
+_LINEAR = 1.5  # a body's length over its width
 _BLOCK_GAP, _FAULT_OF_BLOCK = 1.5, 1.5  # compact bodies nearer than so many times their size read as one strip
+
+
+def is_linear(sides: tuple[float, float]) -> bool:
+    """Return whether a body with two sides is long enough to show which way it points."""
+    return max(sides) > _LINEAR * min(sides)
 
 
 @dataclass(frozen=True)
@@ -27,8 +33,8 @@ class Rules:
 
     @property
     def is_linear(self) -> bool:
-        """Whether the body is long enough to show which way it points."""
-        return max(self.body) > 1.5 * min(self.body)
+        """Whether the body is a long one."""
+        return is_linear(self.body)
 
     @property
     def on_tiles(self) -> bool:

@@ -1,7 +1,7 @@
 """Evenly spaced lines along one axis, and how they would look to a designer.
 
 `looks` ranks lines that anyone would accept, and is about 1 for the plainest of them. `faults` count what a designer
-would rather avoid. `pool.cost_of` turns both into luminaires.
+would rather avoid. `placing.cost_of` turns both into luminaires.
 """
 
 import math

@@ -6,7 +6,7 @@ a pilaster or a shallow recess, which a designer would not let change the patter
 
 import numpy as np
 
-from ...base.arrays import Floats, pairs
+from ...base.arrays import Bools, Floats, pairs
 from ...geometry.outline import Outline, distance_to
 
 _SQUARE = 0.02  # the slope within which a wall runs along an axis
@@ -24,13 +24,13 @@ _SAMPLES = pairs(*[np.linspace(0.02, 0.98, 5)] * 2)
 _NEVER = -1e7
 
 
-def runs_along(sides: Floats, axis: int) -> Floats:
+def runs_along(sides: Floats, axis: int) -> Bools:
     """Return which sides (n, 2, 2) run along an axis."""
     runs = np.abs(sides[:, 1] - sides[:, 0])
     return np.asarray(runs[:, 1 - axis] < _SQUARE * runs[:, axis])
 
 
-def is_inner(outline: Outline) -> Floats:
+def is_inner(outline: Outline) -> Bools:
     """Return which of a floor's walls do not lie on its bounds."""
     return np.asarray(np.abs(outline.walls.mean(axis=1)[:, None] - outline.box).min(axis=(1, 2)) > _ON_THE_BOUNDS)
 
