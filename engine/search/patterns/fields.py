@@ -21,7 +21,7 @@ _REAL_WING = 1.5  # m of depth, from which a wing needs luminaires of its own
 _ALMOST_IN_LINE = 0.25  # m: lines so near a neighbour's would read as a mistake, and must follow those
 _LEAST_WEIGHT = 0.5  # of a small wing's faults, against the main one's
 # Faults, in the units of `lines`:
-_OUT_OF_LINE, _ROW_OUT_OF_LINE = 0.7, 0.15  # a wing's own lines beside a neighbour's; where either has a single row
+_OUT_OF_LINE = (0.15, 0.7, 2.0)  # a wing's own lines beside a neighbour's, where one, two, or more of them show it
 _OTHER_PITCH, _UNNOTICED = 4.0, 0.06  # for each unit past that of the logarithm of a pitch over its neighbour's
 _LOPSIDED = 1.5  # a layout that lacks its room's mirror symmetry
 _EMPTY_WING = 2.0
@@ -165,7 +165,7 @@ class Fields:
         if lines and beside and offset > _TOUCHING:
             if offset < _ALMOST_IN_LINE and len(lines) > 1:
                 return lines_following(beside, span.low, span.high, rules)
-            fault = _ROW_OUT_OF_LINE if 1 in (len(lines), len(beside)) else _OUT_OF_LINE
+            fault = _OUT_OF_LINE[min(len(lines), len(beside), len(_OUT_OF_LINE)) - 1]
             lines = replace(lines, faults=lines.faults + fault)
         return lines
 

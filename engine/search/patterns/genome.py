@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, norm
+from ...base.arrays import Bools, Floats, Ints, norm
 from .lines import Axis, Lines, Spacing
 
 LOOKS_OF_ASPECT = 0.6  # for each unit of the logarithm of one pitch over the other
@@ -110,19 +110,21 @@ class Scheme(Protocol):
         """Return a pattern's luminaires, or None if it does not fit."""
 
 
+def stretch_of(aspect: Floats | float, one_column: Bools | bool, one_row: Bools | bool) -> Floats:
+    """Return how far arrays are from square, given one pitch over the other. A single row may be long, but not wide."""
+    stretch = np.log(aspect)
+    return np.asarray(np.abs(stretch) * ~((stretch < 0) & one_column) * ~((stretch > 0) & one_row))
+
+
 def proportions(first: Lines, second: Lines, rules: Rules) -> tuple[float, float]:
-    """Return the looks and the faults of an array's two pitches. A single row may be long, but not crowded."""
-    stretch = math.log(first.pitch / second.pitch)
-    if len(first) == 1:
-        stretch = max(stretch, 0)
-    if len(second) == 1:
-        stretch = min(stretch, 0)
-    faults = _FAULT_OF_ASPECT * max(abs(stretch) - _FAIR_ASPECT, 0)
+    """Return the looks and the faults of an array's two pitches."""
+    stretch = float(stretch_of(first.pitch / second.pitch, len(first) == 1, len(second) == 1))
+    faults = _FAULT_OF_ASPECT * max(stretch - _FAIR_ASPECT, 0)
     for lines, side in zip((first, second), rules.body, strict=True):
         faults += (
             _FAULT_OF_BLOCK * (not rules.is_linear and lines.pitch < _BLOCK_GAP * side) * min(len(lines) - 1, 2) / 2
         )
-    return LOOKS_OF_ASPECT * abs(stretch), faults
+    return LOOKS_OF_ASPECT * stretch, faults
 
 
 def least_pitch(*lines: Lines) -> float:

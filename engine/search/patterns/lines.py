@@ -20,6 +20,7 @@ _FAULT_NEARER, _FAULT_FURTHER = 6.0, 3.0
 _CENTRED = 0.02  # m between the two margins
 _OFF_CENTRE, _OFF_CENTRE_ON_GRID, _OFF_CENTRE_SLOPE = 0.6, 0.15, 1.5  # by choice; forced by tiles; and by the pitch
 _ODD_GAP, _ODD_GAP_BY_CHOICE = 0.6, 1.4  # a gap that differs by a tile; where the tiles could have been moved
+_ALTERNATING, _LEAST_ALTERNATING = 0.9, 5  # gaps that are a tile wider by turns; and the lines that show a rhythm
 _FEW_LINES = 12  # up to which a free pitch is in whole centimetres; more would add that up to a visible margin
 _EVERY_COUNT = 30  # counts beyond this are seeded in steps of about 3%
 
@@ -29,7 +30,7 @@ class Axis:
     """What lines must keep to, in metres: a `clearance` from walls, the `closest` pitch, and any `module` of tiles.
 
     Tiles have a position at `origin`, or anywhere if that is None, and none outside `reach`. Where whole tiles
-    seldom suit the walls, the middle gap `may_differ`.
+    seldom suit the walls, gaps `may_differ` by one.
     """
 
     clearance: float
@@ -56,7 +57,7 @@ class Spacing:
     """One gene: the `pitch` to aim at in metres, and the `share` of it from the last line to the wall.
 
     `shift` moves all lines, `middle` widens their middle gap by whole tiles, and with `follows` they continue a
-    neighbour's lines where those suit.
+    neighbour's lines where those suit. A `rhythm` widens every other gap by a tile: 1 from the outermost, −1 the next.
     """
 
     pitch: float
@@ -64,11 +65,15 @@ class Spacing:
     shift: float = 0.0
     middle: int = 0
     follows: bool = True
+    rhythm: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """Ascending `places` (n,), `pitch` apart, or for a single line its whole span. `departure` names a flaw."""
+    """Ascending `places` (n,), `pitch` apart, or for a single line its whole span. `departure` names a flaw.
+
+    `margin` is the metres from the wall to the first, where they begin at one.
+    """
 
     places: Floats
     pitch: float
@@ -76,6 +81,7 @@ class Lines:
     looks: float = 0.0
     faults: float = 0.0
     departure: str = ""
+    margin: float | None = None
 
     def __len__(self) -> int:
         return len(self.places)
@@ -87,34 +93,43 @@ def lines_between(low: float, high: float, spacing: Spacing, axis: Axis, is_wall
     Between the corners of slanted walls, which are not `is_walled`, no margin is better than another.
     """
     length = high - low
-    pitch = axis.pitch_near(spacing.pitch) if axis.module else spacing.pitch
-    count = max(1, round(length / pitch + 1 - 2 * spacing.share))
-    if count == 1:
-        pitch = length
-    elif not axis.module:
-        pitch = _rounded(length / (count - 1 + 2 * spacing.share), count)
-    steps = np.arange(count) * pitch
-    has_odd_gap = bool(spacing.middle and axis.may_differ and count > 3)
-    if has_odd_gap:
-        for gap in {count // 2, (count + 1) // 2}:  # an odd count has two middle gaps
-            steps[gap:] += spacing.middle * axis.module
+    steps, pitch, unevenness = _steps(length, spacing, axis)
     first = np.array([round((low + high - steps[-1]) / 2 + spacing.shift, 4)])
     places = axis.snapped(first) + steps
     places = places[(places > axis.reach[0]) & (places < axis.reach[1])]
-    if not len(places) or (count > 1 and pitch + min(spacing.middle, 0) * axis.module * has_odd_gap < axis.closest):
+    if not len(places) or np.diff(steps).min(initial=np.inf) < axis.closest - 1e-6:
         return None
     margins = places[0] - low, high - places[-1]
     if min(margins) < min(axis.clearance, length / 2) - 1e-3:
         return None
     lines = _judged(places, pitch, axis, margins if is_walled else ())
-    odd_gap = _ODD_GAP_BY_CHOICE if axis.origin is None else _ODD_GAP
-    faults, departure = lines.faults + odd_gap * has_odd_gap, "a different middle gap" * has_odd_gap
+    faults, departure = lines.faults + unevenness[0], unevenness[1]
     apart = abs(margins[0] - margins[1])
     if apart > _CENTRED and is_walled:
         is_forced = axis.origin is not None and apart < axis.module + _CENTRED
         faults += (_OFF_CENTRE_ON_GRID if is_forced else _OFF_CENTRE) + _OFF_CENTRE_SLOPE * apart / pitch
         departure = departure or "off centre" * (not is_forced)
-    return replace(lines, faults=faults, departure=departure)
+    return replace(lines, faults=faults, departure=departure, margin=float(margins[0]))
+
+
+def _steps(length: float, spacing: Spacing, axis: Axis) -> tuple[Floats, float, tuple[float, str]]:
+    """Return lines' distances (n,) from the first, their usual pitch, and the fault and name of any unevenness."""
+    pitch = axis.pitch_near(spacing.pitch) if axis.module else spacing.pitch
+    rhythm = spacing.rhythm * axis.may_differ
+    count = max(1, round(length / (pitch + abs(rhythm) * axis.module / 2) + 1 - 2 * spacing.share))
+    if count == 1:
+        return np.zeros(1), length, (0.0, "")
+    if not axis.module:
+        pitch = _rounded(length / (count - 1 + 2 * spacing.share), count)
+    gaps, unevenness = np.full(count - 1, pitch), (0.0, "")
+    from_the_end = np.minimum(np.arange(count - 1), np.arange(count - 1)[::-1])
+    if rhythm and count >= _LEAST_ALTERNATING:
+        gaps[from_the_end % 2 == (rhythm < 0)] += axis.module
+        pitch, unevenness = float(gaps.mean()), (_ALTERNATING, "alternating gaps")
+    elif spacing.middle and axis.may_differ and count > 3:
+        gaps[from_the_end == from_the_end.max()] += spacing.middle * axis.module
+        unevenness = (_ODD_GAP_BY_CHOICE if axis.origin is None else _ODD_GAP, "a different middle gap")
+    return np.append(0, np.cumsum(gaps)), pitch, unevenness
 
 
 def lines_from(anchor: float, wall: float, spacing: Spacing, axis: Axis) -> Lines:
@@ -162,8 +177,8 @@ def seed_lines(low: float, high: float, axis: Axis) -> list[tuple[Spacing, Lines
     if axis.module:
         pitches = axis.module * np.arange(1, math.ceil(length / axis.module) + 1)
         genes = [Spacing(pitch, share) for pitch in pitches.tolist() for share in (0.5, 0.15, 0.85)]
-        if axis.origin is not None:
-            genes += [replace(gene, middle=middle) for gene in genes for middle in (1, -1)]
+        uneven = [replace(gene, rhythm=way) for gene in genes for way in (1, -1) if axis.may_differ]
+        genes += uneven + [replace(gene, middle=way) for gene in genes for way in (1, -1) if axis.may_differ]
     else:
         most = max(1, math.floor(length / axis.closest))
         larger = _EVERY_COUNT * 1.03 ** np.arange(max(0, math.log(most / _EVERY_COUNT, 1.03)))

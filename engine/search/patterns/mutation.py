@@ -17,6 +17,7 @@ _RECOUNTING = 0.4
 _SHARES, _SHARE_STEP = (0.2, 0.8), 0.08
 _SHIFTS = np.array([0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7])  # m
 _SPLITS = (0.55, 0.38)  # of a single line's span: pitches that give two lines, and three
+_UNEVEN = [(0, 0)] * 6 + [(1, 0), (-1, 0), (0, 1), (0, -1)]  # middle gaps and rhythms to draw from, on tiles
 _MAIN_GENES = 2
 
 
@@ -62,9 +63,8 @@ def _mutated(
         return replace(spacing, pitch=pitch, share=float(rng.uniform(_SHARES[0], 0.55)))
     if lines.module:
         pitch = max(lines.pitch - sign * lines.module * (rng.random() < _RECOUNTING), lines.module)
-        return replace(
-            spacing, pitch=pitch, share=float(rng.uniform(*_SHARES)), middle=int(rng.choice([0, 0, 0, 0, 1, -1]))
-        )
+        middle, rhythm = _UNEVEN[rng.integers(len(_UNEVEN))]
+        return replace(spacing, pitch=pitch, share=float(rng.uniform(*_SHARES)), middle=middle, rhythm=rhythm)
     length = lines.pitch * (count - 1 + 2 * spacing.share)
     count += sign * (rng.random() < _RECOUNTING)
     share = round(

@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from .genome import LOOKS_OF_ASPECT, Pattern, Scheme
+from .genome import LOOKS_OF_ASPECT, Pattern, Scheme, stretch_of
+from .lines import Lines
 
 RUNG = 1.12  # each rung holds counts up to this many times the last's
 _POSITIONS_A_RUNG = 2000  # for each scheme, which sets how many seeds it gives
 _SEEDS_A_RUNG = (12, 48)
 _FULL_QUOTAS = 3  # schemes: more share their seeds
 _VARIED = 2  # one in so many seeds, the best, is also tried in each variant, and with its other wings fuller
+_NEAR_WALLS = (0.55, 1.0)  # m from a wall to a line of tiles that lights its corners, and does not hug it
 _FULLER = 0.28  # the share of a pitch from those wings' last lines to their walls
 
 
@@ -33,10 +35,10 @@ class Seeds:
         pitches = [np.array([lines.pitch for _, lines in each]) for each in self.options]
         flaws = [np.array([lines.looks / 2 + lines.faults for _, lines in each]) for each in self.options]
         self.counts = counts[0][:, None] * counts[1] * self.scheme.scale
-        stretch = np.log(pitches[0][:, None] / pitches[1])
-        stretch = np.where(counts[0][:, None] == 1, np.maximum(stretch, 0), stretch)
-        stretch = np.where(counts[1] == 1, np.minimum(stretch, 0), stretch)
-        self.flaws = LOOKS_OF_ASPECT * np.abs(stretch) + flaws[0][:, None] + flaws[1]
+        stretch = stretch_of(pitches[0][:, None] / pitches[1], counts[0][:, None] == 1, counts[1] == 1)
+        self.flaws = LOOKS_OF_ASPECT * stretch + flaws[0][:, None] + flaws[1]
+        near_walls = [np.array([_is_near_the_walls(lines) for _, lines in each], bool) for each in self.options]
+        self._near_walls = near_walls[0][:, None] & near_walls[1]
 
     def between(self, least: float, most: float) -> list[Pattern]:
         """Return the best-looking patterns of one rung."""
@@ -44,12 +46,18 @@ class Seeds:
         quota = int(
             np.clip(self._share * _POSITIONS_A_RUNG / most, _SEEDS_A_RUNG[0], self._share * _SEEDS_A_RUNG[1] + 1)
         )
-        best = np.argsort(self.flaws[first, second], kind="stable")[:quota]
+        best, others = np.split(np.argsort(self.flaws[first, second], kind="stable"), [quota])
+        best = np.append(best, others[self._near_walls[first[others], second[others]]][: quota // _VARIED])
         genes = [self.scheme.genes(self.options[0][first[k]][0], self.options[1][second[k]][0]) for k in best]
         patterns = [Pattern(self.number, spacings) for spacings in genes]
         varied = patterns[: quota // _VARIED]
         patterns += [replace(pattern, variant=variant) for variant in self.scheme.variants for pattern in varied]
         for pattern in varied:
-            if others := [replace(spacing, share=_FULLER) for spacing in pattern.spacings[2:]]:
-                patterns.append(replace(pattern, spacings=(*pattern.spacings[:2], *others)))
+            if wings := [replace(spacing, share=_FULLER) for spacing in pattern.spacings[2:]]:
+                patterns.append(replace(pattern, spacings=(*pattern.spacings[:2], *wings)))
         return patterns
+
+
+def _is_near_the_walls(lines: Lines) -> bool:
+    """Under a low ceiling only such lines light the corners. On tiles, no small mutation leads to them."""
+    return bool(lines.module) and _NEAR_WALLS[0] < (lines.margin or 0) < _NEAR_WALLS[1]
