@@ -9,6 +9,7 @@ import numpy as np
 import pyradiance
 
 from lumplace.engine.base.arrays import Floats, transform
+from lumplace.engine.geometry.layout import Layout, Placement
 from lumplace.engine.geometry.surfaces import Model
 from lumplace.engine.photometry.luminaire import Luminaire
 
@@ -23,8 +24,8 @@ _HOME = Path(pyradiance.__file__).parent
 class Radiance:
     """An octree in a scratch folder. Each source is a tiny sphere under its own modifier, just below its point."""
 
-    def __init__(self, folder: Path, model: Model, luminaire: Luminaire, points: Floats, rotation: float = 0) -> None:
-        self.folder, self.count = folder, len(points)
+    def __init__(self, folder: Path, model: Model, layout: Layout, luminaires: dict[str, Luminaire]) -> None:
+        self.folder, self.count = folder, len(layout)
         lines = []
         for index, material in enumerate(model.materials):
             grey = " ".join([str(material.reflectance)] * 3)
@@ -35,17 +36,28 @@ class Radiance:
             for corners, index in zip(transform(mesh.vertices, matrix)[mesh.triangles], mesh.materials, strict=True):
                 lines.append(f"m{index} polygon p 0 0 9 {' '.join(map(str, corners.ravel().tolist()))}")
         c, gamma = np.linspace(0, 360, 145), np.linspace(0, 180, 181)
-        table = luminaire.intensity(c[:, None], gamma) / LUMENS_A_WATT
-        (folder / "light.dat").write_text("2\n0 360 145\n0 180 181\n" + "\n".join(map(str, table.ravel().tolist())))
-        shape = f"7 corr light.dat source.cal src_phi src_theta -rz {rotation} 0 1 {1 / (np.pi * _RADIUS**2)}"
-        lines.append(f"void brightdata shape {shape}")
-        for index, (x, y, z) in enumerate(points.tolist()):
-            lines.append(
-                f"shape light l{index} 0 0 3 1 1 1\nl{index} sphere s 0 0 4 {x} {y} {z - 1.5 * _RADIUS} {_RADIUS}"
+        for key, luminaire in luminaires.items():
+            table = luminaire.intensity(c[:, None], gamma) / LUMENS_A_WATT
+            (folder / f"{key}.dat").write_text(
+                "2\n0 360 145\n0 180 181\n" + "\n".join(map(str, table.ravel().tolist()))
             )
+        for index, p in enumerate(layout):
+            turns = f"-rx {p.roll} -ry {p.tilt} -rz {p.rotation}"
+            shape = (
+                f"11 corr {p.luminaire}.dat source.cal src_phi src_theta {turns} 0 1 {p.level / (np.pi * _RADIUS**2)}"
+            )
+            lines.append(f"void brightdata shape{index} {shape}")
+            lines.append(f"shape{index} light l{index} 0 0 3 1 1 1")
+            lines.append(f"l{index} sphere s 0 0 4 {p.x} {p.y} {p.z - 1.5 * _RADIUS} {_RADIUS}")
         (folder / "scene.rad").write_text("\n".join(lines) + "\n")
-        (folder / "modifiers").write_text("\n".join(f"l{index}" for index in range(len(points))) + "\n")
+        (folder / "modifiers").write_text("\n".join(f"l{index}" for index in range(len(layout))) + "\n")
         (folder / "scene.oct").write_bytes(self._run("oconv -w scene.rad", b""))
+
+    @staticmethod
+    def of_level(folder: Path, model: Model, luminaire: Luminaire, points: Floats, rotation: float = 0) -> "Radiance":
+        """Return the octree of one level luminaire at some points (n, 3)."""
+        layout = tuple(Placement(x, y, z, rotation, luminaire.key) for x, y, z in points.tolist())
+        return Radiance(folder, model, layout, {luminaire.key: luminaire})
 
     def lux(self, points: Floats, normals: Floats, rays: int = 4096) -> Floats:
         """Return lux (n,) from all sources together."""

@@ -104,7 +104,7 @@ def cases(only: list[str]) -> Iterator[Case]:
             positions = interior.frame.to_local(tiles.mean(axis=1))
             positions = positions[drain(fits(interior, positions, luminaire.body, 0))]
             columns = drain(study.receivers(Targets(), None)).survey.zones[PLANE]
-            lux = drain(study.response(luminaire, 0, positions, Targets(), None)).total[:, columns]
+            lux = drain(study.response(luminaire, 0 * positions, positions, Targets(), None)).total[:, columns]
         space = SearchSpace(positions[:, :2], drain(find_clashes(positions[:, :2], luminaire.body, 0)))
         for em, u0 in targets:
             yield Case(f"{name} {em}/{u0}", space, np.ascontiguousarray(lux * MAINTENANCE, "f4"), (em, u0))

@@ -101,7 +101,7 @@ def radiance_seconds(name: str) -> float:
     known = np.load(DATA / "matrices" / f"{ROOMS[name][0]}.npz")
     luminaire = api.read_luminaires(DATA / "photometry" / ROOMS[name][1])[0]
     with tempfile.TemporaryDirectory() as folder:
-        radiance = Radiance(Path(folder), read_model(scene, set()), luminaire, known["positions"])
+        radiance = Radiance.of_level(Path(folder), read_model(scene, set()), luminaire, known["positions"])
         lux, seconds = radiance.timed_matrix(known["points"])
     if abs(lux.mean() / known["lux"].mean() - 1) > 0.05:
         sys.exit(f"Radiance's matrix for {name} is {lux.mean() / known['lux'].mean():.2f} of the reference.")

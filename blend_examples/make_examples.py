@@ -76,10 +76,10 @@ def l_office(scene: Any) -> None:
 
 
 def classroom(scene: Any) -> None:
-    """A classroom whose rows of desks and teacher's desk are task areas, with a seat for glare."""
+    """A classroom whose desks and board are task areas, with a layer of board lights and a seat for glare."""
     finishes = paint((0.3, 0.33, 0.27), "Linoleum"), paint(0.8, "Ceiling"), paint((0.7, 0.67, 0.58), "Walls")
     room = api.add_room(scene, prism("Classroom", rectangle(0, 0, 9, 7.2), 0, 3, *finishes))
-    box("Board", (0, 1.8, 0.9), (0.03, 5.4, 2.1), paint((0.03, 0.1, 0.06), "Board"))
+    board = box("Board", (0, 1.8, 0.9), (0.03, 5.4, 2.1), paint((0.03, 0.1, 0.06), "Board"))
     desks = [table("Teacher's Desk", 1.5, 1.6, 0.7, 1.5)]
     for number, x in enumerate((3.2, 5.1, 7), 1):
         desks.append(table(f"Row {number}", x, 3.6, 0.6, 4.8))
@@ -91,6 +91,8 @@ def classroom(scene: Any) -> None:
     seat.location, seat.empty_display_size = (7.6, 3.2, 1.2), 0.15
     room.seats.add().object, room.targets.preset = seat, "classroom"
     api.set_luminaire(room, "generic:louvre")
+    api.add_layer(room, "board_row", guides=[board])
+    room.tasks[-1].u0 = 0.7
     camera((8.6, 6.7, 1.6), (0, 2))
 
 
@@ -107,6 +109,23 @@ def pitched_roof(scene: Any) -> None:
     room.rotation, room.tiles.use_suspension, room.tiles.suspension = math.radians(90), True, 0.8
     api.set_luminaire(room, "generic:pendant")
     camera((0.3, 0.8, 1.6), (10, 4.6))
+
+
+def reading_room(scene: Any) -> None:
+    """A reading room under continuous rows, with wall lights between its doors."""
+    finishes = paint((0.3, 0.2, 0.13), "Parquet"), paint(0.8, "Ceiling"), paint((0.62, 0.63, 0.6), "Walls")
+    room = api.add_room(scene, prism("Reading Room", rectangle(0, 0, 12, 7.2), 0, 3.2, *finishes))
+    for x in (3.1, 7.9):
+        box("Door", (x, 7.16, 0), (x + 1, 7.2, 2.1), paint(OAK, "Oak"))
+    for x in (2.4, 6, 9.6):
+        table("Table", x, 3.4, 1.2, 3)
+        for y in (2.4, 3.4, 4.4):
+            chair(x - 0.85, y, 0)
+            chair(x + 0.85, y, 180)
+    room.pattern.kind = "rows"
+    api.set_luminaire(room, "generic:linear")
+    api.add_layer(room, "wall_lights").pattern.height = 2.2
+    camera((0.4, 0.5, 1.5), (9, 6.4))
 
 
 def save(scene: Any, path: Path) -> None:
@@ -128,7 +147,7 @@ def save(scene: Any, path: Path) -> None:
 
 if __name__ == "__main__":
     lumplace.register()
-    for model in (paper_room, l_office, classroom, pitched_roof):
+    for model in (paper_room, l_office, classroom, pitched_roof, reading_room):
         model(empty_scene())
         save(bpy.context.scene, Path(__file__).resolve().with_name(f"{model.__name__}.blend"))
     lumplace.unregister()

@@ -17,26 +17,31 @@ from ..engine.photometry import files
 from ..engine.photometry.files import read_luminaires
 from ..engine.photometry.luminaire import Luminaire
 from ..engine.report import exports
-from .jobs import freshness, pipeline, rooms
+from .jobs import freshness, layers, pipeline, rooms
 from .state import storage
-from .state.properties import Room, scene_of
+from .state.layers import Layer
+from .state.properties import Room, layers_of, scene_of
 
 __all__ = [
     "LumPlaceError",
     "Luminaire",
     "Placement",
     "Result",
+    "add_layer",
     "add_room",
     "choose",
     "clear",
     "correct_luminaire",
     "evaluate",
     "export",
+    "fix",
     "leave_out_shades",
     "optimize",
     "read_luminaires",
+    "remove_layer",
     "result",
     "set_luminaire",
+    "take_offer",
 ]
 
 
@@ -45,15 +50,47 @@ def add_room(scene: Scene, space: Object | None = None, point: Sequence[float] |
     return rooms.add_room(scene, space, point)
 
 
-def set_luminaire(room: Room, source: str | Path, lamp_set: int = 1) -> Luminaire:
-    """Light a room with a file's luminaire or a 'generic:NAME', or compare those of a folder. Return the first."""
+def set_luminaire(room: Room | Layer, source: str | Path, lamp_set: int = 1) -> Luminaire:
+    """Give a room or a layer a file's luminaire or a 'generic:NAME', or compare a folder's. Return the first."""
     found = [[files.lamp_set(sets, lamp_set)] for sets in files.open_luminaires([str(source)])[0]]
     rooms.use_luminaires(scene_of(room), room, found)
     return found[0][0]
 
 
+def add_layer(room: Room, kind: str, source: str | Path | None = None, guides: Sequence[Object] = ()) -> Layer:
+    """Add a layer with a file's luminaire, or a generic one to suit. `guides` are its boards, desks or curves."""
+    luminaire = None if source is None else files.open_luminaires([str(source)])[0][0][0]
+    layer = layers.add_layer(scene_of(room), room, kind, luminaire)
+    if guides:
+        layers.add_guides(room, layer.pattern, list(guides))
+    return layer
+
+
+def remove_layer(room: Room, index: int) -> None:
+    """Remove a layer with its luminaires. 0 is the room's first, and `room.layers[0]` is 1."""
+    layers.remove_layer(scene_of(room), room, index)
+
+
+def take_offer(room: Room, index: int = 0) -> Result:
+    """Add the layer of one of a result's `offers`, and optimise the room with it."""
+    offered = storage.result_of(room)
+    if offered is None or not 0 <= index < len(offered.offers):
+        raise LumPlaceError("There is no such offer. Optimize the room, and look at its advice.")
+    layers.take_offer(scene_of(room), room, offered.offers[index])
+    return optimize(room)
+
+
+def fix(layer: Room | Layer, **choices: float | None) -> None:
+    """Fix a layer's `count`, `rows`, `spacing`, `row_spacing`, `offset`, `row_offset` or `direction`; None frees one.
+
+    Lengths are metres, and the direction is degrees. A result that the room has follows at the next call of `result`.
+    """
+    storage.require_known_format(scene_of(layer))
+    layers.fix(layer.pattern, choices)
+
+
 def correct_luminaire(
-    room: Room,
+    room: Room | Layer,
     flux: float | None = None,
     opening: tuple[float, float] | None = None,
     body: tuple[float, float] | None = None,
@@ -81,7 +118,10 @@ def evaluate(room: Room, layout: Iterable[Placement] | None = None) -> Result:
 
 def result(room: Room) -> Result | None:
     """Return a room's result, following any edits to its luminaires, and marked `stale` if more has changed."""
+    edits = [layer.pattern for layer in layers_of(room) if layer.pattern.is_edited]
     freshness.settle(scene_of(room), [room])
+    if refusals := [pattern.refusal for pattern in edits if pattern.refusal]:
+        raise LumPlaceError(refusals[0])
     return storage.result_of(room)
 
 

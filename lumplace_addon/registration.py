@@ -5,12 +5,13 @@ from bpy.app import handlers
 
 from .jobs import live
 from .state import properties
-from .ui import editing, presenting, products, progress, result_panels, running, setup_panels, widgets
+from .ui import editing, layers, presenting, products, progress, result_panels, running, setup_panels, widgets
 
 _CLASSES = (
     *properties.CLASSES,
     *running.CLASSES,
     *editing.CLASSES,
+    *layers.OPERATORS,
     *products.CLASSES,
     *presenting.CLASSES,
     *setup_panels.CLASSES,

@@ -176,6 +176,8 @@ def test_the_response_sums_to_the_layouts_own_evaluation(scene):
     few = at_height(pairs(np.array([2, 7.0]), np.array([2, 5.0])), 3)
     many = np.vstack([few, at_height(pairs(centres(0, 9, 40), centres(0, 7, 20)), 3)])  # solved from the sensors' side
     for positions in (few, many):
-        response = drain(study.response(luminaire, 0, positions, result.targets, None)).total[:4].sum(axis=0)
+        response = (
+            drain(study.response(luminaire, 0 * positions, positions, result.targets, None)).total[:4].sum(axis=0)
+        )
         plane = drain(study.receivers(result.targets, None)).survey.split(response)["plane"]
         assert plane == pytest.approx(result.option.readings["plane"], rel=0.02)

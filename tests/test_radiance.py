@@ -1,10 +1,12 @@
 """Light against Radiance, run here on the project's own rooms."""
 
+import math
+
 import bpy
 import numpy as np
 import pytest
 from helpers import luminaire_from, lux_at
-from modelling import box, gabled, mesh, paint, prism
+from modelling import box, gabled, mesh, paint, prism, rectangle, shell
 from radiance import Radiance
 
 from lumplace import api
@@ -18,7 +20,7 @@ LEANING = luminaire_from(
 
 
 def radiance(folder, lights, rotation):
-    return Radiance(folder, read_model(bpy.context.scene, set()), LEANING, np.array(lights, float), rotation)
+    return Radiance.of_level(folder, read_model(bpy.context.scene, set()), LEANING, np.array(lights, float), rotation)
 
 
 def assert_agrees(ours, theirs, mean, rms):
@@ -49,3 +51,28 @@ def test_a_pitched_roof_with_a_glass_screen(scene, tmp_path):
     lights, points = [(2, 2.5, 2.6)], at_height(pairs(centres(0, 7, 7), centres(0, 5, 4)), 0.75)
     wanted = radiance(tmp_path, lights, 0).lux(points, np.array([0, 0, 1.0]), 8192)
     assert_agrees(lux_at(room, LEANING, lights, points), wanted, 0.01, 0.025)
+
+
+def test_a_mixed_scheme_with_tilted_and_wall_mounted_luminaires(scene, tmp_path):
+    room = api.add_room(scene, shell(rectangle(0, 0, 6, 4.4), 3.2))
+    room.targets.preset, room.calculation.judged_on = "canteen", "standard"
+    api.set_luminaire(room, "generic:downlight")
+    api.fix(room, count=2, rows=1)
+    spots, sconces = api.add_layer(room, "wall_row", "generic:downlight"), api.add_layer(room, "wall_lights")
+    bulkheads = api.add_layer(room, "wall_lights", "generic:downlight")
+    spots.pattern.use_tilt, spots.pattern.tilt, bulkheads.pattern.height = True, math.radians(30), 2.6
+    for layer, wall in ((spots, "1"), (sconces, "2"), (bulkheads, "3")):
+        layer.pattern.walls = wall
+        api.fix(layer, count=2)
+    board = box("Board", (2, 4.37, 0.9), (4, 4.4, 1.7), paint(0.4))
+    api.fix(api.add_layer(room, "board_row", "generic:washer", [board]), count=1, row_offset=1.2)
+    sconces.pattern.height = 2.4
+    result = api.optimize(room)
+    leans = {round(math.degrees(math.acos(p.orientation()[2, 2]))) for p in result.layout}
+    assert len(result.layout) == 9 and leans == {0, 30, 90} and sum(p.on_wall for p in result.layout) == 4
+    theirs = Radiance(tmp_path, read_model(scene, set()), result.layout, result.luminaires)
+    wanted = theirs.lux(result.points, np.array([0, 0, 1.0]), 2048)
+    assert_agrees(result.lux / result.targets.maintenance_factor, wanted, 0.01, 0.025)
+    face = result.site.elevations[0]
+    wanted = theirs.lux(result.site.frame.to_world(face.points), np.array([0, -1.0, 0]), 2048)
+    assert_agrees(result.option.readings["task:0"], wanted, 0.01, 0.025)

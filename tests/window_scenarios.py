@@ -5,7 +5,7 @@ import traceback
 
 import addon_utils
 import bpy
-from modelling import box, paint, rectangle, shell
+from modelling import box, mesh, paint, rectangle, shell
 from window import PACKAGE, play, press, show_sidebar, until, view_area, viewport
 
 
@@ -258,7 +258,33 @@ def every_panel_draws(scratch):
     assert view_area().spaces.active.region_3d.view_perspective == "ORTHO"
 
 
+def every_kind_of_layer_runs_and_its_fields_edit_it_live(scratch):
+    room().calculation.quality = "draft"
+    bpy.context.scene.lumplace.rooms[0].targets.preset = "canteen"
+    desk, board = box("Desk", (3, 1.7, 0.7), (4.6, 2.5, 0.74)), box("Board", (0, 1, 0.9), (0.02, 3.2, 2))
+    line = mesh("Line", [(1.6, 3.6, 0), (3, 3.3, 0), (5, 3.6, 0)], [])
+    line.data.edges.add(2)
+    line.data.edges.foreach_set("vertices", [0, 1, 1, 2])
+    for kind, guide in (("rows", None), ("wall_row", None), ("board_row", board), ("tasks", desk), ("wall_lights", None), ("curve", line)):
+        for obj in bpy.context.scene.objects:
+            obj.select_set(obj == guide)
+        assert call(bpy.ops.lumplace.add_layer, kind=kind) == {"FINISHED"}
+        call(bpy.ops.lumplace.optimize, "INVOKE_DEFAULT", True)
+        yield from finish()
+        assert [each.kind for each in result().option.layers] == ["field", kind] and not room().stale, kind
+        pattern, own, em = room().layers[0].pattern, [p for p in result().layout if p.layer], result().assessment.em
+        assert own and len(luminaires()) == len(result().layout)
+        pattern.count += 1 if pattern.count < 2 else -1
+        yield 0.1
+        yield from until(is_idle)
+        assert not pattern.refusal and result().assessment.em != em and len(luminaires()) == len(result().layout), kind
+        assert result().option.layers[1].found.along.count == pattern.count
+        call(bpy.ops.lumplace.remove_layer, index=1)
+        room().tasks.clear()
+
+
 SCENARIOS = [
+    every_kind_of_layer_runs_and_its_fields_edit_it_live,
     each
     for each in list(globals().values())
     if getattr(getattr(each, "__code__", None), "co_varnames", ())[:1] == ("scratch",)

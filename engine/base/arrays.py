@@ -35,7 +35,7 @@ def transform(points: Floats, matrix: Floats) -> Floats:
     return np.asarray(moved + matrix[:3, 3] if len(matrix) == 4 else moved)
 
 
-def turn(xy: Floats, degrees: float) -> Floats:
+def turn(xy: Floats, degrees: float | Floats) -> Floats:
     """Turn points (..., 2) anticlockwise about the origin."""
     c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     return np.stack([c * xy[..., 0] - s * xy[..., 1], s * xy[..., 0] + c * xy[..., 1]], axis=-1)

@@ -77,3 +77,8 @@ def to_number(word: str) -> float | None:
 def printable(text: str) -> str:
     """Return text on one line, without control characters."""
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, which takes an s."""
+    return f"{count} {noun}{'s' * (count != 1)}"

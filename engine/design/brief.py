@@ -3,7 +3,7 @@
 The scene is read into a brief once. From there it can go to the engine, a test or another process as it is.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..photometry.luminaire import Luminaire
 from ..search.settings import Search
 from ..standard.plane import PlaneSpec
 from ..standard.targets import Targets
+from .layers.spec import Arrangement, Layer
 
 MISSING_PHOTOMETRY = "A luminaire's photometry is not in this scene. Open its file again in the Luminaire panel."
 
@@ -79,6 +80,7 @@ class Brief:
     grid's rows to C0. `grid` is the one in the scene, which the search keeps to if it is the user's own, and otherwise
     makes anew from `grid_spec`. `keep_outs` hold the world points (k, 3) of volumes, each taken as its convex hull.
     `layout` is the luminaires as they stand. `library` holds their types, and `prices` what each costs, by key.
+    All that is for the first layer, which is drawn by `arrangement`. Any others are in `layers`.
     """
 
     room_id: str
@@ -98,6 +100,23 @@ class Brief:
     library: dict[str, Luminaire] = field(default_factory=dict)
     prices: dict[str, float] = field(default_factory=dict)
     rank_by: str = "count"
+    arrangement: Arrangement = field(default_factory=Arrangement)
+    layers: tuple[Layer, ...] = ()
+    layer: int = 0
+
+    def for_layer(self, index: int) -> "Brief":
+        """Return this brief as if one layer were the only one, with its index in `layer`."""
+        if not index:
+            return replace(self, layers=())
+        own = self.layers[index - 1]
+        spec = replace(self.grid_spec, mounting=own.mounting, suspension=own.suspension)
+        alone = replace(self, luminaires=(own.luminaire,), rotation=own.rotation, arrangement=own.arrangement)
+        return replace(alone, grid_spec=spec, layers=(), layer=index)
+
+    @property
+    def each_layer(self) -> list["Brief"]:
+        """A brief for each layer alone."""
+        return [self.for_layer(index) for index in range(1 + len(self.layers))]
 
     @property
     def luminaire(self) -> Luminaire:

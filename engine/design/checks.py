@@ -1,18 +1,21 @@
 """Warnings about a model or a layout whose numbers would be right for the input, but not for the real room."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..base.arrays import UP, Bools, Floats, norm
+from ..base.arrays import UP, Bools, Floats
 from ..base.steps import Steps
 from ..geometry.enclosure import PLAUSIBLE_HEIGHTS
+from ..geometry.footprints import Footprints
 from ..geometry.interior import OPEN_AIR, SURFACE_LIFT, Ceiling, Interior
-from ..geometry.layout import centres_of
+from ..geometry.layout import centres_of, poses_of
 from ..geometry.mounting import is_pendant
 from ..geometry.openness import missing_walls
 from ..geometry.walls import walls_of
 from ..light.finishes import MOST_REFLECTANCE, Finish, display_colours
 from ..light.sources import beneath_ceiling
-from ..search.problem import overlaps
+from ..photometry.luminaire import Luminaire
 from .coverage import unassessed
 from .study import Lighting, Study
 
@@ -26,9 +29,8 @@ _ALL_OPEN = 0.9  # of the room, likewise: with more, it has none to speak of
 _LOST_SHARE = 0.15  # of the light: more than doors and windows should let out
 _LEAST_SUSPENSION = 0.1  # m: nearer the ceiling, upward light has no room to spread
 _MOST_CHECKED = 1000  # luminaires tested for overlap, as the work grows with the square of their number
-_OVERLAP_REACH = 3  # m between centres: longer than usual bodies
-_LEAST_BODY_HEIGHT = 0.01  # m, so that bodies of no stated height can overlap too
-_OVERLAP_SLACK = 1.01  # on the distance, so that bodies placed edge to edge pass
+_TOUCHING = 0.006  # m by which bodies that are placed edge to edge may seem to overlap
+_ROUND_BODY = 0.8  # of its diameter: the side of the square that stands for a round body
 _MOST_NAMES, _MOST_WALLS = 3, 4  # in one warning, to keep it short
 
 
@@ -50,14 +52,16 @@ def site_warnings(study: Study, surfaces: tuple[Finish, ...], materials: tuple[F
             f"Some reflectances are implausible as finishes ({figures}). They are IFC colours, which are often only "
             "for display. Use 0.7/0.5/0.2 for the project, or set them under Room > Reflectances (--reflectances)."
         )
-    elif bright:
+    if bright and not (shown and all(each.from_ifc for each in bright)):
         is_capped = any(each.reflectance > MOST_REFLECTANCE for each in bright)
         capped = f" Reflectances are capped at {MOST_REFLECTANCE}." if is_capped else ""
         found.append(
             f"The reflectance of {_names(bright)} is near 1, which overstates the light: white paint reflects "
             f"about 0.8. Darken it, or set it under Room > Reflectances.{capped}"
         )
-    elif floor := [each for each in surfaces if each.name == "floor" and each.reflectance > _BRIGHT_FLOOR]:
+    elif not shown and (
+        floor := [each for each in surfaces if each.name == "floor" and each.reflectance > _BRIGHT_FLOOR]
+    ):
         found.append(
             f"The floor reflects {floor[0].reflectance:.2f}, where 0.2 to 0.4 is usual. "
             "If it is darker, set it under Room > Reflectances."
@@ -133,17 +137,22 @@ def layout_warnings(interior: Interior, lighting: Lighting) -> Steps[tuple[str, 
     clearance = interior.tracer.distance(beneath_ceiling(interior.tracer, centres), UP)
     if (pendants & (clearance < _LEAST_SUSPENSION)).any():
         found.append("A luminaire with much upward light touches the ceiling. Give the grid a suspension.")
-    clashing = 0
-    for index, (placement, luminaire) in enumerate(zip(layout[:_MOST_CHECKED], types, strict=False)):
-        spans = centres[index + 1 :] - centres[index]
-        same_level = np.abs(spans[:, 2]) <= max(luminaire.body.height, _LEAST_BODY_HEIGHT)
-        spans = spans[(norm(spans) < _OVERLAP_REACH) & same_level]
-        rotation = placement.rotation - interior.frame.angle
-        if len(spans) and overlaps(spans[:, :2] * _OVERLAP_SLACK, luminaire.body, rotation).any():
-            clashing += 1
+    clashing = _overlapping(poses_of(layout[:_MOST_CHECKED], interior.frame), types[:_MOST_CHECKED])
     if clashing:
         found.append(f"{clashing} of the luminaires overlap another. Move or delete them.")
     return tuple(found)
+
+
+def _overlapping(poses: Floats, types: list[Luminaire]) -> int:
+    """Return how many luminaires, at poses (n, 6), overlap a later one."""
+    parts = []
+    for luminaire in dict.fromkeys(types):
+        body, scale = luminaire.body, _ROUND_BODY if luminaire.body.round else 1
+        own = poses[[each is luminaire for each in types]]
+        parts.append(Footprints.of(own, replace(body, x=scale * body.x, y=scale * body.y)))
+    bodies = Footprints.joined(parts)
+    same_level = bodies.heights[:, None, 0] < bodies.heights[:, 1]
+    return int(np.triu(bodies.meeting(bodies, -_TOUCHING) & same_level & same_level.T, 1).any(axis=1).sum())
 
 
 def can_light(interior: Interior, positions: Floats) -> Steps[Bools]:

@@ -115,7 +115,7 @@ class Estimator:
                 )
                 points = self.survey.at(columns).points.astype(float)
                 if each.is_uniformity:
-                    found.append(points[_worst_apart(points, lux / mean / each.limit, needs[index], _DARK_APART)])
+                    found.append(points[worst_apart(points, lux / mean / each.limit, needs[index], _DARK_APART)])
                 elif mean * task.brief.targets.maintenance_factor < each.limit * needs[index]:
                     found.append(points[[norm(points - points.mean(axis=0)).argmin()]])
         points = np.vstack(found)
@@ -143,7 +143,8 @@ class Estimator:
     def _direct(self, positions: Floats, turns: Floats, columns: Ints) -> Steps[Floats]:
         task, sensors = self.task, self.survey.at(columns)
         tracer = task.study.interior.tracer
-        return quick_direct_lux(tracer, task.brief.luminaire, task.in_room(positions), task.rotation + turns, sensors)
+        centres = task.in_room(positions)
+        return quick_direct_lux(tracer, task.brief.luminaire, centres, task.angles(centres, turns), sensors)
 
     def _estimated(self, candidates: list[Candidate], watch: Ints) -> Steps[Floats]:
         means, lux = yield from self._light(candidates, watch)
@@ -195,7 +196,7 @@ class Estimator:
     def _watch_worst(self, index: int, columns: Ints, ratios: Floats) -> None:
         worth = min(_WORTH_WATCHING, ratios.min(initial=1) * _WORTH_WATCHING)
         if ratios.min(initial=worth) < worth:
-            worst = columns[_worst_apart(self.survey.at(columns).points, ratios, worth, _WATCHED_APART)]
+            worst = columns[worst_apart(self.survey.at(columns).points, ratios, worth, _WATCHED_APART)]
             new = np.setdiff1d(worst, self._watch[index])
             self._watch[index] = np.append(self._watch[index], new)
             self.watched += len(new)
@@ -220,7 +221,7 @@ class Estimator:
         return float(10 ** (((self.task.brief.targets.observed_ugr or 0) - ugr(glare, indirect).max()) / 8))
 
 
-def _worst_apart(points: Floats, ratios: Floats, limit: float, apart: float) -> Ints:
+def worst_apart(points: Floats, ratios: Floats, limit: float, apart: float) -> Ints:
     """Return the few points (k,) with the lowest ratios under a limit, no two within some metres."""
     is_open: Bools = ratios < limit
     worst: list[int] = []

@@ -2,23 +2,19 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from .. import VERSION
 from ..base.steps import Steps, stage
-from ..geometry.layout import Layout, centres_of, same_light
-from ..light.finishes import KINDS
-from ..light.glare import TABLE_REFLECTANCES, tabular_ugr
+from ..geometry.layout import Layout, same_light
 from ..photometry.luminaire import Luminaire
 from ..standard.survey import survey_key
 from ..standard.targets import Targets
 from .checks import layout_warnings, site_warnings
+from .elevations import elevations_of
+from .glare import glares_of
 from .result import Option, Result, Site
 from .study import Receivers, Study
 
 BY_HAND = "by hand"
-_TABLE_SIDES = (2, 12)  # times the luminaires' height over the eye
-_LEAST_HEIGHT = 0.1  # m
 
 
 def evaluate_layout(
@@ -47,12 +43,14 @@ def revise(
         for index, old in enumerate(options):
             new = yield from measure(study, receivers, old.label, old.layout, luminaires)
             shades = old.shades if targets.excluded == result.targets.excluded == () else ()
-            options[index] = replace(old, readings=new.readings, picture=new.picture, shades=shades)
+            options[index] = replace(old.lit_as(new), shades=shades)
     chosen = next((i for i, option in enumerate(options) if same_light(option.layout, layout)), len(options))
     if chosen == len(options):
         names = [BY_HAND, *(f"{BY_HAND} {n + 2}" for n in range(len(options)))]
         label = next(name for name in names if all(option.label != name for option in options))
-        options.append((yield from measure(study, receivers, label, layout, luminaires)))
+        by_hand = yield from measure(study, receivers, label, layout, luminaires)
+        records = tuple(replace(record, pattern="", departures=()) for record in result.option.layers)
+        options.append(replace(by_hand, layers=records))
     used = {p.luminaire: luminaires[p.luminaire] for option in options for p in option.layout}
     revised = replace(result, site=site, options=tuple(options), chosen=chosen, luminaires=used)
     return replace(revised, survey=survey_key(targets)).retargeted(targets)
@@ -64,10 +62,12 @@ def measure(
     """Return a layout with its readings."""
     lighting = yield from stage(study.light(layout, luminaires), 0, 0.4)
     reading = yield from stage(study.read(lighting, receivers), 0.4, 0.6)
+    readings = receivers.survey.split(reading)
+    glares = glares_of(study, receivers, layout, luminaires, readings)
     picture = yield from stage(study.read(lighting, (yield from study.picture())), 0.6, 1)
     warnings = yield from layout_warnings(study.interior, lighting)
-    tabular = room_ugr(study, layout, luminaires)
-    return Option(label, layout, receivers.survey.split(reading), study.raster.filled(picture), tabular, warnings)
+    filled = study.raster.filled(picture)
+    return Option(label, layout, readings | glares.readings, filled, glares.tabular, warnings, glare=glares.each)
 
 
 def describe(study: Study, receivers: Receivers) -> Steps[Site]:
@@ -92,41 +92,5 @@ def describe(study: Study, receivers: Receivers) -> Steps[Site]:
         edge=plane.edge,
         standard_points=standard.points if standard else plane.points[:0],
         standard_grid=standard.description if standard else "",
+        elevations=elevations_of(receivers.survey),
     )
-
-
-def room_ugr(study: Study, layout: Layout, luminaires: dict[str, Luminaire]) -> float | None:
-    """Return the tabular UGR: the worst of the types in a layout, seen from each wall of a rectangle of equal area.
-
-    Its sizes are held within the standard table's. Reflectances are the room's own, however dark, but no lighter than
-    the table's. Luminaires that are tilted or have no luminous area are left out.
-    """
-    layout = tuple(p for p in layout if luminaires[p.luminaire].opening.area and not p.is_tilted)
-    if not layout:
-        return None
-    interior, outline = study.interior, study.interior.outline
-    found = {each.name: each.reflectance for each in study.transport.finishes.summary[0]}
-    own = [found.get(name, darkest) for name, darkest in zip(KINDS, TABLE_REFLECTANCES[-1], strict=False)]
-    finishes = np.minimum([own], TABLE_REFLECTANCES[0])
-    mounted = float(interior.frame.to_local(centres_of(layout))[:, 2].mean())
-    height = max(mounted - study.calculation.plane.eye_height, _LEAST_HEIGHT)
-    sides = np.clip(outline.size * np.sqrt(outline.area / outline.size.prod()) / height, *_TABLE_SIDES)
-    levels: dict[tuple[str, int], float] = {}
-    for p in layout:
-        turned = round((p.rotation - interior.frame.angle) / 90) % 2
-        for each in (0, 1) if _lies_either_way(luminaires[p.luminaire]) else (turned,):
-            levels[p.luminaire, each] = max(levels.get((p.luminaire, each), 1e-3), p.level)
-    return max(
-        float(
-            tabular_ugr(luminaires[key], sides[1 - way % 2], sides[way % 2], 90 * (way - turned), finishes)[0]
-            + 8 * np.log10(level)
-        )
-        for (key, turned), level in levels.items()
-        for way in range(4)
-    )
-
-
-def _lies_either_way(luminaire: Luminaire) -> bool:
-    """Return whether a long luminaire's light is the same all round, so that nothing confirms which way it lies."""
-    opening, candela = luminaire.opening, luminaire.candela
-    return opening.x != opening.y and bool(np.allclose(candela, candela[0]))

@@ -5,7 +5,7 @@ which spelling, is therefore part of the saved format: a setting added later may
 default. Targets, ratings, prices and the layout are left out, as a result follows those without a new search.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ import numpy as np
 from ..base.arrays import Floats, digest
 from ..geometry.ceiling import Grid
 from ..geometry.surfaces import Frame
+from ..search.choices import Choices
 from .brief import Brief, Calculation, Location
+from .layers.spec import Arrangement
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,16 @@ def _choice_key(brief: Brief) -> str:
     keys = [luminaire.key for luminaire in brief.luminaires]
     keep_outs = [_rounded(points, 3) for points in brief.keep_outs]
     spec = _Spelling(brief.grid_spec, "GridSpec", ("tile", "counts", "wall_distance", "angle", "suspension"))
-    return digest(keys, brief.rotation, spec, *keep_outs)
+    layers = [(each.luminaire.key, each.rotation, each.mounting, each.suspension) for each in brief.layers]
+    drawn = [_arrangement_key(each.arrangement) for each in brief.each_layer]
+    is_one_field = drawn == [_arrangement_key(Arrangement())]
+    return digest(keys, brief.rotation, spec, *keep_outs, *([] if is_one_field else [layers, drawn]))
+
+
+def _arrangement_key(arrangement: Arrangement) -> str:
+    """Fixed choices are left out, as they edit a result."""
+    settings = _Spelling(replace(arrangement, choices=Choices(), guides=()), "Arrangement", ("kind",))
+    return digest(settings, *(_rounded(guide.points, 3) for guide in arrangement.guides))
 
 
 class _Spelling:

@@ -8,21 +8,21 @@ from ..base.arrays import Floats
 from ..base.errors import RoomError
 from ..base.steps import Steps, stage
 from ..geometry.ceiling import Grid, SettingOut, grid_of, make_tiles
-from ..geometry.layout import centres_of, same_light
+from ..geometry.layout import Layout, centres_of, same_light
 from ..search.patterns.placing import Candidate
-from ..standard.criteria import PLANE, requirements
-from .advice import LOWEST_LEVEL, level_needed
+from ..standard.criteria import requirements
+from .advice import level_needed
+from .dimming import dimmed_to_target
 from .positions import FITS_NOWHERE, free_positions
 from .result import Option, SearchRecord
 from .scattered import ScatteredSearch, is_heap, moved_response
+from .shading import shade_note
 from .task import SearchTask
 from .tidy import PatternSearch, start_patterns
 
 _BESIDE_TIDY = 0.4  # of the effort, for the scattered minimum as an alternative
 _APART = 1.15  # m between scattered luminaires where no pattern passes, so that they cannot heap
 _FEW_MORE = 1.25  # times the even layout's count, up to which they may stand closer all the same
-_WORTH_DIMMING = 0.97
-_DIMMING_TRIES = 3
 
 
 @dataclass(eq=False)
@@ -38,6 +38,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     history: tuple[float, ...] = ()
     bound: int | None = None
+    relaxed: Layout | None = None
 
     def offer(self, option: Option | None) -> None:
         """Add an option, or its label to one that is the same."""
@@ -49,8 +50,10 @@ class Findings:
         self.options += [option] if option else []
 
 
-def search(task: SearchTask, warnings: tuple[str, ...]) -> Steps[tuple[list[Option], SettingOut | None]]:
-    """Return a task's options, the best first, and where its tiles came to lie. A target out of reach fails."""
+def search(task: SearchTask, warnings: tuple[str, ...]) -> Steps[tuple[list[Option], SettingOut | None, Layout | None]]:
+    """Return a task's options, the best first, where its tiles came to lie, and the layout that would do without
+    the criterion that sets the count. A target out of reach fails.
+    """
     settings = task.brief.search
     found = Findings(task.setting_out, len(task.free))
     if settings.method == "paper":
@@ -80,7 +83,7 @@ def search(task: SearchTask, warnings: tuple[str, ...]) -> Steps[tuple[list[Opti
     is_whole_grid = task.setting_out is None or task.setting_out.tile == task.response_tile
     on_grid = [is_whole_grid and not (task.is_free and option.pattern) for option in options]
     recorded = [replace(o, search=replace(record, on_grid=on)) for o, on in zip(options, on_grid, strict=True)]
-    return recorded, found.setting_out
+    return recorded, found.setting_out, found.relaxed
 
 
 def _search(task: SearchTask, found: Findings) -> Steps[None]:
@@ -116,6 +119,7 @@ def _search(task: SearchTask, found: Findings) -> Steps[None]:
     found.notes += _out_of_reach(task, scattered, missed, first)
     if is_pattern and best and "lux" not in missed:
         found.notes.append((yield from stage(patterns.what_sets_the_count(best), 0.85, 0.93, "Searching")))
+        found.relaxed = patterns.relaxed
     elif not missed:
         found.notes.append(
             (yield from stage(scattered.what_sets_the_count(len(first.layout)), 0.85, 0.93, "Searching"))
@@ -168,43 +172,15 @@ def _offer_dimmed(task: SearchTask, found: Findings) -> Steps[None]:
     needed = [level_needed(task.assess(option))[0] * task.level for option in found.options]
     powers = [(len(o.layout) - len(task.brief.locked)) * level for o, level in zip(found.options, needed, strict=True)]
     least = min(range(len(powers)), key=lambda index: (_misses(task, found.options[index]), powers[index]))
-    thrifty = yield from _dimmed(task, found.options[least])
+    thrifty = yield from dimmed_to_target(task, found.options[least])
     if task.brief.search.dim:
         for index, option in enumerate(found.options):
-            found.options[index] = thrifty if index == least else (yield from _dimmed(task, option))
+            found.options[index] = thrifty if index == least else (yield from dimmed_to_target(task, option))
     glares = [any(each.key == "ugr" for each in task.assess(o).missed) for o in (found.options[least], thrifty)]
     if glares == [True, False]:  # a pass that rests on dimming must be asked for
         found.notes.append("Dimmed, this layout would meet UGR. If the product can be limited so, tick Dim to Target.")
     else:
         found.offer(replace(thrifty, label="least power"))
-
-
-def _dimmed(task: SearchTask, option: Option) -> Steps[Option]:
-    """Return an option at the lowest level, in whole per cent, at which it misses nothing more."""
-    figures, factor = task.assess(option), task.brief.targets.maintenance_factor
-    fixed, level = task.receivers.survey.split(task.fixed * factor), 0.0
-    values = {each.key: each.value or 0 for each in figures.criteria if each.meets}
-    for each in requirements(task.brief.targets, fixed):
-        if not each.is_uniformity and each.key in values:
-            others = float(fixed[each.zone].mean())
-            level = max(level, (each.limit - others) / max(values[each.key] - others, 1e-9))
-    if not level or any(each.unit == "lx" for each in figures.missed if each.key in (PLANE, "lux")):
-        return option
-    level = max(float(np.ceil(100.05 * level * task.level)) / 100, LOWEST_LEVEL)
-    for _ in range(_DIMMING_TRIES):
-        if (level > _WORTH_DIMMING * task.level and not task.brief.search.dim) or level >= task.level:
-            break
-        dimmed = yield from task.measure(option.label, task.dimmed(option.layout, level))
-        if {each.key for each in task.assess(dimmed).missed} <= {each.key for each in figures.missed}:
-            return replace(
-                option,
-                layout=dimmed.layout,
-                readings=dimmed.readings,
-                picture=dimmed.picture,
-                tabular_ugr=dimmed.tabular_ugr,
-            )
-        level = round(level + max(0.01, (task.level - level) / 3), 2)  # beside locked luminaires, U0 changes too
-    return option
 
 
 def _out_of_reach(task: SearchTask, scattered: ScatteredSearch, missed: list[str], option: Option) -> list[str]:
@@ -213,13 +189,7 @@ def _out_of_reach(task: SearchTask, scattered: ScatteredSearch, missed: list[str
     for key in missed:
         each = wanted.get(key)
         if key == "u0" and option.shades:
-            count = sum(len(shade.points) for shade in option.shades)
-            names = list(dict.fromkeys(f"'{shade.name}'" for shade in option.shades if shade.name))
-            cause = f"in the shade of {', '.join(names[:4])}" if names else "far from every allowed position"
-            notes.append(
-                f"{count} point{'s lie' if count > 1 else ' lies'} {cause}, where no even layout gives enough light. "
-                "The plan marks the place. Leave that area out, or give it a luminaire of its own."
-            )
+            notes.append(shade_note(option.shades))
         elif each and not each.is_uniformity:
             light = scattered.light[each.zone]
             most = float(light.mean.sum()) + light.fixed_mean

@@ -8,7 +8,8 @@ from ..base import limits
 from ..base.arrays import SQUARE, UP, Bools, Floats, Ints, at_height, norm, transform
 from ..base.errors import RoomError
 from ..base.steps import Steps
-from ..geometry.ceiling import SEAT_MARGIN, Grid, within_walls
+from ..geometry.ceiling import SEAT_MARGIN, Grid, SettingOut, within_walls
+from ..geometry.interior import Interior
 from ..geometry.layout import Placement, centres_of
 from ..geometry.mounting import ceiling_over, corners_of, fits, kept_out
 from ..geometry.outline import distance_to
@@ -54,7 +55,7 @@ def free_positions(study: Study, brief: Brief, grid: Grid, rotation: float) -> S
             "No position of the grid can light the room. Move the grid just under the ceiling, or make it anew."
         )
     free = yield from fits(interior, positions, body, rotation)
-    free &= ~kept_out(positions, body, rotation, _obstacles(study, brief))
+    free &= ~kept_out(positions, body, rotation, obstacles_of(study, brief))
     if not free.any() and (brief.grid_is_own or brief.search.method != "tidy"):  # a pattern may set out other tiles
         raise RoomError(FITS_NOWHERE)
     return GridPositions(positions, np.flatnonzero(free), tuple(warnings))
@@ -71,7 +72,7 @@ class PatternCeiling:
         self.centre = interior.outline.turned(-task.rows).box.mean(axis=0)
         if task.setting_out is None or task.setting_out.is_fixed:
             self.centre = task.lattice.centre
-        self._obstacles = _obstacles(task.study, brief)
+        self._obstacles = obstacles_of(task.study, brief)
 
     def mount(self, xy: Floats, turns: Floats) -> Steps[tuple[Floats, Floats]]:
         """Return positions (n, 3) at or near plan points, with NaN heights where none can be; and their gaps (n,)."""
@@ -85,7 +86,8 @@ class PatternCeiling:
             if task.lattice.modules is not None:
                 positions[norm(positions[:, :2] - xy) > _SAME_POSITION, 2] = np.nan
         else:
-            positions = at_height(xy, (yield from self._heights(task.in_room(xy), task.rotation + turns)))
+            mounting = heights_at(interior, task.setting_out, self.body, task.in_room(xy), task.rotation + turns)
+            positions = at_height(xy, (yield from mounting))
         local = task.in_room(positions)
         tried = np.flatnonzero(np.isfinite(local[:, 2]))
         rotations = task.rotation + turns[tried]
@@ -106,15 +108,17 @@ class PatternCeiling:
         starts = np.repeat(self.task.in_room(point[None] + UP * _SAME_POSITION), len(ends), axis=0)
         return self.task.study.interior.tracer.clear(starts, ends)
 
-    def _heights(self, xy: Floats, rotations: Floats) -> Steps[Floats]:
-        interior, setting_out = self.task.study.interior, self.task.setting_out
-        assert setting_out is not None
-        inside = within_walls(interior, xy, setting_out.wall_distance)
-        seat = np.maximum(np.array([self.body.x, self.body.y]) - SEAT_MARGIN, SEAT_MARGIN)
-        ceiling = yield from ceiling_over(interior, xy[inside], corners_of(seat, rotations[inside]), setting_out.drop)
-        heights = np.full(len(xy), np.nan)
-        heights[inside] = ceiling[:, 0] - setting_out.drop
-        return heights
+
+def heights_at(
+    interior: Interior, setting_out: SettingOut, body: Shape, xy: Floats, rotations: Floats
+) -> Steps[Floats]:
+    """Return the heights (n,) of a body on the ceiling over plan points (n, 2), or NaN where it cannot be mounted."""
+    inside = within_walls(interior, xy, setting_out.wall_distance)
+    seat = np.maximum(np.array([body.x, body.y]) - SEAT_MARGIN, SEAT_MARGIN)
+    ceiling = yield from ceiling_over(interior, xy[inside], corners_of(seat, rotations[inside]), setting_out.drop)
+    heights = np.full(len(xy), np.nan)
+    heights[inside] = ceiling[:, 0] - setting_out.drop
+    return heights
 
 
 def _hung(study: Study, brief: Brief, grid: Grid) -> Floats:
@@ -130,7 +134,7 @@ def _hung(study: Study, brief: Brief, grid: Grid) -> Floats:
     return np.asarray(positions - UP * np.maximum(lowering, 0)[:, None])
 
 
-def _obstacles(study: Study, brief: Brief) -> tuple[Floats, ...]:
+def obstacles_of(study: Study, brief: Brief) -> tuple[Floats, ...]:
     """Return the points (k, 3), in the room's frame, of each keep-out and each locked luminaire."""
     types = brief.types_in(brief.locked)
     taken = [_footprint(placement, types[placement.luminaire].body) for placement in brief.locked]

@@ -1,4 +1,4 @@
-"""From a study to a result: set up the search for each product and turn, and rank what they find."""
+"""From a study to a result: search with each product and turn, and rank what they find."""
 
 from dataclasses import dataclass, replace
 
@@ -7,23 +7,26 @@ import numpy as np
 from .. import VERSION
 from ..base.errors import RoomError
 from ..base.steps import Steps, stage
-from ..geometry.ceiling import Grid, SettingOut, grid_of, make_tiles, row_angle, set_out
-from ..search.patterns.genome import is_linear
-from ..search.patterns.schemes import bends_at_a_slant, corridor_legs
+from ..geometry.ceiling import SettingOut
+from ..geometry.footprints import Footprints
+from ..geometry.layout import Layout, poses_of
+from ..geometry.outline import distance_to
 from ..standard.survey import survey_key
 from .brief import Brief
-from .evaluation import describe, room_ugr
+from .evaluation import describe
+from .layers.offers import with_offers
+from .layers.together import search_layers, set_layers_up
 from .optimization import search
-from .positions import GridPositions, free_positions
-from .result import Result
+from .result import Option, Result
+from .starts import Start, starts_for, task_for
 from .study import Study
-from .task import SearchTask
+from .task import Judge
 
-_MOST_RESPONSE_TILES = 3000  # past which patterns take their reflected light from every second tile each way
-_DEEPEST_DIMMING_FOR_GLARE = 0.4  # any deeper, and the product is the wrong one
-_END_GAP = 0.15  # m from each end of a long body to the wall, for it to go across a room
-_UGR_IN_HAND = 0.05
-_LOW_POSITIONS = 25  # the percentile of the positions' heights that sets the spacing of the points
+_HUGGING = 0.15  # m from a body to a wall: less than a designer would leave
+_OFF_THE_TILES = (
+    "On whole tiles, no even layout passes and stays clear of the walls, so these are mounted freely. That takes "
+    "surface frames or a plain ceiling; choose On Tiles to keep to a grid."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,102 +37,93 @@ class Design:
     setting_out: SettingOut | None
 
 
-@dataclass(frozen=True, eq=False)
-class _Start:
-    """A product at one rotation, with its grid's positions. `tile` is how far apart those were made."""
-
-    brief: Brief
-    grid: Grid
-    setting_out: SettingOut | None
-    tile: tuple[float, ...]
-    positions: GridPositions
-
-
 def design(study: Study, brief: Brief) -> Steps[Design]:
     """Return the best layouts for a brief, or with several products the best of each. All share the room's light."""
-    starts, refusals = [], {}
+    is_plain = brief.arrangement.is_plain and not brief.layers
+    setting_up = starts_for if is_plain else set_layers_up
+    ready, refusals = [], {}
     for luminaire in brief.luminaires:
         own = replace(brief, luminaires=(luminaire,))
-        rotation = _rotation(study, own)
-        for extra in (0, 90) if brief.search.turn else (0,):
-            try:
-                starts.append((yield from stage(_start(study, replace(own, rotation=rotation + extra)), 0, 0.02)))
-            except RoomError as error:  # a long body may fit a corridor one way only
-                refusals[luminaire.name] = error
-    if not starts:
-        raise next(iter(refusals.values()))
-    heights = [float(np.percentile(start.positions.lit[:, 2], _LOW_POSITIONS)) for start in starts]
-    spacings = [study.spacing_for(start.brief.luminaire, z) for start, z in zip(starts, heights, strict=True)]
-    spacing = min((each for each in spacings if each), default=None)
-    designs: dict[str, list[Design]] = {}
-    for index, start in enumerate(starts):
         try:
-            found = yield from stage(_design(study, start, spacing), index / len(starts), (index + 1) / len(starts))
+            ready.append((own, (yield from stage(setting_up(study, own), 0, 0.02))))
         except RoomError as error:
-            refusals[start.brief.luminaire.name] = error
-        else:
-            designs.setdefault(start.brief.luminaire.key, []).append(found)
+            refusals[luminaire.name] = error
+    spacing = min(filter(None, (start.spacing(study) for _, starts in ready for start in starts)), default=None)
+    designs = []
+    for index, (own, starts) in enumerate(ready):
+        try:
+            searching = _one_field(study, starts, spacing) if is_plain else _layers(study, own, starts, spacing)
+            designs.append((yield from stage(searching, index / len(ready), (index + 1) / len(ready))))
+        except RoomError as error:
+            refusals[own.luminaire.name] = error
     if not designs:
         raise next(iter(refusals.values()))
-    best = [_better_turn(turns) for turns in designs.values()]
     if len(brief.luminaires) == 1:
-        return best[0]
-    unused = [each.name for each in brief.luminaires if each.key not in designs]
-    return _compared(best, brief, tuple(f"{name}: {refusals[name]}" for name in unused))
+        return designs[0]
+    return _compared(designs, brief, tuple(f"{name}: {reason}" for name, reason in refusals.items()))
 
 
-def _rotation(study: Study, brief: Brief) -> float:
-    """Return the degrees from the rows to C0: the user's, or what lays a long body along a corridor."""
-    body = brief.luminaire.body
-    if brief.rotation or not brief.search.along_corridors or not is_linear((body.x, body.y)):
-        return brief.rotation
-    outline = study.interior.outline
-    legs = corridor_legs(outline)
-    is_too_narrow = outline.size[int(body.y > body.x)] < max(body.x, body.y) + 2 * _END_GAP
-    if not legs and not is_too_narrow:
-        return brief.rotation
-    runs_along_y = (np.abs(legs[0].heading(0)) if legs else outline.size).argmax() == 1
-    return 0.0 if runs_along_y == (body.y > body.x) else 90.0
+def _one_field(study: Study, starts: list[Start], spacing: float | None) -> Steps[Design]:
+    """Return the better of a product's turns. Tiles that nobody asked for give way where they spoil the layout."""
+    best = yield from stage(_best_turn(study, starts, spacing), 0, 0.9)
+    brief = starts[0].brief
+    if brief.search.method != "tidy" or not starts[0].may_leave_tiles or not any(_flaws(best.result)):
+        return best
+    free = replace(brief, grid_spec=replace(brief.grid_spec, mounting="free"))
+    other = yield from stage(_best_turn(study, (yield from starts_for(study, free)), spacing), 0.9, 1)
+    misses, other_misses = (len(each.result.assessment.missed) for each in (best, other))
+    if (other_misses, _flaws(other.result)) >= (misses, _flaws(best.result)):
+        return best
+    options = [
+        replace(o, search=o.search and replace(o.search, notes=(_OFF_THE_TILES, *o.search.notes)))
+        for o in other.result.options
+    ]
+    return replace(other, result=replace(other.result, options=tuple(options)))
 
 
-def _start(study: Study, brief: Brief) -> Steps[_Start]:
-    interior, spec = study.interior, brief.grid_spec
-    grid, setting_out, tile = brief.grid, None, tuple[float, ...]()
-    if grid is None or not brief.grid_is_own:
-        setting_out = set_out(interior, spec, brief.luminaire, brief.rotation)
-        is_open_choice = (
-            setting_out.on_tiles and not setting_out.is_fixed and spec == type(spec)(suspension=spec.suspension)
-        )
-        if is_open_choice and bends_at_a_slant(interior.outline):  # no grid of tiles follows such bends
-            setting_out = set_out(interior, replace(spec, mounting="free"), brief.luminaire, brief.rotation)
-        tile = setting_out.tile
-        if brief.search.method == "tidy" and not (spec.counts or interior.size_warning):
-            thinning = np.ceil(np.sqrt(interior.outline.area / np.prod(tile) / _MOST_RESPONSE_TILES))
-            tile = tuple((np.array(tile) * thinning).tolist())
-        sampled = replace(setting_out, tile=tile)
-        tiles = yield from stage(make_tiles(interior, sampled), 0, 0.5, "Making the grid")
-        grid = grid_of(tiles, interior, sampled)
-    checking = free_positions(study, brief, grid, row_angle(grid, interior) + brief.rotation)
-    return _Start(brief, grid, setting_out, tile, (yield from stage(checking, 0.5, 1, "Checking the grid")))
+def _flaws(result: Result) -> tuple[bool, ...]:
+    """Return whether a layout misses U0, is scattered, or hugs a wall, any of which tiles may be to blame for."""
+    own = tuple(p for p in result.layout if not p.locked)
+    if not own:
+        return False, False, False
+    bodies = Footprints.of(poses_of(own, result.site.frame), result.luminaires[own[0].luminaire].body)
+    gap = np.min(distance_to(result.site.outline.walls, bodies.corners.reshape(-1, 2)))
+    return any(each.key == "u0" for each in result.assessment.missed), not result.option.pattern, bool(gap < _HUGGING)
 
 
-def _design(study: Study, start: _Start, spacing: float | None) -> Steps[Design]:
-    brief, targets = start.brief, start.brief.targets
-    rows = row_angle(start.grid, study.interior) if start.setting_out is None else start.setting_out.angle
-    responding = study.response(brief.luminaire, rows + brief.rotation, start.positions.lit, targets, spacing)
-    response = yield from stage(responding, 0, 0.4, "Computing light")
-    receivers = yield from study.receivers(targets, spacing)
-    fixed = yield from study.read((yield from study.light(brief.locked, brief.types_in(brief.locked))), receivers)
-    task = SearchTask(
-        study, brief, start.setting_out, rows, receivers, response, start.positions.free, start.tile, fixed
-    )
-    if brief.search.dim and targets.ugr is not None:
-        glare = room_ugr(study, task.layout(start.positions.lit), task.types)
-        task = replace(task, level=_level_for_glare(glare, targets.ugr))
+def _best_turn(study: Study, starts: list[Start], spacing: float | None) -> Steps[Design]:
+    turns, refusals = [], []
+    for index, start in enumerate(starts):
+        try:
+            turns.append(
+                (yield from stage(_turn(study, start, spacing), index / len(starts), (index + 1) / len(starts)))
+            )
+        except RoomError as error:
+            refusals.append(error)
+    if not turns:
+        raise refusals[0]
+    return _better_turn(turns)
+
+
+def _turn(study: Study, start: Start, spacing: float | None) -> Steps[Design]:
+    task = yield from stage(task_for(study, start, spacing), 0, 0.4, "Computing light")
     warnings = start.positions.warnings if start.setting_out is None else ()
-    options, setting_out = yield from stage(search(task, warnings), 0.4, 1, "Searching")
-    site = yield from describe(study, receivers)
-    result = Result(brief.name, site, targets, survey_key(targets), task.types, tuple(options), version=VERSION)
+    options, setting_out, relaxed = yield from stage(search(task, warnings), 0.4, 0.95, "Searching")
+    return (yield from stage(_finished(task, options, setting_out, relaxed), 0.95, 1))
+
+
+def _layers(study: Study, brief: Brief, starts: list[Start], spacing: float | None) -> Steps[Design]:
+    judge, options, setting_out = yield from stage(search_layers(study, brief, starts, spacing), 0, 0.95, "Searching")
+    return (yield from stage(_finished(judge, options, setting_out, None), 0.95, 1))
+
+
+def _finished(
+    judge: Judge, options: list[Option], setting_out: SettingOut | None, relaxed: Layout | None
+) -> Steps[Design]:
+    brief, targets = judge.brief, judge.brief.targets
+    options = yield from with_offers(judge, options, relaxed)
+    site = yield from describe(judge.study, judge.receivers)
+    result = Result(brief.name, site, targets, survey_key(targets), judge.types, tuple(options), version=VERSION)
     return Design(replace(result, prices=brief.prices), setting_out)
 
 
@@ -147,7 +141,7 @@ def _better_turn(turns: list[Design]) -> Design:
 def _compared(designs: list[Design], brief: Brief, refusals: tuple[str, ...]) -> Design:
     """Return one option for each product, best first."""
     joined = _side_by_side(designs)
-    names = [next(joined.luminaires[p.luminaire].name for p in o.layout[::-1]) for o in joined.options]
+    names = [next(joined.luminaires[p.luminaire].name for p in o.layout[::-1] if not p.layer) for o in joined.options]
     order = joined.ranking(brief.rank_by)
     options = tuple(replace(joined.options[index], label=names[index]) for index in order)
     site = replace(joined.site, warnings=(*joined.site.warnings, *refusals))
@@ -158,9 +152,3 @@ def _side_by_side(designs: list[Design]) -> Result:
     results = [each.result for each in designs]
     luminaires = {key: luminaire for result in results for key, luminaire in result.luminaires.items()}
     return replace(results[0], luminaires=luminaires, options=tuple(result.option for result in results), chosen=0)
-
-
-def _level_for_glare(ugr: float | None, limit: float) -> float:
-    """Return the highest dimming level at which the tabular UGR passes, or 1 if dimming is no sensible cure."""
-    level = 1.0 if ugr is None else np.floor(100 * 10 ** ((limit - ugr - _UGR_IN_HAND) / 8)) / 100
-    return float(level) if _DEEPEST_DIMMING_FOR_GLARE <= level < 1 else 1.0

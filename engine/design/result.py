@@ -17,6 +17,7 @@ from ..geometry.walls import Wall, walls_of
 from ..light.finishes import Finish
 from ..light.glare import outside_the_method
 from ..photometry.luminaire import Luminaire
+from ..search.choices import ANY_PATTERN, Choices
 from ..standard.criteria import (
     EDGE,
     SCREENS,
@@ -31,6 +32,7 @@ from ..standard.criteria import (
 from ..standard.survey import survey_key
 from ..standard.targets import SCREEN_LIMITS, Targets
 from .advice import overlighting
+from .elevations import Elevation
 from .picture import Raster
 
 RANKINGS = ("count", "power", "price")
@@ -60,6 +62,17 @@ class Site:
     edge: Floats = field(default_factory=lambda: np.empty((0, 3)))
     standard_points: Floats = field(default_factory=lambda: np.empty((0, 3)))
     standard_grid: str = ""
+    elevations: tuple[Elevation, ...] = ()
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A layer of some `kind` and generic `product`, with which a search met the criteria that `text` names."""
+
+    kind: str
+    product: str
+    text: str
+    walls: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +93,7 @@ class SearchRecord:
     warnings: tuple[str, ...] = ()
     grid: str = ""
     on_grid: bool = True
+    offers: tuple[Offer, ...] = ()
 
     @property
     def measure(self) -> str:
@@ -110,6 +124,27 @@ class Figures:
     u0: float
 
 
+@dataclass(frozen=True)
+class Glare:
+    """The UGR of one product in one layer. `basis` says which table entry, or which observers, it comes from."""
+
+    layer: int
+    luminaire: str
+    ugr: float
+    basis: str
+    is_tabular: bool
+
+
+@dataclass(frozen=True)
+class LayerRecord:
+    """How one layer of a layout was drawn: its pattern in words, and what was `found` for the fields that edit it."""
+
+    kind: str
+    pattern: str = ""
+    departures: tuple[str, ...] = ()
+    found: Choices = ANY_PATTERN
+
+
 @dataclass(frozen=True, eq=False)
 class Option:
     """One layout with its own evaluation: initial lux by zone, and on the site's raster (y, x).
@@ -128,6 +163,13 @@ class Option:
     pattern: str = ""
     departures: tuple[str, ...] = ()
     shades: tuple[Shade, ...] = ()
+    glare: tuple[Glare, ...] = ()
+    layers: tuple[LayerRecord, ...] = ()
+
+    def lit_as(self, other: "Option") -> "Option":
+        """Return this option with the luminaires and the readings of another."""
+        names = ("layout", "readings", "picture", "tabular_ugr", "glare")
+        return replace(self, **{name: getattr(other, name) for name in names})
 
     @property
     def is_regular(self) -> bool:
@@ -144,7 +186,7 @@ class Option:
 class Result:
     """A room's layouts, of which one is `chosen`. `survey` is the `survey_key` of the readings.
 
-    `remarks` are on objects of the scene that do not count as they render.
+    `remarks` are on objects of the scene that do not count as they render. `marks` are the project's, by product.
     """
 
     name: str
@@ -158,6 +200,7 @@ class Result:
     version: str = ""
     stale: bool = False
     remarks: tuple[str, ...] = ()
+    marks: dict[str, str] = field(default_factory=dict)
 
     @property
     def option(self) -> Option:
@@ -173,6 +216,11 @@ class Result:
     def search(self) -> SearchRecord | None:
         """How the chosen layout was found."""
         return self.option.search
+
+    @property
+    def offers(self) -> tuple[Offer, ...]:
+        """The layers that would meet what this layout misses, or meets only at a cost."""
+        return self.search.offers if self.search else ()
 
     @property
     def used(self) -> list[Luminaire]:
@@ -238,7 +286,9 @@ class Result:
         """Return this result judged by other limits. A lower bound holds only for the limits that it was proven for."""
         options = self.options
         if _limits(targets) != _limits(self.targets):
-            options = tuple(replace(o, search=o.search and replace(o.search, bound=None, notes=())) for o in options)
+            options = tuple(
+                replace(o, search=o.search and replace(o.search, bound=None, notes=(), offers=())) for o in options
+            )
         return replace(self, targets=targets, options=options)
 
     def ranking(self, by: str) -> list[int]:
@@ -288,6 +338,7 @@ class Result:
             )
         return [
             *missed,
+            *(offer.text for offer in self.offers),
             *(self.search.notes if self.search else ()),
             *overlighting(self.assessment, self.used, self.layout),
             *(
@@ -332,7 +383,7 @@ def _limits(targets: Targets) -> tuple[object, ...]:
 
 def _why_unknown(key: str, layout: Layout) -> str:
     if key == "ugr" and any(p.is_tilted for p in layout):
-        return "the tabular method is not for tilted luminaires. Limit the worst UGR instead."
-    if key in ("ra", "power_density", "ugr", SCREENS) or key.startswith("glare"):
+        return "the tabular method is not for tilted luminaires. Press Evaluate to judge them at observers."
+    if key in ("ra", "power_density", SCREENS) or key.startswith(("glare", "ugr")):
         return "the luminaire's file does not give what it needs. Enter that, or switch the criterion off."
     return "the room has no such surface. Model it, or switch the criterion off."

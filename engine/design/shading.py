@@ -1,5 +1,7 @@
 """The points that no even layout can light, and what shades them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..base.arrays import SQUARE, Floats, Ints, components, norm
@@ -8,8 +10,9 @@ from ..geometry.outline import convex_hull
 from ..light.direct import quick_direct_lux
 from ..standard.criteria import PLANE
 from .estimate import Estimator
-from .result import Shade
+from .result import Option, Shade
 
+IN_HAND = 1.02  # U0 asked for beside shaded points, as leaving those out raises the mean
 _MOST_SOURCES = 400  # positions that stand for a wholly lit ceiling
 _DOUBTFUL = 0.2  # a point whose share of the mean is within this of U0 under that ceiling is hard to light
 _SHADED = 0.25  # of its direct light lost to shadows, which makes the cause an object
@@ -27,9 +30,9 @@ def unlit_columns(estimator: Estimator, u0: float) -> Steps[Ints]:
     shares = survey.interpolated(whole, columns) / max(float((whole * survey.mean_weights(PLANE)).sum()), 1e-9)
     doubtful = np.argsort(shares)[: min(int((shares < u0 + _DOUBTFUL).sum()), _MOST_TRACED * 4)]
     sources, sensors = _sources(estimator), survey.at(columns[doubtful])
-    rotations = np.full(len(sources), task.rotation)
-    lit = yield from quick_direct_lux(task.study.interior.tracer, task.brief.luminaire, sources, rotations, sensors)
-    free = yield from quick_direct_lux(None, task.brief.luminaire, sources, rotations, sensors)
+    angles = task.angles(sources)
+    lit = yield from quick_direct_lux(task.study.interior.tracer, task.brief.luminaire, sources, angles, sensors)
+    free = yield from quick_direct_lux(None, task.brief.luminaire, sources, angles, sensors)
     is_shaded = lit.sum(axis=0) < (1 - _SHADED) * free.sum(axis=0)
     return np.asarray(columns[doubtful[is_shaded | (shares[doubtful] < min(u0, _OUT_OF_REACH))]])
 
@@ -58,9 +61,7 @@ def shading_object(estimator: Estimator, columns: Ints) -> Steps[str]:
     task, sources = estimator.task, _sources(estimator)
     tracer = task.study.interior.tracer
     sensors = task.receivers.survey.at(columns[:: len(columns) // 20 + 1])
-    free = yield from quick_direct_lux(
-        None, task.brief.luminaire, sources, np.full(len(sources), task.rotation), sensors
-    )
+    free = yield from quick_direct_lux(None, task.brief.luminaire, sources, task.angles(sources), sensors)
     starts = np.tile(sensors.origins(tracer), (len(sources), 1))
     spans = np.repeat(sources, len(sensors), axis=0) - starts
     hits = yield from tracer.trace_all(starts, spans / norm(spans)[:, None], norm(spans) - _BEHIND, layers=1)
@@ -73,3 +74,24 @@ def shading_object(estimator: Estimator, columns: Ints) -> Steps[str]:
 def _sources(estimator: Estimator) -> Floats:
     positions = estimator.task.response.positions
     return np.random.default_rng(0).permutation(positions)[:_MOST_SOURCES]
+
+
+def shade_note(shades: tuple[Shade, ...]) -> str:
+    """Return what is to be said of the places that cannot be lit."""
+    count = sum(len(shade.points) for shade in shades)
+    names = list(dict.fromkeys(f"'{shade.name}'" for shade in shades if shade.name))
+    cause = f"in the shade of {', '.join(names[:4])}" if names else "far from every allowed position"
+    return (
+        f"{count} point{'s lie' if count > 1 else ' lies'} {cause}, where no even layout gives enough light. "
+        "The plan marks the place. Leave that area out, or give it a luminaire of its own."
+    )
+
+
+def with_shades(option: Option, estimator: Estimator, unlit: Ints) -> Steps[Option]:
+    """Return an option with those of some columns, which were set aside, that it leaves dark."""
+    task = estimator.task
+    reading = np.zeros(len(task.fixed))
+    for zone, columns in task.receivers.survey.zones.items():
+        reading[columns] = option.readings[zone]
+    dark = unlit[reading[unlit] < IN_HAND * (task.brief.targets.u0 or 0) * option.readings[PLANE].mean()]
+    return replace(option, shades=(yield from shades_of(estimator, dark))) if len(dark) else option

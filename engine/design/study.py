@@ -11,7 +11,7 @@ from ..base import limits
 from ..base.arrays import Floats, Ints, at_height, digest
 from ..base.steps import TICK, Steps, stage
 from ..geometry.interior import Interior
-from ..geometry.layout import Layout, Placement, centres_of
+from ..geometry.layout import Layout, Placement, alike, centres_of
 from ..light.direct import Sensors, direct_lux
 from ..light.glare import glare_terms
 from ..light.quality import QUALITIES
@@ -31,7 +31,7 @@ _FULL_RAYS_SENSORS = 500  # with fewer points on the plane, each gathers with mo
 _MOST_BOOST = 3
 _OTHER_ZONES = 0.5  # of the plane's rays: their means count, and their minima hardly do
 _LARGE_ROOM = 300  # m²
-_KEPT = 3  # surveys and responses, so that a comparison or a turn finds its own again
+_KEPT, _RESPONSES_KEPT = 3, 4  # surveys and responses, so that a comparison, a turn or a layer finds its own again
 _POSES_KEPT = 3, 50  # for each luminaire of a layout, and besides: enough for its alternatives
 _Pose = tuple[object, ...]
 
@@ -145,21 +145,30 @@ class Study:
         return Receivers(survey, (yield from self.transport.gather(sensors, rays)))
 
     def response(
-        self, luminaire: Luminaire, rotation: float, positions: Floats, targets: Targets, spacing: float | None
+        self, luminaire: Luminaire, angles: Floats, positions: Floats, targets: Targets, spacing: float | None
     ) -> Steps[Response]:
-        """Return the light from each of some positions (n, 3) on its own. All is in the room's frame."""
-        key = digest(luminaire.key, float(rotation), positions, survey_key(targets), spacing)
+        """Return the light from each of some positions (n, 3) on its own, at `angles` (n, 3) of the room's frame."""
+        key = digest(luminaire.key, angles, positions, survey_key(targets), spacing)
         if key not in self._responses:
             receivers = yield from stage(self.receivers(targets, spacing), 0, 0.25)
             values = len(positions) * receivers.survey.width
             limits.require_at_most(values, limits.RESPONSE_VALUES, "pairs of position and point", "Use a coarser grid")
-            sources = yield from self.place(luminaire, rotation, positions)
-            total = yield from stage(self.direct(sources, receivers.survey), 0.25, 0.55)
-            shot, _ = yield from stage(self.transport.shoot(sources, self.quality.search_rays), 0.55, 0.8)
+            total, shots, order = np.empty((len(positions), receivers.survey.width), "f4"), [], []
+            shares = np.linspace(0.25, 0.8, 2 * len(groups := alike(angles)) + 1)
+            for index, (orientation, group) in enumerate(groups):
+                start, middle, end = shares[2 * index : 2 * index + 3]
+                sources = yield from self._place(luminaire, orientation, positions[group])
+                total[group] = yield from stage(self.direct(sources, receivers.survey), start, middle)
+                shots.append(
+                    (yield from stage(self.transport.shoot(sources, self.quality.search_rays), middle, end))[0]
+                )
+                order.append(group)
+            shot = Sparse.stacked(shots, len(self.transport.patches))
             indirect = yield from stage(self.transport.indirect_lux(shot, receivers.gathered), 0.8, 1)
+            indirect = indirect[np.argsort(np.concatenate(order))] if len(order) > 1 else indirect
             total[:, : indirect.shape[1]] += indirect
             self._responses[key] = Response(positions, total, indirect)
-            _forget_oldest(self._responses, _KEPT)
+            _forget_oldest(self._responses, _RESPONSES_KEPT)
         return self._responses[key]
 
     def light(self, layout: Layout, luminaires: dict[str, Luminaire]) -> Steps[Lighting]:
@@ -202,6 +211,14 @@ class Study:
         gathered = (yield from receivers.gathered.times(lighting.patch_lux))[:, 0]
         reading[: survey.gathering] += gathered
         reading[survey.width :] += survey.interpolated(gathered, np.arange(survey.width, len(reading)))
+        return reading
+
+    def glare_of(self, layout: Layout, receivers: Receivers) -> Floats:
+        """Return a reading (columns,) with only the glare of some luminaires, of a layout that was just read."""
+        survey = receivers.survey
+        reading, glare = np.zeros(survey.width), slice(survey.gathering, survey.width)
+        for placement in layout:
+            reading[glare] += placement.level**2 * receivers.direct[_pose(placement)][glare]
         return reading
 
     def place(self, luminaire: Luminaire, rotation: float, centres: Floats) -> Steps[Sources]:

@@ -6,11 +6,13 @@ from functools import partial
 import numpy as np
 
 from ..base import limits
-from ..base.arrays import SQUARE, Floats, Ints, turn
+from ..base.arrays import Floats, Ints
 from ..base.steps import Steps
+from ..geometry.layout import Layout
+from ..geometry.outline import Outline
+from ..search.choices import Choices
 from ..search.patterns.breeding import Breeder
-from ..search.patterns.genome import Rules
-from ..search.patterns.lines import Axis
+from ..search.patterns.genome import Drawing
 from ..search.patterns.placing import Candidate, Placer, near_count
 from ..search.patterns.pool import Pool
 from ..search.patterns.schemes import schemes_for
@@ -19,11 +21,11 @@ from ..standard.plane import pool_radius
 from .barriers import barriers_in, is_open
 from .estimate import Estimator
 from .positions import PatternCeiling
-from .result import Option
-from .shading import shades_of, shading_object, unlit_columns
+from .result import LayerRecord, Option
+from .rules import found_in, rules_for
+from .shading import IN_HAND, shading_object, unlit_columns, with_shades
 from .task import SearchTask
 
-_CLOSEST_FREE, _BODY_GAP = 0.3, 0.05  # m between free luminaires' centres, and between their bodies
 _RECTANGLE = 0.99  # of its bounds that a room of four walls must fill
 _FIRST_TRY = 0.88  # of the count that the means need if luminaires are spread everywhere
 # More luminaires than these make no room more even, and a solid block of them. Only Em may ask for more.
@@ -32,53 +34,42 @@ _BEYOND_EM = 1.3
 _MOST_LUMINAIRES = limits.POSITIONS // 4
 _WORTH_APPROACHING = 1.2  # times the cost of meeting the rest, which a criterion out of reach may add
 _APPROACHES = 4  # bisections
-_IN_HAND = 1.02  # U0 asked for beside shaded points, as leaving those out raises the mean
 _NEARLY = 0.85  # a ratio from which breeding may still reach a criterion
 _LOWEST_TRIED, _EM_RELAXED = 0.5, 0.75  # of the count, when a criterion is relaxed to see what it costs
 _MORE_EVEN = 1.03  # times the U0, to be worth offering
 
 
-def rules_for(task: SearchTask, is_plain: bool) -> Rules:
-    """Return what patterns must keep to: the walls, each other, and any tiles."""
-    body, setting_out, lattice = task.brief.luminaire.body, task.setting_out, task.lattice
-    extent = np.ptp(turn(SQUARE * [body.x, body.y], 0 if body.round else task.brief.rotation), axis=0)
-    axes = []
-    for axis, side in enumerate(extent.tolist()):
-        if setting_out is None:
-            module = 0.0 if lattice.modules is None else float(lattice.modules[axis])
-            reach = lattice.low[axis] - max(module, 1) / 10, lattice.high[axis] + max(module, 1) / 10
-            axes.append(
-                Axis(0, max(side - 2e-3, 0.05), module, float(lattice.low[axis]), reach if module else Axis.reach, True)
-            )
-            continue
-        clearance = max(setting_out.wall_distance[axis], side / 2)
-        if setting_out.on_tiles:
-            origin = setting_out.centre[axis] if setting_out.is_fixed or task.brief.search.method != "tidy" else None
-            axes.append(
-                Axis(
-                    clearance,
-                    max(side - 2e-3, 0.05),
-                    setting_out.tile[axis],
-                    origin,
-                    may_differ=setting_out.is_fixed or not is_plain,
-                )
-            )
-        else:
-            axes.append(Axis(clearance, max(side + _BODY_GAP, _CLOSEST_FREE)))
-    return Rules((axes[0], axes[1]), (float(extent[0]), float(extent[1])), bool(task.brief.targets.tasks))
+def record_of(task: SearchTask, drawing: Drawing) -> LayerRecord:
+    """Return what a result keeps of a drawing."""
+    departures = tuple(dict.fromkeys(drawing.departures))
+    return LayerRecord(task.brief.arrangement.kind, drawing.words, departures, found_in(task, drawing))
 
 
-def start_patterns(task: SearchTask) -> Steps["PatternSearch"]:
-    """Return the pattern search for a task, ready to run."""
+def start_patterns(
+    task: SearchTask, within: Outline | None = None, has_locks: bool | None = None
+) -> Steps["PatternSearch"]:
+    """Return the pattern search for a task, ready to run.
+
+    Patterns may also be centred `within` the floor that other layers leave. Those layers count as locked, so
+    `has_locks` then says whether any luminaire really is.
+    """
     outline, barriers, brief = task.study.interior.outline.turned(-task.rows), barriers_in(task), task.brief
+    has_locks = bool(brief.locked) if has_locks is None else has_locks
     # In a plain room, what one even array leaves dark is for another even array to light.
     is_rectangle = len(outline.segments) == 4 and outline.area > _RECTANGLE * outline.size.prod()
-    is_plain = is_rectangle and not (len(barriers) or brief.targets.tasks or brief.keep_outs or brief.locked)
+    is_plain = is_rectangle and not (len(barriers) or brief.targets.tasks or brief.keep_outs or has_locks)
     rules = rules_for(task, is_plain)
     schemes = yield from schemes_for(outline, rules, barriers, partial(is_open, task))
+    if within:
+        schemes += yield from schemes_for(within.turned(-task.rows), rules, barriers[:0], partial(is_open, task))
     search = PatternSearch(task, Placer(schemes, rules, PatternCeiling(task), brief.search.symmetry))
-    search.breeder.allows_extras = not is_plain
+    search.breeder.allows_extras = not (is_plain or rules.is_fixed)
     return search
+
+
+def _is_counted(choices: Choices) -> bool:
+    """Return whether the user's choices settle how many luminaires there are, however many that is."""
+    return all(each.count or each.pitch for each in (choices.along, choices.across))
 
 
 class PatternSearch:
@@ -87,9 +78,10 @@ class PatternSearch:
     def __init__(self, task: SearchTask, placer: Placer) -> None:
         self.task, self.estimator, search = task, Estimator(task), task.brief.search
         self.pool = Pool(self.estimator)
-        self.breeder = Breeder(placer, self.pool, self._count_range, search.seed, search.effort)
+        self.breeder = Breeder(placer, self.pool, self.count_range, search.seed, search.effort)
         self.needs: Floats = np.ones(self.estimator.count)
         self.missed: list[str] = []
+        self.relaxed: Layout | None = None  # what would do without the criterion that sets the count
         self._unlit: Ints = np.zeros(0, int)
 
     def run(self) -> Steps[Candidate | None]:
@@ -106,7 +98,7 @@ class PatternSearch:
                 continue
             self.missed.append(key)
             if key == "u0" and (yield from self._set_shade_aside()):
-                needs[index] = _IN_HAND
+                needs[index] = IN_HAND
                 if (yield from self._is_reachable(needs)):
                     continue
             needs[index] = 0
@@ -122,15 +114,9 @@ class PatternSearch:
         """Return a candidate with its full evaluation, and with the places that it cannot light."""
         task, drawing = self.task, candidate.drawing
         option = yield from task.measure(label, task.layout(task.in_room(candidate.positions), candidate.turns))
-        option = replace(option, pattern=drawing.words, departures=tuple(dict.fromkeys(drawing.departures)))
-        if not len(self._unlit):
-            return option
-        reading = np.zeros(len(task.fixed))
-        for zone, columns in task.receivers.survey.zones.items():
-            reading[columns] = option.readings[zone]
-        least = _IN_HAND * (task.brief.targets.u0 or 0) * option.readings[PLANE].mean()
-        dark = self._unlit[reading[self._unlit] < least]
-        return replace(option, shades=(yield from shades_of(self.estimator, dark))) if len(dark) else option
+        record = record_of(task, drawing)
+        option = replace(option, pattern=record.pattern, departures=record.departures, layers=(record,))
+        return (yield from with_shades(option, self.estimator, self._unlit))
 
     def most_even(self, best: Candidate) -> Steps[Candidate | None]:
         """Return a near equal of the best pattern whose U0 is clearly higher, if there is one."""
@@ -161,6 +147,8 @@ class PatternSearch:
         index = min(savings, key=lambda each: len(savings[each]))
         if estimator.keys[index] == "lux":
             return "Em sets the number of luminaires."
+        if estimator.keys[index].startswith(("wall", "ceiling", "task")):
+            self.relaxed = self.task.layout(self.task.in_room(savings[index].positions), savings[index].turns)
         count = len(savings[index]) + len(self.task.brief.locked)
         note = f"'{estimator.labels[index]}' sets the number of luminaires: without it, {count} would do."
         if estimator.keys[index] == "u0":
@@ -180,7 +168,8 @@ class PatternSearch:
         labels = [self.estimator.labels[index] for index in np.flatnonzero(misses[misses.sum(axis=1).argmin()])]
         return f"{' and '.join(map(repr, labels))} together set the number of luminaires." if len(labels) > 1 else ""
 
-    def _count_range(self, needs: Floats) -> tuple[float, float]:
+    def count_range(self, needs: Floats) -> tuple[float, float]:
+        """Return the fewest luminaires that are worth trying for some needs, and the most."""
         task, luminaire = self.task, self.task.brief.luminaire
         needed = self.estimator.counts_needed(needs)
         throw = float(np.median(task.response.positions[:, 2]) - np.median(task.study.plane.points[:, 2]))
@@ -191,10 +180,12 @@ class PatternSearch:
         most = max(
             task.study.interior.outline.area / area_each, _BEYOND_EM * max(for_tasks, default=0) + 2, _ALWAYS_TRIED
         )
+        if task.brief.arrangement.choices:
+            return 0.0, _MOST_LUMINAIRES if _is_counted(task.brief.arrangement.choices) else most
         return _FIRST_TRY * float(needed.max(initial=0)), min(most, _MOST_LUMINAIRES)
 
     def _is_reachable(self, needs: Floats) -> Steps[bool]:
-        least, most = self._count_range(needs)
+        least, most = self.count_range(needs)
         if least > most:
             return False
         found = yield from self.breeder.climb(needs)

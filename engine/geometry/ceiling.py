@@ -82,14 +82,18 @@ def is_modular(body: Shape) -> bool:
     return bool(fits_module and not body.round and sides.max() > 1.5 * _MODULAR_SIDES[0])
 
 
-def set_out(interior: Interior, spec: GridSpec, luminaire: Luminaire, rotation: float = 0.0) -> SettingOut:
-    """Return how a room's grid is laid. What the user has fixed comes first, then a modelled ceiling."""
+def set_out(
+    interior: Interior, spec: GridSpec, luminaire: Luminaire, rotation: float = 0.0, angle: float | None = None
+) -> SettingOut:
+    """Return how a room's grid is laid. What is fixed, such as an `angle`, comes before a modelled ceiling."""
     is_asked_for = bool(spec.counts or spec.origin or spec.tile != USUAL_TILE)
     tiling = None if is_asked_for or spec.angle or spec.mounting == "free" else modelled_tiling(interior)
+    tiling = tiling if tiling and angle in (None, tiling.angle) else None
     suits_tiles = not is_pendant(luminaire) and bool(tiling or is_modular(luminaire.body))
     on_tiles = spec.mounting == "tiles" or (spec.mounting == "auto" and (is_asked_for or suits_tiles))
     tiling = tiling if on_tiles else None
-    angle = tiling.angle if tiling else spec.angle or (0.0 if spec.counts else _natural_angle(interior.outline))
+    if angle is None:
+        angle = tiling.angle if tiling else spec.angle or (0.0 if spec.counts else _natural_angle(interior.outline))
     low, high = interior.outline.turned(-angle).box + np.array([[1], [-1]]) * spec.wall_distance
     span = np.maximum(high - low, 0)
     tile = np.array(tiling.size if tiling else spec.tile)

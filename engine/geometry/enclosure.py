@@ -120,7 +120,7 @@ def from_bounds(corners: Floats, edges: Floats) -> Enclosure:
         size = np.ptp(points, axis=0)
         height = float(size[2])
         if len(corners) and height > _FLAT_SHARE * size[:2].min():
-            loops = chained(section(corners, min(_SECTION_HEIGHT, height / 2)))
+            loops = chained(section(corners, min(_SECTION_HEIGHT, height / 2)).round(7))
         else:
             if len(corners):
                 edges = corners[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2, 3)

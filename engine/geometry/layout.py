@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, Ints, turn
+from .surfaces import Frame
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class Placement:
 
     `rotation` is degrees anticlockwise from +X to C0. `tilt` and `roll` turn it about its own Y and X, as Blender's
     XYZ Euler angles do. `level` is its share of full output and power, and `luminaire` its `Luminaire.key`.
+    `layer` counts a room's layers from 0.
     """
 
     x: float
@@ -24,6 +26,8 @@ class Placement:
     tilt: float = 0.0
     roll: float = 0.0
     locked: bool = False
+    layer: int = 0
+    on_wall: bool = False
 
     @property
     def is_tilted(self) -> bool:
@@ -50,6 +54,12 @@ def centres_of(layout: Layout) -> Floats:
     return np.array([(p.x, p.y, p.z) for p in layout], float).reshape(-1, 3)
 
 
+def poses_of(layout: Layout, frame: Frame) -> Floats:
+    """Return the luminaires' x, y, z, rotation, tilt and roll (n, 6) in a frame."""
+    angles = np.array([(p.rotation - frame.angle, p.tilt, p.roll) for p in layout], float).reshape(-1, 3)
+    return np.hstack([frame.to_local(centres_of(layout)), angles])
+
+
 def same_light(a: Layout, b: Layout) -> bool:
     """Return whether two layouts differ only in order, locks, and the rounding of Blender's coordinates."""
     if len(a) != len(b) or not a:
@@ -64,3 +74,29 @@ def same_light(a: Layout, b: Layout) -> bool:
     for column in range(first.shape[1]):
         same &= np.abs(first[:, [column]] - second[:, column]) < (tolerance if column < 3 else 1e-3)
     return bool(same.any(axis=0).all() and same.any(axis=1).all())
+
+
+def orientation_of(angles: Floats) -> Floats:
+    """Return the matrix (3, 3) of a rotation, a tilt and a roll (3,)."""
+    rotation, tilt, roll = angles.tolist()
+    return Placement(0, 0, 0, rotation, tilt=tilt, roll=roll).orientation()
+
+
+def level_angles(rotations: Floats) -> Floats:
+    """Return the rotation, tilt and roll (n, 3) of level luminaires."""
+    return np.pad(np.asarray(rotations, float)[:, None], ((0, 0), (0, 2)))
+
+
+def angles_towards(rotations: Floats, ups: Floats) -> Floats:
+    """Return the rotation, tilt and roll (n, 3) that point luminaires' backs along unit vectors (n, 3)."""
+    x, y = turn(ups[:, :2], -rotations).round(6).T
+    tilt, roll = np.arctan2(x, ups[:, 2].round(6) + 0.0), -np.arcsin(y.clip(-1, 1))
+    return np.column_stack([rotations, np.degrees([tilt, roll]).T.round(1) + 0.0])
+
+
+def alike(angles: Floats) -> list[tuple[Floats, Ints]]:
+    """Return each distinct orientation (3, 3) among some angles (n, 3), with the rows that have it."""
+    if len(angles) and (angles == angles[0]).all():
+        return [(orientation_of(angles[0]), np.arange(len(angles)))]
+    distinct, which = np.unique(angles, axis=0, return_inverse=True)
+    return [(orientation_of(each), np.flatnonzero(which.ravel() == index)) for index, each in enumerate(distinct)]

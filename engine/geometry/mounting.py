@@ -8,6 +8,7 @@ from ..photometry.luminaire import Luminaire, Shape
 from . import joists
 from .enclosure import USUAL_HEIGHT
 from .interior import Interior
+from .layout import angles_towards
 from .rays import Tracer
 from .roles import LEVELS, Role
 from .surfaces import WALL_NORMAL_Z, Surfaces
@@ -142,3 +143,11 @@ def kept_out(positions: Floats, body: Shape, rotations: Floats | float, hulls: t
             spread = np.einsum("nj,kj->nk", turn(hull[:, :2], -rotation), axes)
             out[near] |= ~((along - half >= spread.max(axis=0)) | (along + half <= spread.min(axis=0))).any(axis=1)
     return out
+
+
+def along_the_ceiling(interior: Interior, positions: Floats, rotations: Floats) -> Floats:
+    """Return the angles (n, 3) at which luminaires at positions (n, 3) lie parallel to the ceiling over them."""
+    hits = interior.tracer.trace(positions - UP * _FLAT, UP, layers=1)
+    ups = np.tile(UP, (len(positions), 1))
+    ups[hits.rays] = -hits.normals
+    return angles_towards(rotations, ups)

@@ -208,6 +208,9 @@ class Model:
         )
 
 
+NO_MODEL = Model((), np.empty((0, 4, 4)), (), ())  # for a brief whose study is at hand
+
+
 def placed_boxes(boxes: Floats, matrices: Floats, frame: Frame) -> Floats:
     """Return the bounds (n, 2, 3) in a frame of boxes (n, 2, 3) placed by matrices (n, 4, 4)."""
     local = np.einsum("ij,njk->nik", np.linalg.inv(frame.matrix), matrices)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.arrays import Floats, Ints, dot, norm, transform
 from ..base.steps import TICK, Progress, Steps
-from ..geometry.layout import Placement
+from ..geometry.layout import alike
 from ..geometry.rays import Tracer
 from ..photometry.luminaire import Luminaire
 from .sources import Sources, gauss_points
@@ -100,9 +100,9 @@ def direct_lux(tracer: Tracer, sources: Sources, sensors: Sensors) -> Steps[Floa
 
 
 def quick_direct_lux(
-    tracer: Tracer | None, luminaire: Luminaire, centres: Floats, rotations: Floats, sensors: Sensors
+    tracer: Tracer | None, luminaire: Luminaire, centres: Floats, angles: Floats, sensors: Sensors
 ) -> Steps[Floats]:
-    """Return initial lux (n, sensors) for a search, from level luminaires at `centres` (n, 3) and `rotations` (n,).
+    """Return initial lux (n, sensors) for a search, from luminaires at `centres` (n, 3), with `angles` (n, 3).
 
     Each is four points from near, and one from afar, with one shadow ray. Without a tracer, nothing casts a shadow.
     """
@@ -110,10 +110,8 @@ def quick_direct_lux(
     size = max(luminaire.opening.x, luminaire.opening.y)
     origins = sensors.origins(tracer) if tracer else sensors.points
     rows = max(1, (tracer.caster.batch if tracer else _PAIRS_A_STEP) // max(len(sensors), 1))
-    for rotation in np.unique(rotations):
-        orientation = Placement(0, 0, 0, rotation).orientation()
+    for orientation, group in alike(angles):
         gauss = transform(gauss_points(luminaire.opening), orientation).astype("f4")
-        group = np.flatnonzero(rotations == rotation)
         for part in np.array_split(group, (len(group) - 1) // rows + 1):
             spans = (sensors.points - centres[part, None].astype("f4")).reshape(-1, 3)
             normals = np.tile(sensors.normals, (len(part), 1))

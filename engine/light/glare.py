@@ -10,7 +10,9 @@ import numpy as np
 
 from ..base.arrays import Floats, at_height, centres, dot, norm, pairs, transform, turn
 from ..base.steps import TICK, Steps
+from ..geometry.layout import Placement
 from ..geometry.rays import Tracer
+from ..photometry.beam import throw_of
 from ..photometry.luminaire import Luminaire
 from .direct import Sensors
 from .guth import position_index
@@ -80,6 +82,11 @@ def ugr_table(luminaire: Luminaire, spacing: float = 0.25) -> Floats:
     finishes = np.array(TABLE_REFLECTANCES)
     views = [[tabular_ugr(luminaire, x, y, view, finishes, spacing) for view in (0, 90)] for x, y in TABLE_ROOMS]
     return np.array(views).reshape(len(TABLE_ROOMS), -1)
+
+
+def is_tabular(placement: Placement, luminaire: Luminaire) -> bool:
+    """Return whether the table applies: it is for a level array of symmetrical beams over the whole room."""
+    return not (placement.is_tilted or placement.on_wall) and throw_of(luminaire) is None
 
 
 def outside_the_method(luminaire: Luminaire) -> str:

@@ -11,6 +11,7 @@ from ..base import limits
 from ..base.arrays import Floats
 from ..base.errors import FileError
 from ..base.text import decode_lines, read_bytes, to_number
+from ..design.layers.spec import MOST_LAYERS
 from ..geometry.layout import Placement
 
 _SEPARATORS = ",;\t| "
@@ -99,7 +100,7 @@ def read_points(path: Path) -> Floats:
 
 
 def read_layout(path: Path) -> list[LayoutRow]:
-    """Return a CSV file's luminaires: x, y, z, rotation, and optionally tilt, roll, level, luminaire, room."""
+    """Return a CSV file's luminaires: x, y, z and rotation, and any other columns that a layout file has."""
     table = _Table(path, limits.POSITIONS)
     rows = []
     if "rotation" not in table.header:
@@ -111,6 +112,12 @@ def read_layout(path: Path) -> list[LayoutRow]:
         level = table.number(line, cells, "level", default=1)
         if not 0 <= level <= 1:
             raise FileError(path.name, f"level is {level:g}", "Give a share from 0 to 1", line)
-        placement = Placement(x, y, z, rotation, table.text(cells, "luminaire"), level, tilt, roll)
+        layer = to_number(table.text(cells, "layer"))
+        layer = 1 if layer is None else layer  # a CAD program's layers have names
+        on_wall = table.number(line, cells, "on_wall", default=0)
+        if layer not in range(1, MOST_LAYERS + 1):
+            raise FileError(path.name, f"layer is {layer:g}", f"Give a whole number from 1 to {MOST_LAYERS}", line)
+        name = table.text(cells, "luminaire")
+        placement = Placement(x, y, z, rotation, name, level, tilt, roll, layer=int(layer) - 1, on_wall=bool(on_wall))
         rows.append(LayoutRow(placement, table.text(cells, "room"), line))
     return rows

@@ -4,13 +4,13 @@ from dataclasses import asdict
 from typing import Any
 
 from ..base.arrays import Floats, at_height
-from ..design.result import Result
+from ..design.result import LayerRecord, Result
 from ..geometry.layout import Layout
 from ..light.glare import screen_luminance
 from ..photometry.luminaire import Luminaire
 from ..standard.criteria import Assessment
 from ..standard.targets import NOT_CHECKED
-from .schedule import STALE
+from .schedule import STALE, marks, schedule
 
 
 def luminaire_data(luminaire: Luminaire) -> dict[str, Any]:
@@ -51,7 +51,14 @@ def result_data(result: Result) -> dict[str, Any]:
         "advice": result.advice,
         "warnings": result.warnings,
         "luminaires": _placements(result, result.layout),
-        "types": [luminaire_data(each) for each in result.used],
+        "types": [
+            luminaire_data(line.luminaire)
+            | {"mark": line.mark, "count": line.count, "rows": list(map(asdict, line.rows))}
+            for line in schedule(result)
+        ],
+        "layers": [_layer(result, index, record) for index, record in enumerate(result.option.layers)],
+        "glare": [asdict(each) | {"luminaire": result.luminaires[each.luminaire].name} for each in result.option.glare],
+        "offers": [asdict(each) | {"walls": [index + 1 for index in each.walls]} for each in result.offers],
         "points": (result.points.round(4) + 0.0).tolist(),
         "lux": result.lux.round(4).tolist(),
         "grid": site.grid,
@@ -98,7 +105,10 @@ def result_text(result: Result) -> str:
     """Return the verdict as the command line prints it."""
     figures = result.assessment
     lines = [f"{result.name}: {STALE + '. ' if result.stale else ''}{figures.verdict}", f"  {headline(figures)}"]
-    facts = [", ".join(each.name for each in result.used), result.option.pattern_text, result.bound_text]
+    facts = [
+        f"{e.mark}: {e.count} × {e.luminaire.name}" + f", in {e.rows_text}" * bool(e.rows) for e in schedule(result)
+    ]
+    facts += [result.option.pattern_text, result.bound_text, *glare_lines(result)]
     facts.append(f"Judged on {result.site.grid}")
     if standard := result.on_standard_grid:
         facts.append(f"On the standard's own grid: Em {standard.em:.0f} lx, U0 {standard.u0:.2f}")
@@ -115,8 +125,26 @@ def result_text(result: Result) -> str:
     for option in result.options if len(result.options) > 1 else ():
         other = result.assess(option)
         lines.append(f"  {'*' if option is result.option else '-'} {option.label}: {headline(other)}. {other.verdict}")
+    for offer in result.offers:
+        walls = f" walls={','.join(str(index + 1) for index in offer.walls)}" * bool(offer.walls)
+        lines.append(f"  Try: --layer {offer.kind} generic:{offer.product} mounting=free{walls}")
     lines += [f"  Note: {text}" for text in result.advice] + [f"  Warning: {text}" for text in result.warnings]
     return "\n".join(lines)
+
+
+def glare_lines(result: Result) -> list[str]:
+    """Return each layer's UGR with the table entry or the observers that it comes from, if UGR is a criterion."""
+    mark, glares = marks(result), result.option.glare if result.targets.ugr is not None else ()
+    sources = {True: "from its table at", False: "at observers,"}
+    return [f"{mark[each.luminaire]}: UGR {each.ugr:.1f} {sources[each.is_tabular]} {each.basis}." for each in glares]
+
+
+def _layer(result: Result, index: int, record: LayerRecord) -> dict[str, Any]:
+    along, across = record.found.along, record.found.across
+    found = {"count": along.count, "spacing": along.pitch, "offset": along.offset, "direction": record.found.direction}
+    found |= {"rows": across.count, "row_spacing": across.pitch, "row_offset": across.offset}
+    total = sum(p.layer == index for p in result.layout)
+    return {"kind": record.kind, "pattern": ", ".join([record.pattern, *record.departures]), "total": total} | found
 
 
 def _in_world(result: Result, points: Floats) -> list[list[float]]:

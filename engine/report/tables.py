@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from ..base.text import printable
 from ..design.result import Result
-from .schedule import STALE, schedule
+from .schedule import STALE, marks, schedule
 
 Cell = str | float | None
 
@@ -21,18 +21,21 @@ def schedule_csv(results: list[Result]) -> bytes:
             price = line.price
             names = [result.name, line.mark, each.name, each.manufacturer, each.source, "yes" if each.generic else "no"]
             figures = [line.count, round(each.flux), each.watts, line.watts, each.ra, each.kelvin]
-            rows.append([*names, *figures, price, price and price * line.count, _status(result)])
-    return _csv(f"{header} price total_price status", rows)
+            rows.append([*names, *figures, price, price and price * line.count, _status(result), line.rows_text])
+    return _csv(f"{header} price total_price status rows", rows)
 
 
 def layout_csv(results: list[Result]) -> bytes:
     """Return one row for each luminaire, in world metres and degrees."""
     rows: list[list[Cell]] = []
     for result in results:
+        mark = marks(result)
         for p in result.layout:
             name = result.luminaires[p.luminaire].name
-            rows.append([p.x, p.y, p.z, p.rotation, p.tilt, p.roll, p.level, name, result.name, _status(result)])
-    return _csv("x y z rotation tilt roll level luminaire room status", rows)
+            pose = [p.x, p.y, p.z, p.rotation, p.tilt, p.roll]
+            more: list[Cell] = [mark[p.luminaire], p.layer + 1, int(p.on_wall)]
+            rows.append([*pose, p.level, name, result.name, _status(result), *more])
+    return _csv("x y z rotation tilt roll level luminaire room status mark layer on_wall", rows)
 
 
 def points_csv(results: list[Result]) -> bytes:

@@ -17,6 +17,7 @@ EDGE = "plane:edge"
 STANDARD_GRID = "plane:standard"
 WALL = "wall:"
 ROOM_EYES = "eyes:room"
+AIMED = "ugr:observers"
 SCREENS = "screen_luminance"
 
 
@@ -152,6 +153,17 @@ def glare_zone(eyes: str) -> str:
     return eyes.replace("eyes", "glare")
 
 
+def aimed_zone(eyes: str) -> str:
+    """Return the reading that holds the part of `glare_zone` from luminaires that the table does not apply to."""
+    return eyes.replace("eyes", "aimed")
+
+
+def worst_ugr(readings: dict[str, Floats]) -> float | None:
+    """Return the worst UGR that any observer has from the luminaires that the table does not apply to."""
+    eyes = [zone for zone in readings if zone.startswith("eyes:") and len(readings.get(aimed_zone(zone), ()))]
+    return max((float(ugr(readings[aimed_zone(zone)], readings[zone]).max()) for zone in eyes), default=None)
+
+
 def assess(
     layout: Layout,
     luminaires: dict[str, Luminaire],
@@ -174,8 +186,14 @@ def assess(
     has_area = all(luminaire.opening.area for luminaire in used)
     is_level = not any(p.is_tilted for p in layout)
     if targets.ugr is not None:
-        glare = Criterion("ugr", "UGR (tabular)", tabular, targets.ugr, "", 1, True, _ADVICE["ugr"])
-        criteria.append(_so_far(glare, has_area and is_level))
+        aimed = worst_ugr(readings)
+        if tabular is not None or aimed is None:
+            glare = Criterion("ugr", "UGR (tabular)", tabular, targets.ugr, "", 1, True, _ADVICE["ugr"])
+            criteria.append(_so_far(glare, has_area and (is_level or aimed is not None)))
+        if aimed is not None:
+            key = "ugr" if tabular is None else AIMED
+            glare = Criterion(key, "UGR (at observers)", aimed, targets.ugr, "", 1, True, _ADVICE["aimed"])
+            criteria.append(_so_far(glare, has_area))
     if targets.ra is not None:
         ra = Criterion(
             "ra", "Ra", min((each.ra for each in used if each.ra), default=None), targets.ra, advice=_ADVICE["ra"]
@@ -205,6 +223,7 @@ _ADVICE = {
     "walls": "Use a wider beam, allow positions nearer the walls, or add wall washers.",
     "ceiling": "Use a luminaire with upward light, such as a pendant, or a lighter floor.",
     "ugr": "Use a luminaire with better shielding, a larger luminous area or less output.",
+    "aimed": "Keep aimed luminaires nearer what they light, or use better shielded ones.",
     "ra": "Choose a light source with better colour rendering.",
     "power": "Use a more efficient luminaire, or let the search dim to the target.",
 }

@@ -19,6 +19,7 @@ BACKGROUND_WIDTH = 3.0
 _BOARD_REACH = 0.35  # m from a board's middle plane within which its face is looked for
 _OPEN_SPACE = 50  # m before a board: any more is as good
 _CLOSEST = 0.1  # m between the points of a task area
+_ON_A_BOARD = 0.15  # m, at most, for a fine verdict: light from close by falls off quickly down its face
 _WALL_BAND = 0.15  # of the room's height, at most, left out along floor and ceiling
 _MOST_SENSORS = 400  # about, on the walls, on the ceiling or at eye height
 _MOST_OBSERVERS = 60
@@ -91,7 +92,8 @@ def _board(interior: Interior, corners: Floats, closest: float) -> Steps[Sensors
     """Return sensors on the face of an upright or sloping task that has the more open space before it."""
     sides = corners[[1, 3]] - corners[0]
     size, normal = norm(sides), unit(np.cross(*sides))
-    shares = cell_centres(np.zeros(2), np.ones(2), np.ceil(size / max(min(largest_spacing(size), closest), _CLOSEST)))
+    widest = max(min(largest_spacing(size), _ON_A_BOARD if np.isfinite(closest) else np.inf), _CLOSEST)
+    shares = cell_centres(np.zeros(2), np.ones(2), np.ceil(size / np.clip(closest, _CLOSEST, widest)))
     middle, faces = corners[0] + np.einsum("ns,sk->nk", shares, sides), []
     for way in (normal, -normal):
         starts = middle + way * _BOARD_REACH

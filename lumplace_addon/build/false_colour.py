@@ -12,11 +12,13 @@ from bpy.types import Material, Mesh, Scene
 from mathutils import Matrix
 from mathutils.geometry import delaunay_2d_cdt
 
-from ...engine.base.arrays import Floats, Ints, at_height, digest
+from ...engine.base.arrays import Floats, Ints, at_height, digest, quads
 from ...engine.design.result import Result, Site
 from ...engine.geometry.outline import distance_to, hatching, outline_of
+from ...engine.geometry.walls import walls_of
 from ...engine.light.direct import Sensors
 from ...engine.report import palette
+from ...engine.report.boards import boards_of
 from ...engine.report.isolux import isolux_lines
 from ...engine.report.schedule import STALE
 from ..read.evaluated import array_of, unit_scale
@@ -64,6 +66,7 @@ def draw_plane(scene: Scene, room: Room, result: Result) -> None:
         if (obj.show_in_front, obj.hide_viewport) != (display.in_front, not display.show):
             obj.show_in_front = display.in_front
             obj.hide_viewport = not display.show
+    _draw_boards(scene, room, result, top)
     surfaces: list[Any] = tags.objects_of(scene, room.uid, tags.SURFACES)
     for obj in surfaces:
         if not display.surfaces:
@@ -74,17 +77,36 @@ def draw_plane(scene: Scene, room: Room, result: Result) -> None:
             _paint(obj.data, _faded(palette.ramp(lux / top), result))
 
 
-def draw_surfaces(scene: Scene, room: Room, site: Site, sensors: Sensors, quads: Ints, lux: Floats) -> None:
+def _draw_boards(scene: Scene, room: Room, result: Result, top: float) -> None:
+    """Colour the face of each board, on the plane's scale."""
+    sheets, shown = boards_of(result), settings_of(scene).display.show
+    if not (sheets and shown):
+        remove(tags.objects_of(scene, room.uid, tags.BOARDS))
+        return
+    points, faces = list[Floats](), []
+    for board in sheets:
+        faces.append(quads(np.arange(board.lux.size).reshape(board.lux.shape)) + sum(map(len, points)))
+        points.append(board.nodes)
+    obj, lux = _object(scene, room, tags.BOARDS, result.site), np.concatenate([each.lux.ravel() for each in sheets])
+    if obj.mode != "EDIT":
+        fill_mesh(obj.data, np.vstack(points) / unit_scale(scene), np.vstack(faces))
+        _set_values(obj.data, LUX, lux)
+        _paint(obj.data, _faded(palette.ramp(lux / top), result))
+
+
+def draw_surfaces(scene: Scene, room: Room, site: Site, sensors: Sensors, faces: Ints, lux: Floats) -> None:
     """Make the mesh over a room's floor, walls and ceiling, with initial lux. `draw_plane` colours it."""
     obj = _object(scene, room, tags.SURFACES, site)
-    fill_mesh(obj.data, (sensors.points + 0.01 * sensors.normals) / unit_scale(scene), quads)
+    fill_mesh(obj.data, (sensors.points + 0.01 * sensors.normals) / unit_scale(scene), faces)
     _set_values(obj.data, _INITIAL, lux)
 
 
 def _object(scene: Scene, room: Room, role: str, site: Site) -> Any:
     found: list[Any] = tags.objects_of(scene, room.uid, role)
     if not found:
-        name = {tags.PLANE: "Working Plane", tags.OVERLAY: "Legend", tags.SURFACES: "Surfaces"}[role]
+        name = {tags.PLANE: "Working Plane", tags.OVERLAY: "Legend", tags.SURFACES: "Surfaces", tags.BOARDS: "Boards"}[
+            role
+        ]
         mesh = tags.mark(bpy.data.meshes.new(name), tags.SHARED)
         mesh.materials.append(shared(bpy.data.materials, "false colour", _material))
         found = [new_object(results_collection(scene, room), name, mesh, role, room.uid)]
@@ -169,6 +191,8 @@ def _overlay(result: Result, display: DisplaySettings, top: float, legend: bool)
     for wall, figures in result.walls if display.values else ():
         label = f"{wall.name}: {figures.em:.0f}"
         sketch.text(wall.label_place(0.7 * sketch.size, 0.25 * sketch.size * len(label)), label, _WHITE, 0.8, _DARK)
+    for index, wall in enumerate(walls_of(outline) if legend and not (display.values and result.walls) else ()):
+        sketch.text(wall.label_place(0.6 * sketch.size, 0.6 * sketch.size), str(index + 1), _WHITE, 0.7, _DARK)
     points, lux = result.shown_points
     if not display.values:  # the dots show what is assessed, and so where the border is
         sketch.quads(np.vstack([points, site.edge])[:, None, :2] + _DIAMOND * 0.1 * sketch.size, _WHITE)

@@ -52,6 +52,8 @@ def add_luminaire(scene: Scene, collection: Collection, room_id: str, placement:
         collection, name, _body(storage.luminaire_of(scene, placement.luminaire), scale), tags.LUMINAIRE, room_id
     )
     obj[tags.TYPE] = placement.luminaire
+    if placement.layer or placement.on_wall:
+        obj[tags.LAYER], obj[tags.ON_WALL] = placement.layer, placement.on_wall
     obj.location = [value / scale for value in (placement.x, placement.y, placement.z)]
     obj.rotation_euler = [math.radians(angle) for angle in (placement.roll, placement.tilt, placement.rotation)]
     obj.lock_scale, obj.color = (True, True, True), (1, 0.72, 0.25, 1)

@@ -2,14 +2,17 @@
 
 import argparse
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 
 from ...engine import VERSION
 from ...engine.base.text import to_number
+from ...engine.design.layers.spec import KINDS
 from ...engine.design.result import RANKINGS
 from ...engine.geometry.ceiling import MOUNTINGS
 from ...engine.light.quality import QUALITIES
+from ...engine.photometry.generic import GENERIC_NAMES
 from ...engine.photometry.luminaire import Luminaire
 from ...engine.report.exports import FORMATS
 from ...engine.search.settings import METHODS
@@ -38,6 +41,10 @@ LIMIT_FLAGS = {
     "screen_luminance": (1, 1_000_000, "greatest cd/m² from 65°: 3000 for bright screens, 1500 for dim"),
 }
 CORRECTIONS = ("flux", "opening", "body", "kelvin")
+LAYER_SETTINGS = (
+    *("count", "rows", "spacing", "row_spacing", "offset", "row_offset", "direction"),
+    *("walls", "guide", "height", "tilt", "follows_slope", "end_to_end", "mounting", "suspension", "rotation"),
+)
 PAPER_FLAGS = {
     "population": (4, 5000),
     "generations": (1, 10_000),
@@ -72,6 +79,13 @@ def _one_or_two(low: float, high: float) -> Callable[[str], tuple[float, ...]]:
         return _numbers("X or X,Y", (low, high), (low, high))(word if "," in word else f"{word},{word}")
 
     return convert
+
+
+def _counts(word: str) -> tuple[float, ...]:
+    parts = re.split(r"\s*[x×*,]\s*", word.lower())
+    if len(parts) != 2:
+        raise argparse.ArgumentTypeError(f"'{word}' should be two counts, such as 4x3")
+    return tuple(map(_within(1, 500, True), parts))
 
 
 def _price(word: str) -> tuple[str, float]:
@@ -154,7 +168,7 @@ def _design_flags(command: argparse.ArgumentParser) -> None:
         action="extend",
         default=[],
         metavar="FILE",
-        help="LDT, IES or GLDF files, a folder, or generic:panel|louvre|downlight|pendant",
+        help="LDT, IES or GLDF files, a folder, or generic:" + "|".join(GENERIC_NAMES),
     )
     add("--save", type=Path, metavar="OUT.blend", help="save the scene with the results in it")
     add = command.add_argument_group("targets").add_argument
@@ -217,8 +231,20 @@ def _search_flags(command: argparse.ArgumentParser) -> None:
     add("--effort", type=_within(0.1, 100), metavar="X", help="search longer or shorter")
     add("--turn", action=argparse.BooleanOptionalAction, help="also try the luminaires at 90°")
     add("--dim", action=argparse.BooleanOptionalAction, help="dim to the target")
-    add("--rank", choices=RANKINGS, help="how to rank several luminaires")
+    add("--rank", choices=RANKINGS, help="how to rank several luminaires, or layers")
     add("--price", type=_price, action="append", default=[], metavar="FILE=PRICE", help="a luminaire's price")
+    layers = f"Kinds: {', '.join(KINDS)}. Settings, as NAME=VALUE in metres and degrees: {', '.join(LAYER_SETTINGS)}."
+    add = command.add_argument_group("patterns and layers", layers).add_argument
+    add("--pattern", nargs="+", metavar=("KIND", "SETTING"), help="how the first layer is laid out")
+    add("--counts", type=_counts, metavar="NxM", help="fix its columns or modules, and its rows")
+    add(
+        "--layer",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("KIND", "FILE|SETTING"),
+        help="another layer, with its luminaire; may be repeated. They replace the saved ones, and 'none' adds none",
+    )
     add = command.add_argument_group("the paper's algorithm").add_argument
     for name, (low, high) in PAPER_FLAGS.items():
         add(f"--{name}", type=_within(low, high, isinstance(high, int)), metavar="N")

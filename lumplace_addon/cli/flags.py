@@ -3,6 +3,7 @@
 import argparse
 import difflib
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +12,14 @@ from bpy.types import Object, Scene
 from ...engine.base import codec
 from ...engine.base.errors import LumPlaceError
 from ...engine.report.csv_input import read_points
-from ..jobs import live
+from ..jobs.quiet import quietly
 from ..read.places import is_automatic
 from ..read.settings import LIMITS, SURFACES
 from ..state import storage
 from ..state.declaring import Items
 from ..state.properties import Room, settings_of
 from .arguments import PAPER_FLAGS
+from .layers import apply_layers
 
 
 def find_object(scene: Scene, name: str) -> Object:
@@ -33,7 +35,7 @@ def find_object(scene: Scene, name: str) -> Object:
 def apply_flags(scene: Scene, room: Room, options: argparse.Namespace) -> None:
     """Let the flags that were given override a room's settings."""
     given = {name: value for name, value in vars(options).items() if value is not None}
-    with live.quietly():
+    with quietly():
         _apply_targets(room, given)
         for settings, names in (
             (room.targets, ["hours", "each_wall"]),
@@ -63,6 +65,7 @@ def apply_flags(scene: Scene, room: Room, options: argparse.Namespace) -> None:
             for obj in (find_object(scene, name) for name in given.get(flag, ())):
                 if all(each.object != obj for each in markers):
                     markers.add().object = obj
+        apply_layers(scene, room, given, partial(find_object, scene))
     for name, price in given.get("price", ()):
         _price(scene, name, price)
     for_tiles: list[str] = [name for name in ("tile", "tile_angle", "tile_origin", "wall_distance") if name in given]

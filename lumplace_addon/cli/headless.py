@@ -91,7 +91,10 @@ def _run(options: argparse.Namespace) -> bool:
             else pipeline.optimize_room
         )
         batch = drain(pipeline.for_rooms(job, scene.session_uid, room_ids))
-        results = [pipeline.commit(scene, each) if options.save else each.result for each in batch.outcomes]
+        results = [
+            pipeline.commit(scene, each) if options.save else storage.marked(scene, each.result)
+            for each in batch.outcomes
+        ]
         failures = batch.failures
     for message in [*refusals, *(f"{name}: {reason}" for name, reason in failures.items())]:
         print(f"lumplace: {message}", file=sys.stderr)

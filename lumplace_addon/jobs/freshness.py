@@ -2,31 +2,36 @@
 
 import contextlib
 from dataclasses import replace
+from typing import cast
 
 from bpy.types import Scene
 
 from ...engine.base import codec
 from ...engine.base.arrays import Floats, Ints, digest
-from ...engine.base.errors import LumPlaceError
+from ...engine.base.errors import LumPlaceError, RoomError
 from ...engine.base.steps import TICK, Steps, drain
 from ...engine.design.evaluation import revise
 from ...engine.design.fingerprint import fingerprint_of, geometry_key
+from ...engine.design.layers.editing import edited
 from ...engine.design.remarks import remarks_on
 from ...engine.design.result import Result
 from ...engine.design.study import Study
+from ...engine.geometry.ceiling import make_tiles
 from ...engine.geometry.layout import Layout, same_light
-from ...engine.geometry.surfaces import Model
+from ...engine.geometry.surfaces import NO_MODEL, Model
 from ...engine.light.direct import Sensors
 from ...engine.standard.survey import survey_key
 from ..build.false_colour import draw_plane, draw_surfaces
 from ..build.luminaires import fit_out
 from ..read.brief import read_brief
 from ..read.geometry import read_model
+from ..read.layers import read_choices
 from ..read.places import marker_objects, read_layout
 from ..read.settings import read_targets
 from ..state import storage, tags
-from ..state.properties import Room, settings_of
+from ..state.properties import Room, layers_of, settings_of
 from . import pipeline, studies
+from .casters import best_caster
 
 # Whether Refresh would search, by room, as of the last look at its luminaires. Panels must not read those.
 _searches_on_refresh: dict[str, bool] = {}
@@ -48,7 +53,7 @@ def rejudge(scene: Scene, room: Room) -> bool:
         return False
     types = result.luminaires | storage.embedded(scene, result.luminaires)
     result = replace(result.retargeted(targets), luminaires=types, prices=storage.prices(scene))
-    storage.store(room, result)
+    storage.store(room, storage.marked(scene, result))
     draw_plane(scene, room, result)
     return True
 
@@ -66,6 +71,9 @@ def follow(scene_id: int, room_id: str) -> Steps[None]:
         with contextlib.suppress(LumPlaceError):  # the reason for being out of date says so
             _searches_on_refresh[room.uid] = pipeline.refresh_searches(room, read_layout(scene, room))
         return
+    if result and any(layer.pattern.is_edited for layer in layers_of(room)):
+        yield from _follow_edits(scene, room, result)
+        return
     layout = read_layout(scene, room)
     if result:
         yield from _follow_result(scene, room, result, layout)
@@ -73,6 +81,41 @@ def follow(scene_id: int, room_id: str) -> Steps[None]:
         outcome = yield from pipeline.evaluate_room(scene, room)
         if (found := _find(scene_id, room_id)) and not found[1].revision:
             pipeline.commit(found[0], outcome)
+
+
+def _follow_edits(scene: Scene, room: Room, result: Result) -> Steps[None]:
+    """Draw the layers whose fields were changed anew. One that does not fit stays as it is, and says so."""
+    ids, revision, light = (scene.session_uid, room.uid), room.revision, room.light_key
+    indices = [index for index, layer in enumerate(layers_of(room)) if layer.pattern.is_edited]
+    study = studies.STUDIES.matching(room.uid, light)
+    brief = read_brief(scene, room, model=NO_MODEL if study else None)
+    if study is None:
+        keyed = yield from studies.STUDIES.study_of(brief, best_caster())
+        study = keyed.study if keyed.light == light else None
+    refusals, setting_out, before = {}, None, result
+    for index in indices if study else ():
+        try:
+            result, moved = yield from edited(cast(Study, study), brief, result, index)
+            brief, setting_out = replace(brief, layout=result.layout, library=result.luminaires), moved or setting_out
+        except RoomError as error:
+            refusals[index] = str(error)
+    tiles = (yield from make_tiles(study.interior, setting_out)) if study and setting_out else None
+    found = _find(*ids)
+    if found is None or found[1].revision != revision:
+        return
+    scene, room = found
+    if study is None:
+        mark(scene, room, "The room or its materials have changed.")
+    elif [read_choices(layer.pattern) for layer in layers_of(room)] == [
+        own.arrangement.choices for own in brief.each_layer
+    ]:
+        if tiles is not None and setting_out:
+            pipeline.lay_tiles(scene, room, tiles, setting_out.on_tiles)
+        pipeline.show(scene, room, result, places=result is not before)
+        for index in indices:
+            pattern = layers_of(room)[index].pattern
+            pattern.is_edited, pattern.refusal = False, refusals.get(index, "")
+        yield from follow(*ids)
 
 
 def _follow_result(scene: Scene, room: Room, result: Result, layout: Layout) -> Steps[None]:

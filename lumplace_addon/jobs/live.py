@@ -6,7 +6,6 @@ With nothing changing, no timer is registered and nothing runs.
 import contextlib
 import time
 import traceback
-from collections.abc import Iterator
 from typing import Any
 
 import bpy
@@ -20,8 +19,9 @@ from ..read import evaluated
 from ..read.geometry import READ
 from ..read.rendered import scenes_rendered
 from ..state import storage, tags
-from ..state.properties import Room, settings_of
+from ..state.properties import Room, layers_of, settings_of
 from . import freshness, pipeline, studies
+from .quiet import is_quiet
 
 STEP_SECONDS = 0.03  # about a frame, so that the viewport stays usable
 # Reading the whole scene on every mouse move would slow modelling, so that waits for a pause.
@@ -46,7 +46,6 @@ class _Pending:
         self.subject: tuple[int, str] = (0, "")
         self.signatures: dict[int, tuple[object, ...]] = {}
         self.errors: dict[tuple[int, str], str] = {}
-        self.quiet = False
 
 
 _pending = _Pending()
@@ -79,7 +78,7 @@ def check_soon(scene: Scene) -> None:
 
 def targets_changed(scene: Scene, room: Room) -> None:
     """Update the verdict at once, or as soon as new zones have been measured."""
-    if _pending.quiet or storage.newer_format(scene):
+    if is_quiet() or storage.newer_format(scene):
         return
     try:
         done = freshness.rejudge(scene, room)
@@ -87,16 +86,6 @@ def targets_changed(scene: Scene, room: Room) -> None:
         done = False
     if not done or is_updating(scene, room):
         follow_soon(scene, room.uid)
-
-
-@contextlib.contextmanager
-def quietly() -> Iterator[None]:
-    """Keep settings from rejudging results one by one while several are being set."""
-    before, _pending.quiet = _pending.quiet, True
-    try:
-        yield
-    finally:
-        _pending.quiet = before
 
 
 def step() -> float | None:
@@ -209,6 +198,7 @@ def on_update(scene: Scene, depsgraph: Depsgraph) -> None:
 
 def _is_marker(scene: Scene, obj: Object) -> bool:
     lists = [markers for room in settings_of(scene).rooms for markers in (room.seats, room.keep_outs, room.exclusions)]
+    lists += [layer.pattern.guides for room in settings_of(scene).rooms for layer in layers_of(room)]
     return any(each.object == obj for markers in lists for each in markers)
 
 

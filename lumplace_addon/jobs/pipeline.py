@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 import bpy
 from bpy.types import Scene
 
+from ...engine.base.arrays import Floats
 from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import Progress, Steps, stage
 from ...engine.design import solve
@@ -27,6 +28,7 @@ from ..read.rendered import is_enabled
 from ..state import storage, tags
 from ..state.properties import Room, scene_of, settings_of
 from .casters import best_caster
+from .layers import show_found
 from .studies import STUDIES
 
 
@@ -69,8 +71,12 @@ def refresh_room(scene: Scene, room: Room) -> Steps[Outcome]:
 def refresh_searches(room: Room, layout: Layout) -> bool:
     """Return whether `refresh_room` would search, given the luminaires as they stand."""
     result = storage.result_of(room)
-    if not layout or result is None or result.search is None:
+    if not layout or result is None:
         return not layout
+    if len(room.layers) + 1 > max(len(result.option.layers), *(p.layer + 1 for p in layout)):
+        return True  # a new layer has no luminaires to keep
+    if result.search is None:
+        return False
     # A product that was corrected since is no change by hand.
     types = result.luminaires | storage.embedded(scene_of(room), [p.luminaire for p in layout])
     originals = {key: each.corrected().key for key, each in types.items()}
@@ -115,31 +121,40 @@ def commit(scene: Scene, outcome: Outcome) -> Result:
             storage.embed(scene, luminaire)
     first = not room.revision
     storage.store_fingerprint(room, outcome.fingerprint)
-    if outcome.tiles is not None and is_automatic(scene, room):
-        place_grid(scene, room, outcome.tiles, outcome.on_tiles)
-        room.grid_key = grid_key(read_grid(scene, room))
-    show(scene, room, outcome.result, outcome.places)
+    if outcome.tiles is not None:
+        lay_tiles(scene, room, outcome.tiles, outcome.on_tiles)
+    result = show(scene, room, outcome.result, outcome.places)
     if first:
         views.show_colours()
-    return outcome.result
+    return result
 
 
-def show(scene: Scene, room: Room, result: Result, places: bool = False) -> None:
-    """Save a result and draw it. With `places`, its layout replaces the room's luminaires."""
+def lay_tiles(scene: Scene, room: Room, tiles: Floats, on_tiles: bool) -> None:
+    """Make a room's grid anew, unless it is the user's own."""
+    if is_automatic(scene, room):
+        place_grid(scene, room, tiles, on_tiles)
+        room.grid_key = grid_key(read_grid(scene, room))
+
+
+def show(scene: Scene, room: Room, result: Result, places: bool = False) -> Result:
+    """Save, draw and return a result. With `places`, its layout replaces the room's luminaires."""
+    result = storage.marked(scene, result)
     if places:
         blocks.unshare(scene, room)
         place_layout(scene, room, result.layout)
+        show_found(room, result)
     else:
         fit_out(scene, room)
     storage.store(room, result)
     draw_plane(scene, room, replace(result, stale=bool(room.stale)))
     blocks.purge()
+    return result
 
 
 def clear(scene: Scene, room: Room, with_grid: bool = False) -> None:
     """Remove a room's results, and nothing of the user's."""
     blocks.unshare(scene, room)
-    roles = [tags.LUMINAIRE, tags.LIGHT, tags.SOLID, tags.PLANE, tags.OVERLAY, tags.SURFACES]
+    roles = [tags.LUMINAIRE, tags.LIGHT, tags.SOLID, tags.PLANE, tags.OVERLAY, tags.SURFACES, tags.BOARDS]
     grids = [obj for obj in tags.objects_of(scene, room.uid, tags.GRID) if with_grid and is_automatic(scene, room)]
     in_use = {other.grid for other in settings_of(scene).rooms if other != room}
     blocks.remove(

@@ -25,8 +25,11 @@ from ..read.materials import read_material
 from ..read.places import is_automatic, is_space, read_grid, read_layout
 from ..read.settings import degrees, read_grid_spec
 from ..state import storage, tags
-from ..state.properties import Room, settings_of
+from ..state.copying import copy_group
+from ..state.layers import Layer
+from ..state.properties import Room, active_layer, layers_of, settings_of
 from . import freshness, live, pipeline
+from .quiet import quietly
 from .studies import enclosure_of, study_of
 
 _LEAST_BODY = 0.1  # m: a luminaire of no stated size still takes its position
@@ -75,9 +78,7 @@ def copy_settings(source: Room, target: Room) -> None:
     for name in ("luminaire", "rotation", "compare", "rank_by"):
         setattr(target, name, getattr(source, name))
     for group in ("targets", "calculation", "tiles", "search"):
-        own, theirs = getattr(source, group), getattr(target, group)
-        for name in (each.identifier for each in own.bl_rna.properties if not each.is_readonly and not each.is_hidden):
-            setattr(theirs, name, getattr(own, name))
+        copy_group(getattr(source, group), getattr(target, group))
 
 
 def remove_room(scene: Scene, room: Room) -> None:
@@ -88,12 +89,17 @@ def remove_room(scene: Scene, room: Room) -> None:
     settings_of(scene).active_index = max(0, min(settings_of(scene).active_index, len(rooms) - 1))
 
 
-def use_luminaires(scene: Scene, room: Room, files: list[list[Luminaire]]) -> None:
-    """Embed some files' lamp sets, and give the room the first. Several files are set up to be compared."""
+def use_luminaires(scene: Scene, room: Room | Layer, files: list[list[Luminaire]]) -> None:
+    """Embed some files' lamp sets, and give a room or a layer the first. Several files are set up to be compared."""
     storage.require_known_format(scene)
+    if isinstance(room, Layer) and len(files) > 1:
+        raise LumPlaceError("Only a room's first layer compares products. Choose one file for this layer.")
     for luminaire in (each for sets in files for each in sets):
         storage.embed(scene, luminaire)
-    room.luminaire, room.compare = files[0][0].key, len(files) > 1
+    room.luminaire = files[0][0].key
+    if isinstance(room, Layer):
+        return
+    room.compare = len(files) > 1
     for entry in settings_of(scene).luminaires if room.compare else ():
         entry.compare = entry.key in {sets[0].key for sets in files}
 
@@ -106,10 +112,12 @@ def correct_luminaire(scene: Scene, key: str, corrected: Luminaire) -> None:
     storage.embed(scene, corrected)
     old, new = storage.entry_of(scene, key), storage.entry_of(scene, corrected.key)
     if old and new:
-        with live.quietly():
+        with quietly():
             new.watts, new.ra, new.price, new.compare, old.compare = old.watts, old.ra, old.price, old.compare, False
+            new.mark = old.mark or new.mark
     for room in settings_of(scene).rooms:
-        room.luminaire = corrected.key if room.luminaire == key else room.luminaire
+        for layer in (layer for layer in layers_of(room) if layer.luminaire == key):
+            layer.luminaire = corrected.key
         for obj in tags.objects_of(scene, room.uid, tags.LUMINAIRE):
             if tags.type_of(obj) == key:
                 obj[tags.TYPE] = corrected.key
@@ -142,7 +150,7 @@ def make_grid(scene: Scene, room: Room) -> int:
 
 def add_by_hand(scene: Scene, room: Room, point: Iterable[float]) -> Object:
     """Add the room's luminaire at the free grid position nearest a point in Blender's units, and return its object."""
-    luminaire = storage.luminaire_of(scene, room.luminaire)
+    luminaire = storage.luminaire_of(scene, active_layer(room).luminaire)
     interior = drain(study_of(scene, room)).study.interior
     is_current = bool(room.revision) and not room.stale  # its tiles then lie as the search set them out
     grid = read_grid(scene, room) if is_current or not is_automatic(scene, room) else None
@@ -156,7 +164,8 @@ def add_by_hand(scene: Scene, room: Room, point: Iterable[float]) -> Object:
     x, y, z = grid.positions[gaps.argmin()]
     rotation = interior.frame.angle + row_angle(grid, interior) + degrees(room.rotation)
     collection = blocks.results_collection(scene, room)
-    obj = add_luminaire(scene, collection, room.uid, Placement(x, y, z, rotation, luminaire.key), "Luminaire")
+    placement = Placement(x, y, z, rotation, luminaire.key, layer=min(room.active_layer, len(room.layers)))
+    obj = add_luminaire(scene, collection, room.uid, placement, "Luminaire")
     fit_out(scene, room)
     return obj
 
@@ -181,7 +190,7 @@ def leave_out_shades(scene: Scene, room: Room) -> int:
         raise LumPlaceError("No point of this room is marked as unlit. Optimize it, or draw an excluded area.")
     if room.calculation.points and room.calculation.use_points:
         raise LumPlaceError("Given points are used as they are. Take the unlit ones out of their file instead.")
-    with live.quietly():
+    with quietly():
         for shade in result.shades:
             corners = result.site.frame.to_world(at_height(shade.outline, shade.points[0, 2]))
             name = f"Shade of {shade.name}" if shade.name else "Unlit Area"
@@ -198,8 +207,7 @@ def choose(scene: Scene, room: Room, index: int) -> Result:
     offered = result.options[index].layout
     if not all(any(same_light((p,), (q,)) for q in offered) for p in read_layout(scene, room) if p.locked):
         raise LumPlaceError("This alternative lacks a luminaire that is locked. Unlock that, or optimize again.")
-    pipeline.show(scene, room, result := replace(result, chosen=index), places=True)
-    return result
+    return pipeline.show(scene, room, replace(result, chosen=index), places=True)
 
 
 def current_results(scene: Scene, rooms: list[Room]) -> list[Result]:

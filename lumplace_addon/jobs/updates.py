@@ -12,9 +12,10 @@ from ..build.false_colour import draw_plane
 from ..build.luminaires import fit_out
 from ..read.evaluated import SHAPES
 from ..state import storage, tags
+from ..state.groups import Group
+from ..state.layers import ACROSS, ALONG, PatternSettings
 from ..state.properties import (
     DisplaySettings,
-    Group,
     LuminaireEntry,
     ObjectSettings,
     Room,
@@ -24,6 +25,7 @@ from ..state.properties import (
     settings_of,
 )
 from . import live
+from .quiet import is_quiet, quietly
 
 
 def _room_of(settings: Group) -> Room:
@@ -44,7 +46,7 @@ def target(settings: Group, _: object) -> None:
 def preset(settings: TargetSettings, context: Context) -> None:
     """A room type was chosen, which fills in its limits."""
     if chosen := PRESETS.get(settings.preset):
-        with live.quietly():
+        with quietly():
             for name, value in chosen.limits.items():
                 setattr(settings, name, value)
                 setattr(settings, f"use_{name}", True)
@@ -57,6 +59,30 @@ def preset(settings: TargetSettings, context: Context) -> None:
 def input_changed(settings: Group, _: object) -> None:
     """Something that results were computed from changed, so they may be out of date."""
     live.check_soon(scene_of(settings))
+
+
+def choice(pattern: PatternSettings, _: object, name: str) -> None:
+    """A layer's count, spacing, offset or direction was changed, which fixes it and edits any result."""
+    if not is_quiet():
+        setattr(pattern, f"use_{name}", True)
+        if (room := _room_of(pattern)).revision and not storage.newer_format(scene_of(room)):
+            pattern.is_edited = True
+            live.follow_soon(scene_of(room), room.uid)
+
+
+def kind(pattern: PatternSettings, context: object) -> None:
+    """A layer became of another kind, to which its fixed choices do not carry over."""
+    for name in () if is_quiet() else (*ALONG, *ACROSS, "direction"):
+        setattr(pattern, f"use_{name}", False)
+    input_changed(pattern, context)
+
+
+def mark(entry: LuminaireEntry, _: object) -> None:
+    """A product got a mark. Any other that had it gets a new one."""
+    scene = scene_of(entry)
+    for other in settings_of(scene).luminaires:
+        if entry.mark and other != entry and other.mark == entry.mark:
+            other.mark = ""
 
 
 def rating(entry: LuminaireEntry, _: object) -> None:

@@ -12,6 +12,7 @@ from ...engine.photometry.luminaire import Luminaire
 from ..state import storage
 from ..state.properties import Room, settings_of
 from .geometry import read_model
+from .layers import read_arrangement, read_layer
 from .places import is_automatic, marker_objects, read_grid, read_keep_outs, read_layout, read_location
 from .settings import degrees, read_calculation, read_grid_spec, read_search, read_targets
 
@@ -46,7 +47,9 @@ def read_brief(scene: Scene, room: Room, layout: Layout | None = None, model: Mo
         library=storage.embedded(scene, [placement.luminaire for placement in standing]),
         prices=storage.prices(scene),
         rank_by=room.rank_by,
-        model=model or read_model_near(scene, location),
+        arrangement=read_arrangement(scene, room.pattern),
+        layers=tuple(read_layer(scene, layer) for layer in room.layers),
+        model=read_model_near(scene, location) if model is None else model,
     )
 
 

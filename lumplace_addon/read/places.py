@@ -14,7 +14,7 @@ from ...engine.geometry.ceiling import Grid
 from ...engine.geometry.layout import Layout, Placement
 from ...engine.geometry.outline import main_angle
 from ..state import tags
-from ..state.properties import Room, settings_of, settings_of_luminaire
+from ..state.properties import Room, layers_of, settings_of, settings_of_luminaire
 from .evaluated import ObjectShape, array_of, depsgraph_of, hull_points, read_shape, unit_scale
 from .geometry import is_geometry
 from .rendered import enabled_objects, view_layer_of
@@ -23,6 +23,7 @@ from .settings import degrees, marked, present
 _FLAT = 1e-3  # m of height under which an object is an outline
 _SLAB_SHARE, _THICKEST_SLAB = 0.1, 1.0  # a slab is thinner than this share of its width, and than so many metres
 _SEED_HEIGHT = 0.4  # of a room's height: above most furniture, and below most beams
+_UPRIGHT = 89.9  # degrees of tilt at which rotation and roll turn about one axis
 _SEEDS_A_SIDE = 5
 
 
@@ -43,6 +44,8 @@ def marker_objects(scene: Scene) -> set[Object]:
     for room in settings_of(scene).rooms:
         found |= {each.object for each in room.keep_outs if each.object and is_space(each.object)}
         found |= {each.object for each in room.exclusions if each.object and _is_drawn_area(each.object)}
+        curves = [layer.pattern.guides for layer in layers_of(room) if layer.pattern.kind == "curve"]
+        found |= {each.object for guides in curves for each in guides if each.object and _is_drawn_area(each.object)}
         # A grid with a material is a real ceiling whose own tiles are the positions.
         found |= {room.grid} if room.grid and not any(slot.material for slot in room.grid.material_slots) else set()
         found |= {room.space} if room.space and is_space(room.space) else set()
@@ -124,7 +127,10 @@ def placement_of(obj: Object, scale: float) -> Placement:
     if not all(map(math.isfinite, (x, y, z, roll, tilt, rotation))):
         raise RoomError(f"The luminaire '{obj.name}' has no valid position. Reset its transform, or delete it.")
     own = settings_of_luminaire(obj)
-    return Placement(x, y, z, rotation % 360, tags.type_of(obj), round(own.level / 100, 4), tilt, roll, own.locked)
+    if abs(tilt) > _UPRIGHT and obj.rotation_mode == "XYZ" and not (obj.parent or obj.constraints):
+        roll, tilt, rotation = (degrees(angle) for angle in obj.rotation_euler[:])  # a matrix cannot tell the two apart
+    level, layer, on_wall = round(own.level / 100, 4), tags.layer_of(obj), bool(obj.get(tags.ON_WALL))
+    return Placement(x, y, z, rotation % 360, tags.type_of(obj), level, tilt, roll, own.locked, layer, on_wall)
 
 
 def read_layout(scene: Scene, room: Room) -> Layout:

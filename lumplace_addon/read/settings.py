@@ -20,7 +20,8 @@ from ...engine.search.settings import Search
 from ...engine.standard.plane import PlaneSpec
 from ...engine.standard.targets import PRESETS, ExcludedArea, Seat, Targets, TaskArea, maintenance_factor
 from ..state.declaring import Items
-from ..state.properties import Exclusion, Marker, Room, scene_of, settings_of
+from ..state.groups import Marker
+from ..state.properties import Exclusion, Room, scene_of, settings_of
 from .evaluated import hull_points, read_shape
 
 LIMITS = (
@@ -74,7 +75,7 @@ def read_targets(scene: Scene, room: Room) -> Targets:
         is_edited = any(limits[name] != value for name, value in preset.limits.items())
         title = f"{preset.title}, edited" if is_edited else preset.title
     tasks = tuple(
-        TaskArea(obj.name, _work_surface(scene, obj), plain(task.lux), plain(task.u0), task.surround, task.background)
+        TaskArea(obj.name, work_surface(scene, obj), plain(task.lux), plain(task.u0), task.surround, task.background)
         for task in room.tasks
         if own.use_tasks and (obj := present(scene, task.object))
     )
@@ -134,7 +135,7 @@ def degrees(radians: float) -> float:
     return round(math.degrees(radians), 3) + 0.0
 
 
-def _work_surface(scene: Scene, obj: Object) -> Floats:
+def work_surface(scene: Scene, obj: Object) -> Floats:
     """Return the rectangle (4, 3) round the highest of an object's large level faces, or round a board's face."""
     triangles = read_shape(scene, obj).triangles
     normals = face_normals(triangles)

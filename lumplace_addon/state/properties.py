@@ -3,7 +3,6 @@
 Names, the numbers of enum items, and defaults (which Blender does not write out) are all part of the saved format.
 """
 
-import math
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -12,34 +11,16 @@ import bpy
 from ...engine.standard.targets import PRESETS
 from . import relay
 from .declaring import Items, choice, count, declared, hidden_text, number, options, switch
-
-_INPUT = relay.to("input_changed")
-_TARGET = relay.to("target")
-_DISPLAY = relay.to("display")
-
-
-class Group(relay.Declares, bpy.types.PropertyGroup):
-    """The base of our property groups."""
+from .groups import DISPLAY, INPUT, MOUNTINGS, TARGET, Group, Marker, turn
+from .layers import Layer, LayerMounting, PatternSettings
 
 
 def _target(name: str, description: str, default: float, low: float, high: float, digits: int) -> Any:
-    return number(name, description, default, low, high, digits, _TARGET)
+    return number(name, description, default, low, high, digits, TARGET)
 
 
 def _criterion(name: str, default: bool = True) -> Any:
-    return switch(f"Check {name}", f"Make {name} a criterion of the search and the verdict", default, _TARGET)
-
-
-def _angle(name: str, description: str) -> Any:
-    return declared(
-        "Float",
-        subtype="ANGLE",
-        min=-2 * math.pi,
-        max=2 * math.pi,
-        step=1500,
-        precision=1,
-        **options(name, description, 0, _INPUT),
-    )
+    return switch(f"Check {name}", f"Make {name} a criterion of the search and the verdict", default, TARGET)
 
 
 _PRESET_ITEMS = [("custom", "Own Targets", "Limits of your own")] + [
@@ -72,7 +53,7 @@ class TargetSettings(Group):
     )
     use_walls: bool = _criterion("wall illuminance")
     walls: float = _target("Walls (lx)", "Least maintained mean over all walls, with U0 of 0.10", 150, 1, 10_000, 0)
-    each_wall: bool = switch("Each Wall", "Hold each wall to that limit, and not only their mean", False, _TARGET)
+    each_wall: bool = switch("Each Wall", "Hold each wall to that limit, and not only their mean", False, TARGET)
     use_ceiling: bool = _criterion("ceiling illuminance")
     ceiling: float = _target("Ceiling (lx)", "Least maintained mean on the ceiling, with U0 of 0.10", 100, 1, 10_000, 0)
     use_power_density: bool = _criterion("power", False)
@@ -92,7 +73,7 @@ class TargetSettings(Group):
         "Maintenance", "Maintenance factor: typically 0.80 clean, 0.67 normal, 0.57 dirty", 0.8, 0.05, 1, 2
     )
     use_parts: bool = switch(
-        "Maintenance from Parts", "Multiply the maintenance factor from the four parts of CIE 97", False, _TARGET
+        "Maintenance from Parts", "Multiply the maintenance factor from the four parts of CIE 97", False, TARGET
     )
     lamp_lumens: float = _target("LLMF", "Lamp lumen maintenance factor", 0.9, 0.1, 1, 2)
     lamp_survival: float = _target("LSF", "Lamp survival factor", 1, 0.1, 1, 2)
@@ -103,12 +84,12 @@ class TargetSettings(Group):
 
 def _reflectance(name: str, default: float) -> Any:
     return number(
-        name, f"Reflectance of the {name.lower()}, in place of the materials' own", default, 0, 0.98, 2, _INPUT
+        name, f"Reflectance of the {name.lower()}, in place of the materials' own", default, 0, 0.98, 2, INPUT
     )
 
 
 def _override(name: str) -> Any:
-    return switch(f"Override {name}", f"Use one reflectance for the {name.lower()}. Glass keeps its own", False, _INPUT)
+    return switch(f"Override {name}", f"Use one reflectance for the {name.lower()}. Glass keeps its own", False, INPUT)
 
 
 _QUALITIES = [
@@ -126,24 +107,22 @@ _GRIDS = [
 
 class CalculationSettings(Group):
     judged_on: str = choice(
-        "Judged On", "The points that Em and U0 are searched for and judged on", _GRIDS, "fine", _INPUT
+        "Judged On", "The points that Em and U0 are searched for and judged on", _GRIDS, "fine", INPUT
     )
-    quality: str = choice("Quality", "How finely light is computed", _QUALITIES, "normal", _INPUT)
+    quality: str = choice("Quality", "How finely light is computed", _QUALITIES, "normal", INPUT)
     use_reflections: bool = switch(
-        "Limit Reflections", "Stop after so many reflections instead of converging", False, _INPUT
+        "Limit Reflections", "Stop after so many reflections instead of converging", False, INPUT
     )
-    reflections: int = count("Reflections", "How many reflections to follow; 0 is direct light only", 4, 0, 200, _INPUT)
-    plane_height: float = number("Plane (m)", "Height of the working plane above the floor", 0.75, 0, 50, 2, _INPUT)
+    reflections: int = count("Reflections", "How many reflections to follow; 0 is direct light only", 4, 0, 200, INPUT)
+    plane_height: float = number("Plane (m)", "Height of the working plane above the floor", 0.75, 0, 50, 2, INPUT)
     use_border: bool = switch(
         "Own Border",
         "Set the border yourself. Otherwise it is 15% of the room's width, up to 0.5 m",
         False,
-        _INPUT,
+        INPUT,
     )
-    border: float = number(
-        "Border (m)", "Width of the band along the walls that is not assessed", 0.5, 0, 10, 2, _INPUT
-    )
-    use_spacing: bool = switch("Own Spacing", "Set the spacing of the calculation points yourself", False, _INPUT)
+    border: float = number("Border (m)", "Width of the band along the walls that is not assessed", 0.5, 0, 10, 2, INPUT)
+    use_spacing: bool = switch("Own Spacing", "Set the spacing of the calculation points yourself", False, INPUT)
     spacing: float = number(
         "Spacing (m)",
         "Greatest spacing of the points. The standard's own limit still applies",
@@ -151,7 +130,7 @@ class CalculationSettings(Group):
         0.05,
         10,
         2,
-        _INPUT,
+        INPUT,
     )
     eye_height: float = number(
         "Eyes (m)",
@@ -160,7 +139,7 @@ class CalculationSettings(Group):
         0.3,
         3,
         2,
-        _INPUT,
+        INPUT,
     )
     use_ceiling: bool = _override("Ceiling")
     ceiling: float = _reflectance("Ceiling", 0.7)
@@ -172,26 +151,19 @@ class CalculationSettings(Group):
         "Assume a Ceiling",
         "Close the room with a ceiling of your own height. A room with none gets one anyway",
         False,
-        _INPUT,
+        INPUT,
     )
     ceiling_height: float = number(
-        "Assume Ceiling (m)", "Height of the assumed ceiling above the floor", 2.7, 1, 25, 2, _INPUT
+        "Assume Ceiling (m)", "Height of the assumed ceiling above the floor", 2.7, 1, 25, 2, INPUT
     )
-    use_points: bool = switch("Given Points", "Use the calculation points that the command line saved", True, _INPUT)
+    use_points: bool = switch("Given Points", "Use the calculation points that the command line saved", True, INPUT)
     points: str = hidden_text("Calculation points from the command line, which replace the standard's grid")
 
 
-_MOUNTINGS = [
-    ("auto", "Mounting to Suit", "Tiles for a modular body or a modelled tiled ceiling, and otherwise free"),
-    ("tiles", "On Tiles", "Keep to one grid of tiles, which the search sets out unless it is fixed"),
-    ("free", "Free Mounting", "Anywhere on the ceiling, in whole millimetres"),
-]
-
-
 class TileSettings(Group):
-    mounting: str = choice("Mounting", "Whether luminaires keep to ceiling tiles", _MOUNTINGS, "auto", _INPUT)
+    mounting: str = choice("Mounting", "Whether luminaires keep to ceiling tiles", MOUNTINGS, "auto", INPUT)
     use_origin: bool = switch(
-        "Fix the Tiles", "Say where the tiles lie, so that the search may not move them", False, _INPUT
+        "Fix the Tiles", "Say where the tiles lie, so that the search may not move them", False, INPUT
     )
     origin: Sequence[float] = declared(
         "FloatVector",
@@ -199,7 +171,7 @@ class TileSettings(Group):
         min=-9e6,
         max=9e6,
         precision=3,
-        **options("Tile Corner (m)", "World X and Y of any tile's corner", (0, 0), _INPUT),
+        **options("Tile Corner (m)", "World X and Y of any tile's corner", (0, 0), INPUT),
     )
     size: Sequence[float] = declared(
         "FloatVector",
@@ -207,13 +179,13 @@ class TileSettings(Group):
         min=0.05,
         max=20,
         step=5,
-        **options("Tile (m)", "Size of a tile along the room's axes", (0.6, 0.6), _INPUT),
+        **options("Tile (m)", "Size of a tile along the room's axes", (0.6, 0.6), INPUT),
     )
     use_counts: bool = switch(
-        "Give Counts, Not Size", "Give the number of positions each way instead of a tile size", False, _INPUT
+        "Give Counts, Not Size", "Give the number of positions each way instead of a tile size", False, INPUT
     )
     counts: Sequence[int] = declared(
-        "IntVector", size=2, min=1, max=400, **options("Counts", "Positions along the room's axes", (16, 8), _INPUT)
+        "IntVector", size=2, min=1, max=400, **options("Counts", "Positions along the room's axes", (16, 8), INPUT)
     )
     wall_distance: Sequence[float] = declared(
         "FloatVector",
@@ -221,17 +193,17 @@ class TileSettings(Group):
         min=0,
         max=20,
         step=5,
-        **options("From Walls (m)", "Least distance from a wall to a position's centre", (0.3, 0.3), _INPUT),
+        **options("From Walls (m)", "Least distance from a wall to a position's centre", (0.3, 0.3), INPUT),
     )
-    angle: float = _angle("Angle", "Turn of the grid from the room's axes")
+    angle: float = turn("Angle", "Turn of the grid from the room's axes")
     use_suspension: bool = switch(
         "Own Suspension",
         "Set the drop yourself. Otherwise pendants hang 0.5 m and others sit flush",
         False,
-        _INPUT,
+        INPUT,
     )
     suspension: float = number(
-        "Drop (m)", "Distance from the ceiling down to the luminous opening", 0.5, 0, 30, 2, _INPUT
+        "Drop (m)", "Distance from the ceiling down to the luminous opening", 0.5, 0, 30, 2, INPUT
     )
 
 
@@ -266,26 +238,20 @@ class SearchSettings(Group):
     density: float = number("First Density", "Chance that each bit of the first population is set", 0.5, 0, 1, 2)
 
 
-class Marker(Group):
-    object: bpy.types.Object | None = declared(
-        "Pointer", type=bpy.types.Object, name="Object", description="The object that marks the place", update=_INPUT
-    )
-
-
 class Exclusion(Group):
     object: bpy.types.Object | None = declared(
-        "Pointer", type=bpy.types.Object, name="Object", description="Its plan is not assessed", update=_TARGET
+        "Pointer", type=bpy.types.Object, name="Object", description="Its plan is not assessed", update=TARGET
     )
 
 
 class Task(Group):
     object: bpy.types.Object | None = declared(
-        "Pointer", type=bpy.types.Object, name="Object", description="Its top is the task area", update=_TARGET
+        "Pointer", type=bpy.types.Object, name="Object", description="Its top is the task area", update=TARGET
     )
     lux: float = _target("Em (lx)", "Least maintained mean illuminance on the task area", 500, 1, 100_000, 0)
     u0: float = _target("U0", "Least uniformity on the task area", 0.6, 0, 1, 2)
-    surround: bool = switch("Surround", "Check a band of 0.5 m round the task area", True, _TARGET)
-    background: bool = switch("Background", "Check the floor for 3 m beyond the surround", True, _TARGET)
+    surround: bool = switch("Surround", "Check a band of 0.5 m round the task area", True, TARGET)
+    background: bool = switch("Background", "Check the floor for 3 m beyond the surround", True, TARGET)
 
 
 _RANKINGS = [
@@ -303,13 +269,13 @@ class Room(Group):
         name="Room",
         description="The room's own mesh, or a volume or outline that bounds it, such as an IfcSpace",
         poll=relay.to("is_shape"),
-        update=_INPUT,
+        update=INPUT,
     )
-    use_point: bool = switch("Use Point", "Find the room around a point, if it has no object", False, _INPUT)
+    use_point: bool = switch("Use Point", "Find the room around a point, if it has no object", False, INPUT)
     point: Sequence[float] = declared(
         "FloatVector",
         subtype="XYZ",
-        **options("Point (m)", "A point inside the room, in world metres", (0, 0, 0), _INPUT),
+        **options("Point (m)", "A point inside the room, in world metres", (0, 0, 0), INPUT),
     )
     grid: bpy.types.Object | None = declared(
         "Pointer",
@@ -317,20 +283,21 @@ class Room(Group):
         name="Grid",
         description="A mesh whose faces or loose vertices are the allowed positions. Leave it empty to have one made",
         poll=relay.to("is_shape"),
-        update=_INPUT,
+        update=INPUT,
     )
-    luminaire: str = declared(
-        "String", description="The key of the room's luminaire", options={"HIDDEN"}, update=_INPUT
-    )
-    rotation: float = _angle(
+    luminaire: str = declared("String", description="The key of the room's luminaire", options={"HIDDEN"}, update=INPUT)
+    rotation: float = turn(
         "Rotation", "Turn of the luminaires' C0 plane from the grid's rows, anticlockwise from above"
     )
-    compare: bool = switch("Compare", "Optimize with each ticked luminaire, and rank them", False, _INPUT)
-    rank_by: str = choice("Ranking", "How to rank compared luminaires that meet the targets", _RANKINGS, "count")
+    compare: bool = switch("Compare", "Optimize with each ticked luminaire, and rank them", False, INPUT)
+    rank_by: str = choice("Ranking", "How to rank products and layers that meet the targets", _RANKINGS, "count")
     targets: TargetSettings = declared("Pointer", type=TargetSettings)
     calculation: CalculationSettings = declared("Pointer", type=CalculationSettings)
     tiles: TileSettings = declared("Pointer", type=TileSettings)
     search: SearchSettings = declared("Pointer", type=SearchSettings)
+    pattern: PatternSettings = declared("Pointer", type=PatternSettings)
+    layers: Items[Layer] = declared("Collection", type=Layer)
+    active_layer: int = count("Layer", "The layer that the sidebar shows; 0 is the room's first", 0, 0, 99)
     tasks: Items[Task] = declared("Collection", type=Task)
     seats: Items[Marker] = declared("Collection", type=Marker)
     keep_outs: Items[Marker] = declared("Collection", type=Marker)
@@ -346,7 +313,14 @@ class Room(Group):
 class LuminaireEntry(Group):
     key: str = hidden_text("A hash of the photometry")
     data: str = hidden_text("The photometry, as JSON")
-    compare: bool = switch("Compare", "Include this luminaire in comparisons", False, _INPUT)
+    mark: str = declared(
+        "String",
+        name="Mark",
+        description="Labels this product on every plan and schedule",
+        maxlen=12,
+        update=relay.to("mark"),
+    )
+    compare: bool = switch("Compare", "Include this luminaire in comparisons", False, INPUT)
     price: float = number(
         "Price", "Price of one luminaire, in any one currency; 0 if unknown", 0, 0, 1e6, 2, relay.to("rating")
     )
@@ -367,16 +341,16 @@ _MODES = [
 
 
 class DisplaySettings(Group):
-    show: bool = switch("Working Plane", "Show the false-colour working plane", True, _DISPLAY)
-    mode: str = choice("Colours", "What the colours show", _MODES, "lux", _DISPLAY)
+    show: bool = switch("Working Plane", "Show the false-colour working plane", True, DISPLAY)
+    mode: str = choice("Colours", "What the colours show", _MODES, "lux", DISPLAY)
     in_front: bool = switch(
-        "Through Ceiling", "Draw the plane and luminaires in front of ceilings and walls", True, _DISPLAY
+        "Through Ceiling", "Draw the plane and luminaires in front of ceilings and walls", True, DISPLAY
     )
-    isolux: bool = switch("Isolux Lines", "Draw a line at each value of the legend", True, _DISPLAY)
+    isolux: bool = switch("Isolux Lines", "Draw a line at each value of the legend", True, DISPLAY)
     values: bool = switch(  # type: ignore[assignment]
-        "Values", "Write the lux at the calculation points", False, _DISPLAY
+        "Values", "Write the lux at the calculation points", False, DISPLAY
     )
-    extremes: bool = switch("Min and Max", "Mark the darkest and the brightest calculation point", True, _DISPLAY)
+    extremes: bool = switch("Min and Max", "Mark the darkest and the brightest calculation point", True, DISPLAY)
     surfaces: bool = switch(
         "Room Surfaces",
         "Colour walls, floor and ceiling too, to be seen from inside the room",
@@ -384,19 +358,19 @@ class DisplaySettings(Group):
         relay.to("surfaces"),
     )
     use_scale: bool = switch(
-        "Own Scale", "Set the top of the colour scale yourself, the same for all rooms", False, _DISPLAY
+        "Own Scale", "Set the top of the colour scale yourself, the same for all rooms", False, DISPLAY
     )
-    scale: float = number("Scale (lx)", "Illuminance at the top of the colour scale", 800, 1, 100_000, 0, _DISPLAY)
+    scale: float = number("Scale (lx)", "Illuminance at the top of the colour scale", 800, 1, 100_000, 0, DISPLAY)
 
 
 class MaterialOverride(Group):
     """Kept in the scene and not on the material, which may be linked and is the user's own."""
 
-    material: bpy.types.Material | None = declared("Pointer", type=bpy.types.Material, name="Material", update=_INPUT)
+    material: bpy.types.Material | None = declared("Pointer", type=bpy.types.Material, name="Material", update=INPUT)
     reflectance: float = number(
-        "Reflects", "Share of the light that this material stops which it reflects", 0.5, 0, 0.98, 2, _INPUT
+        "Reflects", "Share of the light that this material stops which it reflects", 0.5, 0, 0.98, 2, INPUT
     )
-    transmittance: float = number("Passes", "Share of the light that goes straight through", 0, 0, 1, 2, _INPUT)
+    transmittance: float = number("Passes", "Share of the light that goes straight through", 0, 0, 1, 2, INPUT)
 
 
 class SceneSettings(Group):
@@ -413,7 +387,7 @@ class SceneSettings(Group):
         "0.7/0.5/0.2 in All Rooms",
         "Give every ceiling, wall and floor the usual reflectance, but where a room sets its own",
         False,
-        _INPUT,
+        INPUT,
     )
     display: DisplaySettings = declared("Pointer", type=DisplaySettings)
 
@@ -443,6 +417,9 @@ CLASSES = (
     Marker,
     Exclusion,
     Task,
+    PatternSettings,
+    LayerMounting,
+    Layer,
     Room,
     LuminaireEntry,
     DisplaySettings,
@@ -461,6 +438,16 @@ def settings_of(scene: bpy.types.Scene) -> SceneSettings:
 def settings_of_luminaire(obj: bpy.types.Object) -> ObjectSettings:
     """Return `object.lumplace`."""
     return cast(ObjectSettings, obj.lumplace)  # type: ignore[attr-defined]
+
+
+def layers_of(room: Room) -> list[Room | Layer]:
+    """Return a room's layers. It is the first itself, with the same `luminaire`, `rotation`, `tiles` and `pattern`."""
+    return [room, *room.layers]
+
+
+def active_layer(room: Room) -> Room | Layer:
+    """Return the layer that the sidebar shows."""
+    return layers_of(room)[min(room.active_layer, len(room.layers))]
 
 
 def scene_of(settings: Group) -> bpy.types.Scene:

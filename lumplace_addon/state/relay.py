@@ -27,10 +27,10 @@ class Declares:
         cls.__annotations__ = annotations
 
 
-def to(name: str) -> Callable[[Any, Any], Any]:
-    """Return a callback that calls a function of `jobs.updates`."""
+def to(name: str, *more: str) -> Callable[[Any, Any], Any]:
+    """Return a callback that calls a function of `jobs.updates`, with any further arguments."""
 
     def callback(owner: Any, argument: Any) -> Any:
-        return getattr(import_module("..jobs.updates", __package__), name)(owner, argument)
+        return getattr(import_module("..jobs.updates", __package__), name)(owner, argument, *more)
 
     return callback

@@ -15,6 +15,7 @@ from ...engine.design.result import Result
 from ...engine.photometry.generic import generic_luminaire
 from ...engine.photometry.luminaire import Luminaire
 from ...engine.photometry.remarks import efficacy_remarks, is_about_watts
+from ...engine.report.schedule import free_mark
 from .properties import LuminaireEntry, Room, settings_of
 
 FORMAT_VERSION = 1
@@ -119,6 +120,19 @@ def embedded(scene: Scene, keys: Iterable[str]) -> dict[str, Luminaire]:
 def prices(scene: Scene) -> dict[str, float]:
     """Return the prices that were entered, by luminaire."""
     return {entry.key: round(entry.price, 2) for entry in settings_of(scene).luminaires if entry.price}
+
+
+def marks(scene: Scene, keys: Iterable[str]) -> dict[str, str]:
+    """Return some products' marks. One that has none gets the next that is free, and keeps it."""
+    entries = {key: entry for key in keys if (entry := entry_of(scene, key))}
+    for entry in (entry for entry in entries.values() if not entry.mark):
+        entry.mark = free_mark({each.mark for each in settings_of(scene).luminaires})
+    return {key: entry.mark for key, entry in entries.items()}
+
+
+def marked(scene: Scene, result: Result) -> Result:
+    """Return a result with the project's marks for its products."""
+    return replace(result, marks=marks(scene, [each.key for each in result.used]))
 
 
 def fingerprint_of(room: Room) -> Fingerprint:

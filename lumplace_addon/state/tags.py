@@ -12,6 +12,8 @@ Block = TypeVar("Block", bound=ID)
 ROLE = "lumplace_role"
 ROOM = "lumplace_room"
 TYPE = "lumplace_type"
+LAYER = "lumplace_layer"
+ON_WALL = "lumplace_on_wall"
 KEY = "lumplace_key"
 
 GRID = "grid"
@@ -21,6 +23,7 @@ PLANE = "plane"
 OVERLAY = "overlay"
 SOLID = "solid"
 SURFACES = "surfaces"
+BOARDS = "boards"
 RESULTS = "results"
 GRIDS = "grids"
 SHARED = "shared"
@@ -47,6 +50,11 @@ def role_of(block: ID) -> str:
 def type_of(obj: Object) -> str:
     """Return the key of a luminaire object's type."""
     return str(obj.get(TYPE, ""))
+
+
+def layer_of(obj: Object) -> int:
+    """Return the index of a luminaire object's layer."""
+    return int(str(obj.get(LAYER, 0)))
 
 
 def room_of(block: ID) -> str:

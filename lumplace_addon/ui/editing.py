@@ -7,11 +7,12 @@ from bpy.types import Object
 
 from ...engine.base.errors import LumPlaceError
 from ..jobs import live, pipeline, rooms
+from ..jobs.quiet import quietly
 from ..jobs.studies import enclosure_of
 from ..read.evaluated import SHAPES
 from ..state import tags
 from ..state.declaring import declared
-from ..state.properties import Room, settings_of, settings_of_luminaire
+from ..state.properties import Room, active_layer, settings_of, settings_of_luminaire
 from .base import Operator
 from .context import Context
 
@@ -100,7 +101,7 @@ class MakeGrid(Operator):
 
     def act(self, context: Context, room: Room) -> str:
         count = rooms.make_grid(context.scene, room)
-        _select(context, room.grid)
+        select(context, room.grid)
         return f"Made {count} tiles"
 
 
@@ -136,7 +137,7 @@ class CopySettings(Operator):
     def act(self, context: Context, room: Room) -> None:
         for other in settings_of(context.scene).rooms:
             if other != room:
-                with live.quietly():
+                with quietly():
                     rooms.copy_settings(room, other)
                 live.targets_changed(context.scene, other)
 
@@ -158,7 +159,7 @@ class AddMarkers(Operator):
         objects = [obj for obj in objects if self.kind != "tasks" or obj.type in SHAPES or obj.is_instancer]
         if not objects:
             raise LumPlaceError("Nothing suitable and new is selected. Select the objects in the viewport first.")
-        with live.quietly():
+        with quietly():
             room.targets.use_tasks |= self.kind == "tasks"
             for obj in sorted(objects, key=lambda obj: obj.name):
                 markers.add().object = obj
@@ -186,7 +187,7 @@ class DrawExclusion(Operator):
     needs = ("room", "object_mode")
 
     def act(self, context: Context, room: Room) -> None:
-        _select(context, rooms.draw_exclusion(context.scene, room, context.scene.cursor.location[:]))
+        select(context, rooms.draw_exclusion(context.scene, room, context.scene.cursor.location[:]))
 
 
 class LeaveOutShades(Operator):
@@ -207,7 +208,7 @@ class AddLuminaire(Operator):
     needs = ("room", "object_mode", "idle")
 
     def act(self, context: Context, room: Room) -> None:
-        _select(context, rooms.add_by_hand(context.scene, room, context.scene.cursor.location[:]))
+        select(context, rooms.add_by_hand(context.scene, room, context.scene.cursor.location[:]))
         live.follow_soon(context.scene, room.uid)
 
 
@@ -222,7 +223,7 @@ class AssignLuminaire(Operator):
 
     def act(self, context: Context, room: Room) -> None:
         for obj in selected_luminaires(context):
-            obj[tags.TYPE] = room.luminaire
+            obj[tags.TYPE] = active_layer(room).luminaire
             live.follow_soon(context.scene, obj[tags.ROOM])
 
 
@@ -252,7 +253,7 @@ class Clear(Operator):
         pipeline.clear(context.scene, room)
 
 
-def _select(context: Context, obj: Object | None) -> None:
+def select(context: Context, obj: Object | None) -> None:
     context.view_layer.update()
     if obj and obj.name in context.view_layer.objects:
         for other in context.selected_objects:

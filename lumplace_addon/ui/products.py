@@ -13,7 +13,7 @@ from ..jobs import rooms
 from ..read.settings import plain
 from ..state import storage
 from ..state.declaring import Items, declared
-from ..state.properties import Room
+from ..state.properties import Room, active_layer
 from .base import Operator
 from .context import Context
 
@@ -45,7 +45,7 @@ class OpenLuminaire(Operator):
 
     def act(self, context: Context, room: Room) -> str:
         files, refusals = open_luminaires(self._sources())
-        rooms.use_luminaires(context.scene, room, files)
+        rooms.use_luminaires(context.scene, active_layer(room), files)
         for refusal in refusals:
             self.report({"WARNING"}, refusal)
         if len(files) > 1:
@@ -64,10 +64,11 @@ class UseLuminaire(Operator):
 
     def act(self, context: Context, room: Room) -> None:
         if self.key.removeprefix(GENERIC_PREFIX) in GENERIC_NAMES:
-            rooms.use_luminaires(context.scene, room, open_luminaires([self.key])[0])
+            rooms.use_luminaires(context.scene, active_layer(room), open_luminaires([self.key])[0])
         else:
             storage.luminaire_of(context.scene, self.key)
-            room.luminaire, room.compare = self.key, False
+            active_layer(room).luminaire = self.key
+            room.compare &= active_layer(room) != room
 
 
 class TurnBody(Operator):
@@ -77,7 +78,9 @@ class TurnBody(Operator):
 
     def act(self, context: Context, room: Room) -> None:
         rooms.use_luminaires(
-            context.scene, room, [[storage.luminaire_of(context.scene, room.luminaire).with_body_turned()]]
+            context.scene,
+            active_layer(room),
+            [[storage.luminaire_of(context.scene, active_layer(room).luminaire).with_body_turned()]],
         )
 
 
@@ -97,7 +100,9 @@ class CorrectLuminaire(Operator):
     kelvin: float = _figure("Float", "Colour (K)", 20_000, precision=0, step=1000)
 
     def invoke(self, context: Context, event: Event) -> set[str]:
-        if entered := storage.luminaire_of(context.scene, storage.require_room(context.scene).luminaire).override:
+        if entered := storage.luminaire_of(
+            context.scene, active_layer(storage.require_room(context.scene)).luminaire
+        ).override:
             self.flux, self.kelvin = entered.flux or 0, entered.kelvin or 0
             self.opening, self.body = entered.opening or (0, 0), entered.body or (0, 0)
         return set(context.window_manager.invoke_props_dialog(self))
@@ -110,9 +115,9 @@ class CorrectLuminaire(Operator):
 
     def act(self, context: Context, room: Room) -> str:
         opening, body = (tuple(map(plain, size)) if any(size) else None for size in (self.opening, self.body))
-        own = storage.luminaire_of(context.scene, room.luminaire)
+        own = storage.luminaire_of(context.scene, active_layer(room).luminaire)
         corrected = own.corrected(plain(self.flux) or None, opening, body, plain(self.kelvin) or None)
-        rooms.correct_luminaire(context.scene, room.luminaire, corrected)
+        rooms.correct_luminaire(context.scene, active_layer(room).luminaire, corrected)
         return f"Using {'; '.join(corrected.corrections) or 'the figures of the file'}"
 
 

@@ -7,6 +7,7 @@ from ...engine.design.result import Result
 from ...engine.light.finishes import display_colours
 from ...engine.report.bitmap import progress_icon
 from ...engine.report.exports import FORMATS
+from ...engine.report.summary import glare_lines
 from ...engine.standard.criteria import Criterion
 from ...engine.standard.targets import NOT_CHECKED
 from ..jobs import freshness, live
@@ -63,7 +64,11 @@ class LUMPLACE_PT_results(Panel):
         row.operator("lumplace.export", text="Report", icon="FILE_TEXT").kind = "report"
         if result.shades and not room.stale:
             layout.operator("lumplace.leave_out_shades", icon="SELECT_SUBTRACT")
-        for text in () if room.stale else result.advice[:_MOST_NOTES]:
+        for index, offer in enumerate(() if room.stale else result.offers):
+            paragraph(layout, context, offer.text, "LIGHT")
+            layout.operator("lumplace.take_offer", icon="ADD").index = index
+        notes = [text for text in result.advice if all(text != offer.text for offer in result.offers)]
+        for text in () if room.stale else notes[:_MOST_NOTES]:
             paragraph(layout, context, text, "INFO")
 
 
@@ -131,6 +136,8 @@ class LUMPLACE_PT_verdicts(_Detail):
         paragraph(layout, context, f"Judged on {result.site.grid}.")
         if standard := result.on_standard_grid:
             paragraph(layout, context, f"On the standard's own grid: Em {standard.em:.0f} lx, U0 {standard.u0:.2f}.")
+        for text in glare_lines(result):
+            paragraph(layout, context, text)
         if result.screens_text:
             paragraph(layout, context, result.screens_text)
         paragraph(layout, context, f"Not checked: {', '.join(NOT_CHECKED)}.")

@@ -12,9 +12,10 @@ from ...engine.report.bitmap import polar_icon
 from ..jobs import rooms
 from ..read.settings import SURFACES, read_maintenance
 from ..state import storage
-from ..state.properties import Room, settings_of
+from ..state.properties import Room, active_layer, settings_of
 from . import progress
 from .context import Context
+from .layers import LUMPLACE_PT_pattern, layer_list
 from .widgets import Expert, Icon, Panel, fields, optional, pair, paragraph, picture
 
 _MOST_MATERIALS = 25
@@ -99,7 +100,7 @@ class LUMPLACE_PT_grid(Expert):
             layout.prop(room.tiles, "use_origin")
             if room.tiles.use_origin:
                 layout.row(align=True).prop(room.tiles, "origin", text="")
-        fields(layout, room.tiles, "angle", "suspension")
+        fields(layout, room.tiles, "angle")
         layout.operator("lumplace.make_grid", icon="MESH_GRID")
         _markers(layout, room, "keep_outs", "Add Keep-Outs")
 
@@ -137,10 +138,11 @@ class LUMPLACE_PT_luminaire(Panel):
     bl_label = "Luminaire"
 
     def fill(self, layout: UILayout, context: Context, room: Room) -> None:
+        layer_list(layout, context, room)
         row = layout.row(align=True)
         row.operator("lumplace.open_luminaire", text="Open File", icon="FILEBROWSER")
         row.menu("LUMPLACE_MT_luminaires", text="", icon="LIGHT_AREA")
-        luminaire = storage.luminaire_of(context.scene, room.luminaire)
+        luminaire = storage.luminaire_of(context.scene, active_layer(room).luminaire)
         paragraph(layout, context, luminaire.name)
         row = layout.row()
         picture(row, luminaire.key, lambda size: polar_icon(luminaire, size), 4)
@@ -150,9 +152,6 @@ class LUMPLACE_PT_luminaire(Panel):
         column.label(text=f"{luminaire.watts:g} W" if luminaire.watts else "? W")
         column.label(text=f"Ra {luminaire.ra:g}" if luminaire.ra else "Ra ?")
         column.label(text=f"{luminaire.kelvin:g} K" if luminaire.kelvin else "? K")
-        column = layout.column(align=True)
-        column.prop(room.tiles, "mounting", text="")
-        column.prop(room, "rotation")
         on_tiles = room.tiles.mounting == "tiles" and not room.tiles.use_counts
         if on_tiles and min(luminaire.body.x, luminaire.body.y) > min(room.tiles.size) + 0.001:
             paragraph(layout, context, "The body is wider than the tiles. See Room > Bounds and Grid.", "INFO")
@@ -164,10 +163,10 @@ class LUMPLACE_PT_ratings(Expert):
     bl_label, bl_parent_id = "Ratings and Prices", "LUMPLACE_PT_luminaire"
 
     def fill(self, layout: UILayout, context: Context, room: Room) -> None:
-        luminaire = storage.luminaire_of(context.scene, room.luminaire)
+        luminaire = storage.luminaire_of(context.scene, active_layer(room).luminaire)
         body = luminaire.body
         paragraph(layout, context, "Zero keeps the file's figure.")
-        fields(layout, storage.entry_of(context.scene, room.luminaire), "watts", "ra", "price")
+        fields(layout, storage.entry_of(context.scene, luminaire.key), "watts", "ra", "price", "mark")
         pair(layout, "Body", f"{body.x * 1000:.0f} × {body.y * 1000:.0f} mm")
         layout.operator("lumplace.turn_body", text="Swap Length and Width")
         layout.operator("lumplace.correct_luminaire", text="Correct the File's Figures")
@@ -303,6 +302,7 @@ CLASSES = (
     LUMPLACE_PT_grid,
     LUMPLACE_PT_reflectances,
     LUMPLACE_PT_luminaire,
+    LUMPLACE_PT_pattern,
     LUMPLACE_PT_ratings,
     LUMPLACE_PT_targets,
     LUMPLACE_PT_criteria,

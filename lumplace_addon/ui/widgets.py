@@ -21,6 +21,7 @@ _OTHERWISE = {
     "ceiling_height": "if none",
     "suspension": "automatic",
     "spacing": "automatic",
+    "tilt": "to suit",
     "scale": "automatic",
     "reflections": "all",
 }

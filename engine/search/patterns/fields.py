@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.arrays import Floats, norm, pairs, ranks
+from ...base.text import counted
 from ...geometry.outline import Outline, crossings, distance_to
 from .genome import Drawing, Pattern, Rules, least_pitch, numbered, proportions
 from .lines import Axis, Lines, Spacing, lines_between, lines_following, lines_from, lines_linking, seed_lines
@@ -61,6 +62,12 @@ class Fields:
         self.variants: tuple[str, ...] = ("staggered",) if len(wings) == 1 and not len(self._clipping) else ()
         if is_slanted:
             self.variants = ("rows", "columns")
+        if rules.is_fixed:  # only continuous rows may still each have their own length
+            self.variants = tuple(
+                name
+                for name, axis in zip(("rows", "columns"), rules.axes, strict=True)
+                if is_slanted and axis.continuous
+            )
         self._is_slanted, self._mirrors = is_slanted, _mirror_axes(outline)
         self._walled = Outline(tuple(loop for loop in outline.loops if is_walled(outline, loop)))
         self._areas = (wings[:, 1] - wings[:, 0]).prod(axis=1)
@@ -87,7 +94,8 @@ class Fields:
         parts, pitches, words, departures = [], [], [], []
         looks, faults = 0.0, self.faults
         for index, spans in enumerate(self._spans):
-            both = [self._lines(spans[a], a, pattern.spacings[spans[a].gene], axes[a], drawn) for a in (0, 1)]
+            own = [axis.elsewhere if index else axis for axis in axes]
+            both = [self._lines(spans[a], a, pattern.spacings[spans[a].gene], own[a], drawn) for a in (0, 1)]
             if both[0] is None or both[1] is None:
                 return None
             columns, rows = both[0], both[1]
@@ -108,7 +116,7 @@ class Fields:
             faults += max(share**0.5, _LEAST_WEIGHT) * (own_faults + columns.faults + rows.faults + array[1])
             parts.append(array[0])
             pitches.append(np.full(len(array[0]), least_pitch(columns, rows)))
-            words.append(_in_words(columns, rows))
+            words.append(_in_words(columns, rows, self.rules))
             departures += [lines.departure for lines in (columns, rows) if lines.departure]
         xy = np.vstack(parts)
         for axis in self._mirrors if len(self.wings) > 1 or self._is_slanted else ():
@@ -122,7 +130,7 @@ class Fields:
         )
         drawing = Drawing(xy, np.zeros(len(xy)), np.concatenate(pitches), line_ids, ways, genes, described)
         drawing.looks, drawing.faults, drawing.departures, drawing.may_collide = looks, faults, departures, index > 0
-        drawing.is_clipped, drawing.ruled = self._is_slanted, self._ruled
+        drawing.is_clipped, drawing.ruled, drawing.main = self._is_slanted, self._ruled, tuple(drawn[0])
         return drawing
 
     def _span(self, index: int, axis: int) -> _Span:
@@ -148,10 +156,10 @@ class Fields:
         )
         if beside and spacing.follows and (lines := lines_following(beside, span.low, span.high, rules)):
             return lines
-        if before and after:
+        if before and after and not rules.continuous:
             lines = lines_linking(before.places[-1], after.places[0], spacing, rules)
         elif before:
-            lines = lines_from(before.places[-1], span.high, spacing, rules)
+            lines = lines_from(before.places[-1], after.places[0] if after else span.high, spacing, rules)
         elif after:
             lines = lines_from(after.places[0], span.low, spacing, rules)
         else:
@@ -182,7 +190,8 @@ class Fields:
         if pattern.variant:
             along = int(pattern.variant == "columns")
             spacing = replace(pattern.spacings[self._spans[wing][along].gene], shift=0.0)
-            xy, faults = self._spread((rows, columns)[along], along, wing, spacing, axes[along]), _SPREAD_ROWS
+            spacing = replace(spacing, share=0.5) if self.rules.is_continuous else spacing
+            xy, faults = self._spread((rows, columns)[along], along, wing, spacing, axes[along].elsewhere), _SPREAD_ROWS
         gaps = distance_to(self._clipping, xy)
         margin = max(
             _SLANT_MARGIN * least_pitch(columns, rows), float(np.hypot(*self.rules.body)) / 2, axes[0].clearance
@@ -225,6 +234,10 @@ def _staggered(columns: Lines, rows: Lines) -> Floats | None:
     return np.vstack([pairs(columns.places, rows.places[::2]), pairs(gaps, rows.places[1::2])])
 
 
-def _in_words(columns: Lines, rows: Lines) -> str:
+def _in_words(columns: Lines, rows: Lines, rules: Rules) -> str:
+    if rules.is_continuous:
+        modules, runs = (columns, rows) if rules.axes[0].continuous else (rows, columns)
+        apart = f", {runs.pitch:.2f} m apart" * (len(runs) > 1)
+        return f"{counted(len(runs), 'row')} of {counted(len(modules), 'module')}{apart}"
     pitches = " × ".join(f"{lines.pitch:.2f}" for lines in (columns, rows) if len(lines) > 1)
     return f"{len(columns)} × {len(rows)}" + (f" at {pitches} m" if pitches else "")

@@ -37,6 +37,16 @@ class Rules:
         return is_linear(self.body)
 
     @property
+    def is_continuous(self) -> bool:
+        """Whether luminaires are end to end."""
+        return self.axes[0].continuous or self.axes[1].continuous
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether any count, pitch or offset is given."""
+        return bool(self.axes[0].fixed or self.axes[1].fixed)
+
+    @property
     def on_tiles(self) -> bool:
         """Whether positions keep to a module."""
         return bool(self.axes[0].module)
@@ -64,7 +74,7 @@ class Drawing:
     Those with one number in `line_ids` (n, 2) move together: by the first along `ways` (n, 2), and by the second across
     that; −1 may not move. `genes` are the lines that each gene gave, and `words` describe the pattern.
     One that `is_clipped` by slanted walls has no centre to keep to. `ruled` holds the bounds (k, 2, 2) of
-    the parts of the room that each gene is for, where it is not for all.
+    the parts of the room that each gene is for, where it is not for all. `main` has the main part's lines on X and Y.
     """
 
     xy: Floats
@@ -80,6 +90,7 @@ class Drawing:
     may_collide: bool = False
     is_clipped: bool = False
     ruled: dict[int, Floats] = field(default_factory=dict)
+    main: tuple[Lines, ...] = ()
 
     def add(self, xy: Floats) -> None:
         """Add luminaires (k, 2), each turned like its nearest neighbour."""
@@ -99,6 +110,7 @@ class Scheme(Protocol):
 
     variants: tuple[str, ...]
     scale: float
+    rules: Rules
 
     def options(self, axis: int) -> list[tuple[Spacing, Lines]]:
         """Return the plain ways to set lines along one axis of the scheme's main part."""
@@ -118,6 +130,8 @@ def stretch_of(aspect: Floats | float, one_column: Bools | bool, one_row: Bools 
 
 def proportions(first: Lines, second: Lines, rules: Rules) -> tuple[float, float]:
     """Return the looks and the faults of an array's two pitches."""
+    if rules.is_continuous:
+        return 0.0, 0.0
     stretch = float(stretch_of(first.pitch / second.pitch, len(first) == 1, len(second) == 1))
     faults = _FAULT_OF_ASPECT * max(stretch - _FAIR_ASPECT, 0)
     for lines, side in zip((first, second), rules.body, strict=True):

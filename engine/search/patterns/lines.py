@@ -10,9 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.arrays import Floats
+from ..choices import ANY_LINES, Fixed
 
 # Shares of the pitch between the last line and the wall. A half is the textbook's, and a third is as usual.
 SEED_SHARES = (0.5, 0.35, 0.62)
+_SHARES_OF_A_COUNT = (0.5, 0.42, 0.35, 0.28, 0.62, 0.75)  # where there is nothing else to choose
+_ROW_END = 1.6  # m: stands for the pitch in judging how far a continuous row stops short of a wall
 _USUAL_SHARES = (0.4, 0.5)
 _FAIR_SHARES = (0.25, 0.8)  # beyond these, a row hugs the wall or leaves it dark
 _LOOKS_NEARER, _LOOKS_FURTHER, _LOOKS_OFF_HALF = 3.0, 2.0, 0.2  # for each unit of share
@@ -30,7 +33,8 @@ class Axis:
     """What lines must keep to, in metres: a `clearance` from walls, the `closest` pitch, and any `module` of tiles.
 
     Tiles have a position at `origin`, or anywhere if that is None, and none outside `reach`. Where whole tiles
-    seldom suit the walls, gaps `may_differ` by one.
+    seldom suit the walls, gaps `may_differ` by one. Modules that are end to end have a `fixed` pitch, and make
+    the axis `continuous`.
     """
 
     clearance: float
@@ -39,6 +43,13 @@ class Axis:
     origin: float | None = None
     reach: tuple[float, float] = (-math.inf, math.inf)
     may_differ: bool = False
+    fixed: Fixed = ANY_LINES
+    continuous: bool = False
+
+    @property
+    def elsewhere(self) -> "Axis":
+        """This axis for the lesser parts of a room, where only a fixed pitch still holds."""
+        return replace(self, fixed=Fixed(pitch=self.fixed.pitch)) if self.fixed else self
 
     def snapped(self, places: Floats) -> Floats:
         """Return the nearest places that the tiles allow."""
@@ -48,7 +59,9 @@ class Axis:
         return self.origin + self.module * steps
 
     def pitch_near(self, pitch: float) -> float:
-        """Return the whole number of tiles, in metres, nearest a pitch."""
+        """Return the fixed pitch, or else the nearest that the tiles allow."""
+        if self.fixed.pitch or not self.module:
+            return self.fixed.pitch or pitch
         return self.module * max(round(pitch / self.module), math.ceil(self.closest / self.module - 1e-3), 1)
 
 
@@ -94,10 +107,11 @@ def lines_between(low: float, high: float, spacing: Spacing, axis: Axis, is_wall
     """
     length = high - low
     steps, pitch, unevenness = _steps(length, spacing, axis)
-    first = np.array([round((low + high - steps[-1]) / 2 + spacing.shift, 4)])
-    places = axis.snapped(first) + steps
+    centred = (length - steps[-1]) / 2 + spacing.shift
+    offset = centred if axis.fixed.offset is None else axis.fixed.offset
+    places = axis.snapped(np.array([round(low + offset, 4)])) + steps
     places = places[(places > axis.reach[0]) & (places < axis.reach[1])]
-    if not len(places) or np.diff(steps).min(initial=np.inf) < axis.closest - 1e-6:
+    if len(places) < (axis.fixed.count or 1) or np.diff(steps).min(initial=np.inf) < axis.closest - 1e-6:
         return None
     margins = places[0] - low, high - places[-1]
     if min(margins) < min(axis.clearance, length / 2) - 1e-3:
@@ -114,19 +128,23 @@ def lines_between(low: float, high: float, spacing: Spacing, axis: Axis, is_wall
 
 def _steps(length: float, spacing: Spacing, axis: Axis) -> tuple[Floats, float, tuple[float, str]]:
     """Return lines' distances (n,) from the first, their usual pitch, and the fault and name of any unevenness."""
-    pitch = axis.pitch_near(spacing.pitch) if axis.module else spacing.pitch
-    rhythm = spacing.rhythm * axis.may_differ
-    count = max(1, round(length / (pitch + abs(rhythm) * axis.module / 2) + 1 - 2 * spacing.share))
+    fixed, pitch = axis.fixed, axis.pitch_near(spacing.pitch)
+    may_differ = axis.may_differ and not fixed.pitch
+    rhythm = spacing.rhythm * may_differ
+    usual = pitch + abs(rhythm) * axis.module / 2
+    margins = 2 * spacing.share * usual if fixed.offset is None else fixed.offset + spacing.share * usual
+    count = fixed.count or max(1, round((length - margins) / usual + 1))
     if count == 1:
         return np.zeros(1), length, (0.0, "")
-    if not axis.module:
-        pitch = _rounded(length / (count - 1 + 2 * spacing.share), count)
+    if not (axis.module or fixed.pitch):
+        even = length / (count - 1 + 2 * spacing.share)
+        pitch = _rounded(even, count) if fixed.offset is None else round((length - 2 * fixed.offset) / (count - 1), 3)
     gaps, unevenness = np.full(count - 1, pitch), (0.0, "")
     from_the_end = np.minimum(np.arange(count - 1), np.arange(count - 1)[::-1])
     if rhythm and count >= _LEAST_ALTERNATING:
         gaps[from_the_end % 2 == (rhythm < 0)] += axis.module
         pitch, unevenness = float(gaps.mean()), (_ALTERNATING, "alternating gaps")
-    elif spacing.middle and axis.may_differ and count > 3:
+    elif spacing.middle and may_differ and count > 3:
         gaps[from_the_end == from_the_end.max()] += spacing.middle * axis.module
         unevenness = (_ODD_GAP_BY_CHOICE if axis.origin is None else _ODD_GAP, "a different middle gap")
     return np.append(0, np.cumsum(gaps)), pitch, unevenness
@@ -135,9 +153,9 @@ def _steps(length: float, spacing: Spacing, axis: Axis) -> tuple[Floats, float, 
 def lines_from(anchor: float, wall: float, spacing: Spacing, axis: Axis) -> Lines:
     """Return lines that go on from another line, a full pitch after it, towards a wall. There may be none."""
     length = abs(wall - anchor)
-    pitch = axis.pitch_near(spacing.pitch) if axis.module else max(spacing.pitch, axis.closest)
-    count = max(0, round(length / pitch - spacing.share))
-    if count and not axis.module:
+    pitch = max(axis.pitch_near(spacing.pitch), axis.closest)
+    count = axis.fixed.count or max(0, round(length / pitch - spacing.share))
+    if count and not (axis.module or axis.fixed.pitch):
         pitch = max(_rounded(length / (count + spacing.share), count), axis.closest)
     count = max(0, min(count, math.floor((length - axis.clearance + 1e-3) / pitch)))
     places = np.sort(anchor + math.copysign(pitch, wall - anchor) * np.arange(1, count + 1))
@@ -146,7 +164,8 @@ def lines_from(anchor: float, wall: float, spacing: Spacing, axis: Axis) -> Line
 
 def lines_linking(start: float, end: float, spacing: Spacing, axis: Axis) -> Lines:
     """Return lines that divide the distance between two other lines evenly. There may be none."""
-    gaps = max(1, min(round((end - start) / spacing.pitch), math.floor((end - start) / axis.closest)))
+    gaps = round((end - start) / (axis.fixed.pitch or spacing.pitch))
+    gaps = max(1, min(axis.fixed.count + 1 if axis.fixed.count else gaps, math.floor((end - start) / axis.closest)))
     even = np.linspace(start, end, gaps + 1)[1:-1]
     places = axis.snapped(even.round(3))
     is_uneven = bool(np.abs(places - even).max(initial=0) > _CENTRED)
@@ -174,7 +193,13 @@ def lines_following(parent: Lines, low: float, high: float, axis: Axis) -> Lines
 def seed_lines(low: float, high: float, axis: Axis) -> list[tuple[Spacing, Lines]]:
     """Return the plain ways to set lines between two walls: every count or pitch, at the usual distances from them."""
     length, genes = high - low, []
-    if axis.module:
+    if pitch := axis.fixed.pitch:
+        counts = range(math.ceil(length / pitch) + 1, 0, -1)
+        genes = [Spacing(pitch, (length / pitch + 1 - count) / 2) for count in counts]
+        genes += [Spacing(pitch, 2 * gene.share) for gene in genes[:_FEW_LINES] if axis.fixed.offset is not None]
+    elif axis.fixed.count and not axis.module:
+        genes = [Spacing(length / (axis.fixed.count - 1 + 2 * share), share) for share in _SHARES_OF_A_COUNT]
+    elif axis.module:
         pitches = axis.module * np.arange(1, math.ceil(length / axis.module) + 1)
         genes = [Spacing(pitch, share) for pitch in pitches.tolist() for share in (0.5, 0.15, 0.85)]
         uneven = [replace(gene, rhythm=way) for gene in genes for way in (1, -1) if axis.may_differ]
@@ -197,7 +222,7 @@ def _rounded(pitch: float, count: int) -> float:
 
 def _judged(places: Floats, pitch: float, axis: Axis, margins: tuple[float, ...]) -> Lines:
     looks = faults = 0.0
-    for share in (margin / pitch for margin in margins):
+    for share in (margin / (_ROW_END if axis.continuous else pitch) for margin in margins):
         looks += _LOOKS_NEARER * max(_USUAL_SHARES[0] - share, 0) + _LOOKS_FURTHER * max(share - _USUAL_SHARES[1], 0)
         looks += _LOOKS_OFF_HALF * abs(share - 0.5)
         faults += _FAULT_NEARER * max(_FAIR_SHARES[0] - share, 0) + _FAULT_FURTHER * max(share - _FAIR_SHARES[1], 0)

@@ -16,7 +16,7 @@ from .genome import Drawing, Pattern, Rules, Scheme
 _NEAR_COUNT, _NEAR_SHARE = 1.25, 0.075
 _MOST_LOOKS = 0.9
 # Faults, in the units of `lines`:
-_FIRST_HOLE, _HOLES = 1.2, 5.0  # a luminaire left out; and the share that are
+FIRST_HOLE, HOLES = 1.2, 5.0  # a luminaire left out; and the share that are
 _FIRST_DODGE, _DODGE = 0.35, 2.0  # a line moved aside; and the furthest move, in pitches
 _FIRST_EXTRA, _EXTRAS = 1.5, 24.0  # a luminaire added; and the share that are
 _TASK_EXTRAS = 3.0  # that share, where they may be over tasks
@@ -180,7 +180,7 @@ class Placer:
         if not kept.any():
             return None
         if holes := int((~kept).sum()):
-            faults += _FIRST_HOLE + _HOLES * holes / len(kept)
+            faults += FIRST_HOLE + HOLES * holes / len(kept)
             departures.append(f"{holes} left out")
         positions, turns = positions[kept], drawing.turns[kept]
         faults += _HUGGING * max(0.0, 1 - float(gaps[kept].min()) / WALL_GAP)

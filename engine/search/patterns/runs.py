@@ -34,10 +34,12 @@ class Runs:
 
     def options(self, axis: int) -> list[tuple[Spacing, Lines]]:
         main = self.legs[0]
+        if self.rules.axes[1 - self._main].continuous:  # modules never run across a corridor
+            return []
         if axis != _ACROSS:
             return seed_lines(0, main.length, replace(self.rules.axes[self._main], origin=None, reach=Axis.reach))
         found = seed_lines(-main.width / 2, main.width / 2, self._free(1 - self._main))
-        return found[:1] if self.single_row else found
+        return [each for each in found[:1] if len(each[1]) == 1] if self.single_row else found
 
     def genes(self, first: Spacing, second: Spacing) -> tuple[Spacing, ...]:
         return first, second, *[first] * (max(*self._genes, _ACROSS) - 1)
@@ -51,7 +53,7 @@ class Runs:
         for index, leg in enumerate(self.legs):
             spacing = Spacing(leg.width) if self.single_row else pattern.spacings[_ACROSS]
             across = lines_between(-leg.width / 2, leg.width / 2, spacing, self._free(1 - self._main))
-            if across is None:
+            if across is None or (self.single_row and across.places.any()):
                 return None
             genes.setdefault(_ACROSS, across)
             for offset in across.places.tolist():
@@ -76,10 +78,13 @@ class Runs:
         count = len(genes[_ACROSS])
         words = f"{'1 row on' if count == 1 else f'{count} rows along'} the centre line at {genes[0].pitch:.2f} m"
         line_ids = np.column_stack([np.arange(len(xy)), row_ids])
-        return Drawing(xy, turns, pitch, line_ids, ways, genes, words, looks, faults, departures, len(parts) > 1)
+        drawing = Drawing(xy, turns, pitch, line_ids, ways, genes, words, looks, faults, departures, len(parts) > 1)
+        drawing.main = (genes[_ACROSS], genes[0]) if self._main else (genes[0], genes[_ACROSS])
+        return drawing
 
     def _free(self, axis: int) -> Axis:
-        return Axis(self.rules.axes[axis].clearance, self.rules.axes[axis].closest)
+        own = self.rules.axes[axis]
+        return Axis(own.clearance, own.closest, fixed=own.fixed, continuous=own.continuous)
 
     def _set_out(self, pattern: Pattern) -> list[Axis]:
         """Return the axes, with tiles set out on the longest centre line each way unless they are fixed."""
@@ -97,6 +102,7 @@ class Runs:
         leg = self.legs[index]
         points = _offset(leg, offset)
         rules, along = self._free(self._main), _axis_of(leg)
+        rules = rules if self._genes[index] == 0 else rules.elsewhere
         if self.rules.on_tiles:
             points[:, 1 - along] = axes[1 - along].snapped(points[:, 1 - along])
             for end in (0, 1):
@@ -107,6 +113,7 @@ class Runs:
                 rules, module=axes[along].module, origin=None if origin is None else origin - points[0, along]
             )
         stations = np.concatenate([[0], np.cumsum(norm(np.diff(points, axis=0)))])
+        is_single &= not rules.continuous  # modules stop short of a bend
         lines = self._stations(leg, float(stations[-1]), offset, is_single, spacing, rules)
         if lines is None:
             return None

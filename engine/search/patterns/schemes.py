@@ -61,9 +61,13 @@ def schemes_for(
     if legs and (is_square(legs) or not rules.on_tiles):
         schemes.append(Runs(legs, rules, single_row=True))
         array_faults = _ARRAY_IN_A_CORRIDOR * (len(legs) > 1 or not is_square(legs))
+        if rules.is_continuous and not any(
+            axis.fixed.count or axis.fixed.offset for axis in rules.axes if not axis.continuous
+        ):
+            return schemes
     yield TICK
     centre = _centre_if_round(outline)
-    if centre is not None and not rules.on_tiles:
+    if centre is not None and not rules.on_tiles and not rules.is_fixed:
         schemes.append(Rings(centre, float(distance_to(outline.walls, centre[None])[0]), rules))
         array_faults = _ARRAY_IN_A_CIRCLE
     elif not rules.on_tiles and not is_square(wide := _legs(outline, _WIDEST_WING, _WING_LENGTH)):

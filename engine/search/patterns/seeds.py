@@ -31,12 +31,12 @@ class Seeds:
     def __init__(self, schemes: list[Scheme], number: int) -> None:
         self.number, self.scheme, self._share = number, schemes[number], min(_FULL_QUOTAS / len(schemes), 1)
         self.options = [self.scheme.options(axis) for axis in (0, 1)]
-        counts = [np.array([len(lines) for _, lines in each]) for each in self.options]
+        counts = [np.array([len(lines) for _, lines in each], int) for each in self.options]
         pitches = [np.array([lines.pitch for _, lines in each]) for each in self.options]
         flaws = [np.array([lines.looks / 2 + lines.faults for _, lines in each]) for each in self.options]
         self.counts = counts[0][:, None] * counts[1] * self.scheme.scale
         stretch = stretch_of(pitches[0][:, None] / pitches[1], counts[0][:, None] == 1, counts[1] == 1)
-        self.flaws = LOOKS_OF_ASPECT * stretch + flaws[0][:, None] + flaws[1]
+        self.flaws = LOOKS_OF_ASPECT * stretch * (not self.scheme.rules.is_continuous) + flaws[0][:, None] + flaws[1]
         near_walls = [np.array([_is_near_the_walls(lines) for _, lines in each], bool) for each in self.options]
         self._near_walls = near_walls[0][:, None] & near_walls[1]
 

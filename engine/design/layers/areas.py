@@ -1,0 +1,96 @@
+"""The family of a layer that covers the ceiling: the tidy method's plain patterns, taken in rung by rung."""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.arrays import Floats, Ints
+from ...base.steps import Steps
+from ...geometry.layout import Layout
+from ...geometry.outline import Outline
+from ...search.patterns.placing import Candidate
+from ...search.patterns.seeds import RUNG, Seeds, rungs
+from ...standard.survey import Survey
+from ..task import SearchTask
+from ..tidy import PatternSearch, record_of, start_patterns
+from .family import Family, ProductLight, Variant
+
+_FIRST_TRY = 0.85  # of the count that the means need if luminaires are spread everywhere
+_DODGERS = 4  # patterns a rung whose lines are moved off obstacles
+
+
+class Ladder:
+    """The plain patterns of one product at one turn."""
+
+    def __init__(self, search: PatternSearch) -> None:
+        self.search, self.task, self.placer = search, search.task, search.breeder.placer
+        self.light = ProductLight(self.task, self.task.response, self._around)
+        self._seeds = [Seeds(self.placer.schemes, number) for number in range(len(self.placer.schemes))]
+        counts = np.concatenate([seeds.counts.ravel() for seeds in self._seeds])
+        self.smallest, self.largest = float(counts.min(initial=np.inf)), float(counts.max(initial=0))
+        self.most = min(max(search.count_range(np.ones(search.estimator.count))[1], self.smallest), self.largest)
+        self.climbed: set[float] = set()
+
+    def variants(self, low: float, high: float) -> Steps[list[Variant]]:
+        """Return those with about so many luminaires."""
+        found = yield from self.placer.place(
+            [each for seeds in self._seeds for each in seeds.between(low, high)], math.inf
+        )
+        holed = sorted((each for each in found if each.holes), key=lambda each: each.cost)[:_DODGERS]
+        found += yield from self.placer.place([replace(each.pattern, dodges=True) for each in holed], math.inf)
+        return [variant_of(self.task, candidate) for candidate in found]
+
+    def rungs(self, least: float, most: float) -> list[tuple[float, float]]:
+        """Return the rungs between two counts that are yet to be climbed."""
+        every = itertools.takewhile(lambda rung: rung[0] <= min(most, self.most), rungs())
+        start = max(min(least, self.most / RUNG), self.smallest)
+        return [(low, high) for low, high in every if high > start and low not in self.climbed]
+
+    def _around(self, poses: Floats) -> tuple[Ints, Floats]:
+        return self.task.lattice.around(self.task.along_rows(poses))
+
+
+class AreaFamily(Family):
+    """A field or continuous rows, with a ladder for each way round that they may lie."""
+
+    def __init__(self, survey: Survey, zones: list[str], ladders: list[Ladder], within: Outline | None) -> None:
+        super().__init__(survey, zones)
+        self.ladders, self._within = ladders, within
+
+    @property
+    def most_means(self) -> Floats:
+        return np.asarray(np.max([each.most * self.means_of(each.light).max(axis=0) for each in self.ladders], axis=0))
+
+    def grow(self, lacking: Floats, dearest: float) -> Steps[bool]:
+        has_grown = False
+        for ladder in self.ladders:
+            each = self.means_of(ladder.light)
+            if (lacking > ladder.most * each.max(axis=0)).any() and self.members:
+                continue
+            least = _FIRST_TRY * float((lacking / np.maximum(each.mean(axis=0), 1e-9)).max(initial=0))
+            waiting = ladder.rungs(least, dearest) or ([] if self.members else ladder.rungs(0, dearest)[::-1])
+            for low, high in waiting[:1]:
+                ladder.climbed.add(low)
+                yield from self.add((yield from ladder.variants(low, high)), ladder.light)
+                has_grown = True
+        return has_grown
+
+    def breed(self, light: ProductLight, others: Layout, reading: Floats, needs: dict[str, float]) -> Steps[None]:
+        """Take in the best pattern that breeding finds for some needs, among other layers with some initial reading."""
+        task = next(ladder.task for ladder in self.ladders if ladder.light is light)
+        standing = (*task.brief.locked, *(replace(p, locked=True) for p in others))
+        among = replace(task, brief=replace(task.brief, layout=standing), fixed=task.fixed + reading)
+        search = yield from start_patterns(among, self._within, has_locks=bool(task.brief.locked))
+        search.breeder.placer.ceiling.locked = self.ladders[0].placer.ceiling.locked  # other layers stand in for none
+        wanted = np.array([needs.get(key, 0.0) for key in search.estimator.keys])
+        if (index := (yield from search.breeder.best(wanted))) is not None:
+            yield from self.add([variant_of(task, search.pool.candidates[index])], light)
+
+
+def variant_of(task: SearchTask, candidate: Candidate) -> Variant:
+    """Return a pattern's luminaires in the room's frame."""
+    positions = task.in_room(candidate.positions)
+    poses = np.hstack([positions, task.angles(positions, candidate.turns)])
+    return Variant(poses, candidate.cost, record_of(task, candidate.drawing))
