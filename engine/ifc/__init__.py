@@ -1,0 +1,1 @@
+"""IFC files: their facts, their geometry, and light fixtures written for them. Only geometry needs ifcopenshell."""
