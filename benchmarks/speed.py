@@ -60,13 +60,14 @@ def measure(name: str, variant: str) -> dict[str, float]:
     """Optimise a room as the modal operator does, a step at a time, and then move a luminaire."""
     room = prepared(name, variant)
     scene = room.id_data
-    run, steps = Run(pipeline.for_rooms(pipeline.optimize_room, scene.session_uid, [room.uid]), scene, [room.uid]), []
-    while run.batch is None:
+    batch, steps = pipeline.Batch(), []
+    run = Run(pipeline.one_by_one(batch, pipeline.optimize_room, scene.session_uid, [room.uid]), scene.session_uid)
+    while not run.is_done:
         start = time.perf_counter()
         run.advance()
         steps.append(time.perf_counter() - start)
     start = time.perf_counter()
-    pipeline.commit(scene, run.batch.outcomes[0])
+    pipeline.commit(scene, batch.outcomes[0])
     steps.append(time.perf_counter() - start)
     moves = []
     for obj in tags.objects_of(scene, room.uid, tags.LUMINAIRE)[:9]:

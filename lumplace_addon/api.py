@@ -17,10 +17,11 @@ from ..engine.photometry import files
 from ..engine.photometry.files import read_luminaires
 from ..engine.photometry.luminaire import Luminaire
 from ..engine.report import exports
-from .jobs import freshness, layers, pipeline, rooms
+from .build import ifc_scene
+from .jobs import batch, building, documents, freshness, layers, pipeline, rooms, types
 from .state import storage
 from .state.layers import Layer
-from .state.properties import Room, layers_of, scene_of
+from .state.properties import Room, layers_of, scene_of, settings_of
 
 __all__ = [
     "LumPlaceError",
@@ -29,18 +30,25 @@ __all__ = [
     "Result",
     "add_layer",
     "add_room",
+    "add_rooms",
     "choose",
     "clear",
     "correct_luminaire",
     "evaluate",
     "export",
+    "export_types",
     "fix",
+    "import_ifc",
+    "import_types",
     "leave_out_shades",
     "optimize",
+    "optimize_all",
     "read_luminaires",
     "remove_layer",
     "result",
+    "save_type",
     "set_luminaire",
+    "set_type",
     "take_offer",
 ]
 
@@ -48,6 +56,40 @@ __all__ = [
 def add_room(scene: Scene, space: Object | None = None, point: Sequence[float] | None = None) -> Room:
     """Add a room, found from an object that makes or bounds it, or from a point inside it in Blender's units."""
     return rooms.add_room(scene, space, point)
+
+
+def add_rooms(scene: Scene) -> list[Room]:
+    """Add every IfcSpace, or else every room that can be found, with the types that their names suggest."""
+    if spaces := rooms.ifc_spaces(scene):
+        return building.add_spaces(scene, rooms.new_spaces(scene, spaces))
+    return building.add_found(scene, drain(building.find(scene, None)))
+
+
+def import_ifc(scene: Scene, path: str | Path) -> tuple[str, ...]:
+    """Fill an empty scene from an IFC file, and return what had to be assumed. It needs ifcopenshell."""
+    remarks = ifc_scene.import_ifc(scene, path)
+    settings_of(scene).project.remarks = "\n".join(remarks)
+    return remarks
+
+
+def set_type(room: Room, key: str) -> None:
+    """Give a room a preset, or one of the project's own types."""
+    types.set_type(scene_of(room), room, key)
+
+
+def save_type(room: Room, name: str = "") -> None:
+    """Make a room's targets and layers those of its type, or of a new one with some name."""
+    types.save_type(scene_of(room), room, name)
+
+
+def import_types(scene: Scene, path: str | Path) -> None:
+    """Read a table of room types."""
+    types.import_types(scene, Path(path))
+
+
+def export_types(scene: Scene, path: str | Path) -> None:
+    """Write the project's room types."""
+    types.export_types(scene, Path(path))
 
 
 def set_luminaire(room: Room | Layer, source: str | Path, lamp_set: int = 1) -> Luminaire:
@@ -110,6 +152,19 @@ def optimize(room: Room) -> Result:
     return pipeline.commit(scene_of(room), drain(pipeline.optimize_room(scene_of(room), room)))
 
 
+def optimize_all(scene: Scene, workers: int | None = None) -> dict[str, str]:
+    """Optimise every room that is neither skipped nor up to date. Return the reason for each that failed, by name."""
+    done, ids = pipeline.Batch(), [room.uid for room in settings_of(scene).rooms if not room.skip]
+    drain(batch.run_rooms(done, scene.session_uid, ids, batch.OUTDATED, workers))
+    for outcome in done.outcomes:
+        pipeline.commit(scene, outcome)
+    for uid, failure in done.failures.items():
+        pipeline.note_failure(storage.require_room(scene, uid), failure)
+    return {
+        storage.require_room(scene, uid).name: each.reason for uid, each in done.failures.items() if not each.is_skipped
+    }
+
+
 def evaluate(room: Room, layout: Iterable[Placement] | None = None) -> Result:
     """Judge a room's luminaires as they stand, or put a layout in their place. Its type defaults to the room's."""
     typed = None if layout is None else tuple(replace(p, luminaire=p.luminaire or room.luminaire) for p in layout)
@@ -138,10 +193,11 @@ def leave_out_shades(room: Room) -> Result | None:
 
 
 def export(some_rooms: Sequence[Room], kind: str, path: str | Path) -> None:
-    """Write a 'report', 'schedule', 'layout', 'points', 'dxf' or 'picture' for some rooms of one scene."""
+    """Write a 'report', 'schedule', 'layout', 'points', 'dxf', 'ifc' or 'picture' for some rooms of one scene."""
     if kind not in exports.FORMATS or not len(some_rooms):
         raise LumPlaceError(f"Give at least one room, and one of these kinds: {', '.join(exports.FORMATS)}.")
-    exports.export(rooms.current_results(scene_of(some_rooms[0]), list(some_rooms)), kind, path)
+    storage.require_known_format(scene := scene_of(some_rooms[0]))
+    drain(documents.export(scene.session_uid, [room.uid for room in some_rooms], kind, Path(path)))
 
 
 def clear(room: Room) -> None:

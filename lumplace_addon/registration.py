@@ -3,9 +3,22 @@
 import bpy
 from bpy.app import handlers
 
-from .jobs import live
+from .build import plan
+from .jobs import live, viewing
 from .state import properties
-from .ui import editing, layers, presenting, products, progress, result_panels, running, setup_panels, widgets
+from .ui import (
+    editing,
+    layers,
+    presenting,
+    products,
+    progress,
+    result_panels,
+    running,
+    setup_panels,
+    table,
+    types,
+    widgets,
+)
 
 _CLASSES = (
     *properties.CLASSES,
@@ -13,6 +26,8 @@ _CLASSES = (
     *editing.CLASSES,
     *layers.OPERATORS,
     *products.CLASSES,
+    *table.CLASSES,
+    *types.CLASSES,
     *presenting.CLASSES,
     *setup_panels.CLASSES,
     *result_panels.CLASSES,
@@ -26,6 +41,8 @@ _HANDLERS = (
     (handlers.undo_post, live.on_replaced),
     (handlers.redo_post, live.on_replaced),
     (handlers.load_post, live.on_replaced),
+    (handlers.save_pre, plan.before_saving),
+    (handlers.save_post, plan.after_saving),
 )
 
 
@@ -52,6 +69,8 @@ def unregister() -> None:
         return
     progress.stop()
     live.on_unload()
+    if bpy.app.timers.is_registered(viewing.watch):
+        bpy.app.timers.unregister(viewing.watch)
     widgets.free_icons()
     for handler_list, handler in _HANDLERS:
         handler_list.remove(handler)

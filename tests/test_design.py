@@ -17,7 +17,8 @@ from lumplace.engine.design import study as study_module
 from lumplace.engine.design.study import Study
 from lumplace.engine.geometry.layout import centres_of
 from lumplace.engine.light.radiosity import Transport
-from lumplace.engine.standard.targets import PRESETS, surround_lux
+from lumplace.engine.standard.presets import PRESETS
+from lumplace.engine.standard.targets import surround_lux
 from lumplace.lumplace_addon.read.places import read_grid
 
 

@@ -285,7 +285,7 @@ def test_the_search_finds_what_is_not_fixed(scene):
         and xs[0] == pytest.approx(8 - xs[-1])
     )
     room.tiles.mounting = "tiles"
-    with pytest.raises(api.LumPlaceError, match="no whole number of 0.6 m tiles. Use 1.8 m"):
+    with pytest.raises(api.LumPlaceError, match=r"no whole number of 0\.6 m tiles\. Use 1\.8 m"):
         api.optimize(room)
     api.fix(room, spacing=None, count=40)
     with pytest.raises(api.LumPlaceError, match="does not fit the room"):

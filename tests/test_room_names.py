@@ -5,7 +5,7 @@ import pytest
 from lumplace.engine.ifc.reading import read_facts
 from lumplace.engine.standard import vocabulary
 from lumplace.engine.standard.names import SKIPPED, guess_type, guess_types
-from lumplace.engine.standard.targets import PRESETS
+from lumplace.engine.standard.presets import PRESETS
 
 pytestmark = pytest.mark.once
 

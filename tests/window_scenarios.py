@@ -140,7 +140,7 @@ def a_target_changed_during_the_run_decides_the_verdict(scratch):
 def edit_mode_makes_the_run_wait(scratch):
     before = yield from start(slow=False)
     press("TAB")
-    yield from until(lambda: module("ui.progress").current.batch)
+    yield from until(lambda: module("ui.progress").current.is_done)
     yield 0.5
     assert bpy.context.mode == "EDIT_MESH" and state() == before
     press("TAB")
@@ -265,7 +265,14 @@ def every_kind_of_layer_runs_and_its_fields_edit_it_live(scratch):
     line = mesh("Line", [(1.6, 3.6, 0), (3, 3.3, 0), (5, 3.6, 0)], [])
     line.data.edges.add(2)
     line.data.edges.foreach_set("vertices", [0, 1, 1, 2])
-    for kind, guide in (("rows", None), ("wall_row", None), ("board_row", board), ("tasks", desk), ("wall_lights", None), ("curve", line)):
+    for kind, guide in (
+        ("rows", None),
+        ("wall_row", None),
+        ("board_row", board),
+        ("tasks", desk),
+        ("wall_lights", None),
+        ("curve", line),
+    ):
         for obj in bpy.context.scene.objects:
             obj.select_set(obj == guide)
         assert call(bpy.ops.lumplace.add_layer, kind=kind) == {"FINISHED"}
@@ -284,7 +291,6 @@ def every_kind_of_layer_runs_and_its_fields_edit_it_live(scratch):
 
 
 SCENARIOS = [
-    every_kind_of_layer_runs_and_its_fields_edit_it_live,
     each
     for each in list(globals().values())
     if getattr(getattr(each, "__code__", None), "co_varnames", ())[:1] == ("scratch",)

@@ -14,3 +14,7 @@ class FileError(LumPlaceError):
 
 class RoomError(LumPlaceError):
     """A scene in which the room cannot be found or lit."""
+
+
+class OpenAirError(RoomError):
+    """A space that is no room, and that a run over a building therefore skips."""

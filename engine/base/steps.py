@@ -9,11 +9,15 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Progress:
-    """How far some work has come: a share from 0 to 1, the stage's name, and the best layout so far in words."""
+    """How far some work has come: a share from 0 to 1, the stage's name, and the best layout so far in words.
+
+    In a run over several rooms, `subject` says which one it is at.
+    """
 
     share: float = 0.0
     stage: str = ""
     best: str = ""
+    subject: str = ""
 
 
 Steps = Generator[Progress, None, T]
@@ -37,7 +41,7 @@ def stage(steps: Steps[T], start: float, end: float, name: str = "") -> Steps[T]
         while True:
             inner = next(steps)
             share = min(max(share, inner.share), 1.0)
-            yield Progress(start + (end - start) * share, inner.stage or name, inner.best)
+            yield Progress(start + (end - start) * share, inner.stage or name, inner.best, inner.subject)
     except StopIteration as stop:
         value: T = stop.value
         return value

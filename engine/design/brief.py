@@ -17,6 +17,7 @@ from ..photometry.luminaire import Luminaire
 from ..search.settings import Search
 from ..standard.plane import PlaneSpec
 from ..standard.targets import Targets
+from .identity import Identity
 from .layers.spec import Arrangement, Layer
 
 MISSING_PHOTOMETRY = "A luminaire's photometry is not in this scene. Open its file again in the Luminaire panel."
@@ -103,6 +104,12 @@ class Brief:
     arrangement: Arrangement = field(default_factory=Arrangement)
     layers: tuple[Layer, ...] = ()
     layer: int = 0
+    long_name: str = ""
+
+    @property
+    def title(self) -> str:
+        """The room's name, with any long name after it."""
+        return Identity(long_name=self.long_name).title_of(self.name)
 
     def for_layer(self, index: int) -> "Brief":
         """Return this brief as if one layer were the only one, with its index in `layer`."""

@@ -92,5 +92,6 @@ def describe(study: Study, receivers: Receivers) -> Steps[Site]:
         edge=plane.edge,
         standard_points=standard.points if standard else plane.points[:0],
         standard_grid=standard.description if standard else "",
+        features=(yield from study.features()),
         elevations=elevations_of(receivers.survey),
     )

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..base import codec
 from ..base.arrays import Floats, digest
 from ..geometry.ceiling import Grid
 from ..geometry.surfaces import Frame
@@ -40,6 +41,17 @@ class Fingerprint:
 def fingerprint_of(brief: Brief, geometry: str) -> Fingerprint:
     """Return a brief's fingerprint, given its `geometry_key`."""
     return Fingerprint(light_key(geometry, brief.calculation), _choice_key(brief), grid_key(brief.grid))
+
+
+def search_key(brief: Brief) -> str:
+    """Return a hash of what else a search depends on. A result follows these, but a new search might differ."""
+    layers = [
+        (own.arrangement.choices, own.luminaire.watts, brief.prices.get(own.luminaire.key)) for own in brief.each_layer
+    ]
+    locked = [(p.luminaire, *(round(v, 3) for v in (p.x, p.y, p.z, p.rotation, p.level))) for p in brief.locked]
+    return digest(
+        codec.dumps(replace(brief.targets, title="", hours=0)), brief.search, brief.rank_by, layers, sorted(locked)
+    )
 
 
 def geometry_key(brief: Brief, frame: Frame, box: Floats) -> str:

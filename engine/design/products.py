@@ -36,6 +36,14 @@ class Design:
     result: Result
     setting_out: SettingOut | None
 
+    def noting(self, note: str) -> "Design":
+        """Return this design with one more note on its search, if there is one to make."""
+        options = [
+            replace(o, search=o.search and replace(o.search, notes=(note, *o.search.notes)))
+            for o in self.result.options
+        ]
+        return replace(self, result=replace(self.result, options=tuple(options))) if note else self
+
 
 def design(study: Study, brief: Brief) -> Steps[Design]:
     """Return the best layouts for a brief, or with several products the best of each. All share the room's light."""
@@ -74,11 +82,7 @@ def _one_field(study: Study, starts: list[Start], spacing: float | None) -> Step
     misses, other_misses = (len(each.result.assessment.missed) for each in (best, other))
     if (other_misses, _flaws(other.result)) >= (misses, _flaws(best.result)):
         return best
-    options = [
-        replace(o, search=o.search and replace(o.search, notes=(_OFF_THE_TILES, *o.search.notes)))
-        for o in other.result.options
-    ]
-    return replace(other, result=replace(other.result, options=tuple(options)))
+    return other.noting(_OFF_THE_TILES)
 
 
 def _flaws(result: Result) -> tuple[bool, ...]:
@@ -109,15 +113,15 @@ def _turn(study: Study, start: Start, spacing: float | None) -> Steps[Design]:
     task = yield from stage(task_for(study, start, spacing), 0, 0.4, "Computing light")
     warnings = start.positions.warnings if start.setting_out is None else ()
     options, setting_out, relaxed = yield from stage(search(task, warnings), 0.4, 0.95, "Searching")
-    return (yield from stage(_finished(task, options, setting_out, relaxed), 0.95, 1))
+    return (yield from stage(finished(task, options, setting_out, relaxed), 0.95, 1))
 
 
 def _layers(study: Study, brief: Brief, starts: list[Start], spacing: float | None) -> Steps[Design]:
     judge, options, setting_out = yield from stage(search_layers(study, brief, starts, spacing), 0, 0.95, "Searching")
-    return (yield from stage(_finished(judge, options, setting_out, None), 0.95, 1))
+    return (yield from stage(finished(judge, options, setting_out, None), 0.95, 1))
 
 
-def _finished(
+def finished(
     judge: Judge, options: list[Option], setting_out: SettingOut | None, relaxed: Layout | None
 ) -> Steps[Design]:
     brief, targets = judge.brief, judge.brief.targets

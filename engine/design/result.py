@@ -10,9 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Floats
+from ..geometry.ceiling import SettingOut, tiling_of
+from ..geometry.features import Features
 from ..geometry.layout import Layout
 from ..geometry.outline import Outline
 from ..geometry.surfaces import Frame
+from ..geometry.tiling import Tiling
 from ..geometry.walls import Wall, walls_of
 from ..light.finishes import Finish
 from ..light.glare import outside_the_method
@@ -33,6 +36,7 @@ from ..standard.survey import survey_key
 from ..standard.targets import SCREEN_LIMITS, Targets
 from .advice import overlighting
 from .elevations import Elevation
+from .identity import Identity
 from .picture import Raster
 
 RANKINGS = ("count", "power", "price")
@@ -63,6 +67,7 @@ class Site:
     standard_points: Floats = field(default_factory=lambda: np.empty((0, 3)))
     standard_grid: str = ""
     elevations: tuple[Elevation, ...] = ()
+    features: Features = field(default_factory=Features)
 
 
 @dataclass(frozen=True)
@@ -187,6 +192,7 @@ class Result:
     """A room's layouts, of which one is `chosen`. `survey` is the `survey_key` of the readings.
 
     `remarks` are on objects of the scene that do not count as they render. `marks` are the project's, by product.
+    `tiling` is the grid of tiles that the luminaires keep to, if any.
     """
 
     name: str
@@ -201,6 +207,13 @@ class Result:
     stale: bool = False
     remarks: tuple[str, ...] = ()
     marks: dict[str, str] = field(default_factory=dict)
+    tiling: Tiling | None = None
+    identity: Identity = field(default_factory=Identity)
+
+    @property
+    def title(self) -> str:
+        """The room's name, with any long name after it."""
+        return self.identity.title_of(self.name)
 
     @property
     def option(self) -> Option:
@@ -282,6 +295,14 @@ class Result:
             option.layout, self.luminaires, option.readings, option.tabular_ugr, self.site.outline.area, self.targets
         )
 
+    def set_out(self, setting_out: SettingOut | None) -> "Result":
+        """Return this result with the tiles that its first layer was set out on."""
+        first = next((p for p in self.layout if not p.locked), None)
+        if first is None or setting_out is None:
+            return self
+        rotation = first.rotation - self.site.frame.angle - setting_out.angle
+        return replace(self, tiling=tiling_of(setting_out, self.luminaires[first.luminaire].body, rotation))
+
     def retargeted(self, targets: Targets) -> "Result":
         """Return this result judged by other limits. A lower bound holds only for the limits that it was proven for."""
         options = self.options
@@ -331,7 +352,10 @@ class Result:
     @property
     def advice(self) -> list[str]:
         """For each missed criterion, how near it came and what would help; then the search's own notes."""
-        missed = [f"{c.label} is {c.value_text}, against {c.limit_text}. {c.advice}" for c in self.assessment.missed]
+        missed = [
+            f"{c.label} is {c.value_text}, against {c.limit_text}{' ' * bool(c.unit)}{c.unit}. {c.advice}"
+            for c in self.assessment.missed
+        ]
         if missed and self.search is None:
             missed.append(
                 "This layout was set by hand. Add or move luminaires, or optimize around those that you lock."

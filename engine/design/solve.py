@@ -9,11 +9,12 @@ from ..geometry.ceiling import make_tiles
 from ..geometry.rays import CasterFactory, EmbreeCaster
 from .brief import Brief
 from .evaluation import evaluate_layout
-from .fingerprint import Fingerprint, fingerprint_of
+from .fingerprint import Fingerprint, fingerprint_of, search_key
 from .products import design
 from .remarks import remarks_on
 from .result import Result
 from .studies import Studies
+from .twins import adopted
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,7 @@ class Outcome:
     """What was found for one room, with the fingerprint of its brief.
 
     `tiles` (n, 4, 3) are the world corners of a grid that was made on the way; patterns keep to it if `on_tiles`.
-    `places` says that the result's layout is not the one in the scene.
+    `places` says that the result's layout is not the one in the scene. `searched` is the `search_key`.
     """
 
     room_id: str
@@ -30,15 +31,22 @@ class Outcome:
     tiles: Floats | None = None
     on_tiles: bool = True
     places: bool = True
+    searched: str = ""
 
 
-def optimize(brief: Brief, caster: CasterFactory = EmbreeCaster, studies: Studies | None = None) -> Steps[Outcome]:
-    """Search for a room's layout. Without a grid of the user's, one is made to suit the room and the luminaire."""
+def optimize(
+    brief: Brief, caster: CasterFactory = EmbreeCaster, studies: Studies | None = None, like: Result | None = None
+) -> Steps[Outcome]:
+    """Search for a room's layout, unless that of a room which it is `like` does as well in it.
+
+    Without a grid of the user's, one is made to suit the room and the luminaire.
+    """
     keyed = yield from stage((studies or Studies()).study_of(brief, caster), 0, 0.25)
     keyed.study.interior.require_indoors()
-    found = yield from stage(design(keyed.study, brief), 0.25, 1)
-    result = replace(found.result, remarks=remarks_on(found.result.site, brief.model))
-    outcome = Outcome(brief.room_id, result, fingerprint_of(brief, keyed.geometry))
+    found, refusal = (yield from stage(adopted(keyed.study, brief, like), 0.25, 0.4)) if like else (None, "")
+    found = found or (yield from stage(design(keyed.study, brief), 0.4 if like else 0.25, 1)).noting(refusal)
+    result = replace(found.result, remarks=remarks_on(found.result.site, brief.model)).set_out(found.setting_out)
+    outcome = Outcome(brief.room_id, result, fingerprint_of(brief, keyed.geometry), searched=search_key(brief))
     if found.setting_out is None:
         return outcome
     tiles = yield from make_tiles(keyed.study.interior, found.setting_out)

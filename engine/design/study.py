@@ -10,6 +10,7 @@ import numpy as np
 from ..base import limits
 from ..base.arrays import Floats, Ints, at_height, digest
 from ..base.steps import TICK, Steps, stage
+from ..geometry.features import Features, features_of
 from ..geometry.interior import Interior
 from ..geometry.layout import Layout, Placement, alike, centres_of
 from ..light.direct import Sensors, direct_lux
@@ -90,6 +91,7 @@ class Study:
         self._responses: dict[str, Response] = {}
         self._shots: dict[_Pose, tuple[Floats, Floats]] = {}
         self._picture: Receivers | None = None
+        self._features: Features | None = None
         self._surfaces: tuple[Receivers, Ints] | None = None
 
     def spacing_for(self, luminaire: Luminaire, height: float) -> float | None:
@@ -130,6 +132,12 @@ class Study:
             nodes = at_height(self.raster.nodes, self.raster.z.ravel())[self.raster.measured.ravel()]
             self._picture = yield from self.prepare(facing_up(nodes))
         return self._picture
+
+    def features(self) -> Steps[Features]:
+        """Return the doors, windows and furniture that plans show."""
+        if self._features is None:
+            self._features = Features() if self.interior.size_warning else (yield from features_of(self.interior))
+        return self._features
 
     def surfaces(self) -> Steps[tuple[Receivers, Ints]]:
         """Return the sensors for false colours on floor, walls and ceiling, and the quadrilaterals between them."""

@@ -12,7 +12,7 @@ from ..photometry.luminaire import Luminaire, Shape
 from .interior import Interior
 from .mounting import ceiling_over, is_pendant, usual_drop
 from .outline import Outline, distance_to, main_angle
-from .tiling import modelled_tiling
+from .tiling import Tiling, modelled_tiling
 
 MOUNTINGS = ("auto", "tiles", "free")
 USUAL_TILE = (0.6, 0.6)
@@ -133,6 +133,15 @@ def _natural_angle(outline: Outline) -> float:
         return 0.0
     long_axis = float(np.degrees(np.arctan2(2 * spread[0, 1], spread[0, 0] - spread[1, 1]))) / 2
     return round((long_axis + 45) % 90 - 45, 2) + 0.0
+
+
+def tiling_of(setting_out: SettingOut | None, body: Shape, rotation: float) -> Tiling | None:
+    """Return the joints of the tiles that a body keeps to, if it does, at some degrees from their rows."""
+    if setting_out is None or not setting_out.on_tiles:
+        return None
+    tile, extent = np.array(setting_out.tile), np.ptp(turn(SQUARE * [body.x, body.y], rotation), axis=0)
+    corner = setting_out.centre - tile * np.maximum(np.round(extent / tile), 1) / 2
+    return Tiling(setting_out.tile, setting_out.angle, tuple(corner.tolist()))
 
 
 def grid_of(tiles: Floats, interior: Interior, setting_out: SettingOut) -> Grid:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import SQUARE, UP, Bools, Floats, Ints, at_height, components, dot
-from ..base.errors import RoomError
+from ..base.errors import OpenAirError, RoomError
 from ..base.steps import TICK, Steps
 from . import sampling
 from .enclosure import FLOOR_PARTS, PLAUSIBLE_HEIGHTS, STAND_OFF, USUAL_HEIGHT, Enclosure
@@ -110,7 +110,7 @@ class Interior:
     def require_indoors(self) -> None:
         """Refuse a space in the open air."""
         if self.ceiling is Ceiling.SKY:
-            raise RoomError(self.size_warning or OPEN_AIR)
+            raise RoomError(self.size_warning) if self.size_warning else OpenAirError(OPEN_AIR)
 
     @cached_property
     def has_joists(self) -> bool:

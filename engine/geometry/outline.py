@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Bools, Floats, Ints, dot, norm, turn, unit
+from ..base.arrays import Bools, Floats, Ints, cell_centres, dot, norm, turn, unit
 
 _COLUMN_SIZE = 1.2  # m: a hole in the floor that is no wider is a column, and has no walls
 _BINS_A_DEGREE = 2  # in the vote on the walls' direction
@@ -135,6 +135,13 @@ def convex_hull(xy: Floats) -> Floats:
             chain.append([x, y])
         hull += chain[:-1]
     return np.array(hull).reshape(-1, 2)
+
+
+def inmost(outline: Outline) -> Floats:
+    """Return places (k, 2) on a floor for a label, those furthest from its sides and nearest its middle first."""
+    xy = cell_centres(outline.box[0], outline.box[1], np.full(2, 15))
+    xy = xy[outline.contains(xy)] if outline.contains(xy).any() else outline.loops[0]
+    return np.asarray(xy[np.argsort(0.05 * norm(xy - xy.mean(axis=0)) - distance_to(outline.segments, xy))[:20]])
 
 
 def hatching(outline: Outline, spacing: float) -> Floats:

@@ -1,6 +1,6 @@
 """A scene's geometry as instanced meshes, and the part of it around one room as a plain list of triangles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -155,7 +155,17 @@ class Model:
 
     def boxes(self, frame: Frame) -> Floats:
         """Return every instance's bounds (n, 2, 3) in a frame."""
-        return placed_boxes(np.array([mesh.box for mesh in self.meshes]).reshape(-1, 2, 3), self.matrices, frame)
+        return placed_boxes(self._own_boxes, self.matrices, frame)
+
+    @cached_property
+    def _own_boxes(self) -> Floats:
+        return np.array([mesh.box for mesh in self.meshes]).reshape(-1, 2, 3)
+
+    def near(self, frame: Frame, box: Floats) -> "Model":
+        """Return the instances that reach into a box (2, 3) of a frame."""
+        kept = overlapping(self.boxes(frame), box).tolist()
+        meshes, names = tuple(self.meshes[index] for index in kept), tuple(self.names[index] for index in kept)
+        return replace(self, meshes=meshes, matrices=self.matrices[kept], names=names)
 
     def fingerprint(self, frame: Frame, box: Floats) -> str:
         """Return a hash of the shapes and finishes that reach into a box, whatever their order and names."""

@@ -27,18 +27,18 @@ def png(rgb: Floats) -> bytes:
     return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
 
 
-def false_colours(result: Result, pixels: int) -> tuple[Floats, Floats]:
+def false_colours(result: Result, pixels: int, top: float) -> tuple[Floats, Floats]:
     """Return the working plane over the room's bounds as sRGB (y, x, 3), and the pixels' places (y · x, 2)."""
     outline = result.site.outline
     counts = np.ceil(outline.size / outline.size.max() * pixels).astype(int)
     xy = cell_centres(outline.box[0], outline.box[1], counts)
     lux = result.site.raster.sample(palette.maintained_picture(result), xy)
-    return palette.ramp(lux / palette.scale_top(result)).reshape(counts[1], counts[0], 3), xy
+    return palette.ramp(lux / top).reshape(counts[1], counts[0], 3), xy
 
 
 def plan_png(result: Result) -> bytes:
     """Return the false-colour plan with the luminaires in white. An out-of-date one is grey."""
-    image, xy = false_colours(result, 900)
+    image, xy = false_colours(result, 900, palette.scale_top(result))
     flat = image.reshape(-1, 3)
     if result.stale:
         flat[:] = flat.mean(axis=1, keepdims=True)

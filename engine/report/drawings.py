@@ -1,209 +1,264 @@
-"""The report's drawings, as SVG. Sizes are millimetres on paper."""
-
-import base64
-import itertools
-from html import escape
+"""The report's plans and elevations, as SVG. Sizes are millimetres on paper."""
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.text import printable
-from ..design.result import Result, SearchRecord
+from ..base.arrays import Floats, at_height, cell_centres, norm, turn, unit
+from ..base.units import Units
+from ..design.picture import Raster
+from ..design.result import Result
 from ..geometry.layout import centres_of
-from ..geometry.outline import hatching
-from ..photometry.luminaire import Luminaire
+from ..geometry.outline import crossings, hatching, inmost
+from ..geometry.surfaces import Frame
 from . import bitmap, palette
+from .boards import Board
 from .isolux import isolux_lines
+from .labels import SMALL, USUAL, Labels, chain, width_of
 from .schedule import footprints, marks
+from .svg import PAGE_WIDTH, image, path, svg, text
 
-_WIDTH = 180.0
-_MARGIN = 14.0
-
-
-def _svg(width: float, height: float, label: str, parts: list[str]) -> str:
-    size = f'width="{width:.0f}mm" height="{height:.0f}mm" viewBox="0 0 {width:.0f} {height:.0f}"'
-    return f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="{label}" {size}>{"".join(parts)}</svg>'
-
-
-def _path(lines: list[Floats] | Floats, style: str, closed: bool = False) -> str:
-    moves = ("M" + "L".join(f"{x:.2f} {y:.2f}" for x, y in line.tolist()) + "Z" * closed for line in lines)
-    return f'<path class="{style}" d="{"".join(moves)}"/>'
+_EDGE, _DIMENSIONS, _LEGEND = 4.0, 17.0, 9.0  # round a plan, for its chains, and under it
+_WIDEST_LEAF = 1.25  # m: a wider opening is drawn as a gap alone
+_MOST_LINES = 60  # of luminaires each way, past which a chain of dimensions says nothing
+_FINEST_TILE = 1.2  # mm on paper, under which tiles are left out
+_PIXELS_A_MILLIMETRE = 1.6
+_AROUND = np.array([(0, -1), (0, 1), (1.6, 0), (-1.6, 0), (0, -2), (0, 2), (2, -1), (-2, 1)])
 
 
-def _text(x: float, y: float, text: str, style: str = "", upright: bool = False) -> str:
-    turned = f' transform="rotate(-90 {x:.2f} {y:.2f})"' if upright else ""
-    return f'<text class="{style}" x="{x:.2f}" y="{y:.2f}"{turned}>{escape(printable(text))}</text>'
+class Plan:
+    """A room on the page, at a `scale` in millimetres to the metre, with `origin` of some frame at `corner`."""
 
+    def __init__(self, result: Result, scale: float, frame: Frame, origin: Floats, corner: Floats) -> None:
+        self.result, self.site, self.scale = result, result.site, scale
+        self._frame, self._origin, self._corner = frame, origin, corner
 
-def _image(rgb: Floats, box: str) -> str:
-    data = base64.b64encode(bitmap.png(rgb)).decode()
-    return f'<image {box} preserveAspectRatio="none" href="data:image/png;base64,{data}"/>'
+    @staticmethod
+    def fitted(result: Result, corner: Floats, size: Floats) -> "Plan":
+        """Return a room as large as fits some size (2,), centred across it, from its upper left corner (2,)."""
+        outline = result.site.outline
+        scale = float((size / outline.size).min())
+        left = corner[0] + (size[0] - scale * outline.size[0]) / 2
+        return Plan(result, scale, result.site.frame, outline.box[[0, 1], [0, 1]], np.array([left, corner[1]]))
 
-
-class _Plan:
-    """A room fitted to the page."""
-
-    def __init__(self, result: Result, tallest: float) -> None:
-        self.result, self.outline = result, result.site.outline
-        self.scale = float(((np.array([_WIDTH, tallest]) - 2 * _MARGIN) / self.outline.size).min())
-        self.width, self.height = self.outline.size * self.scale
-        self.left = (_WIDTH - self.width) / 2
+    @property
+    def box(self) -> Floats:
+        """The upper left and lower right corner (2, 2) of the room on the page."""
+        corners = self.on_page(self.site.outline.segments[:, 0])
+        return np.array([corners.min(axis=0), corners.max(axis=0)])
 
     def on_page(self, xy: Floats) -> Floats:
-        return np.asarray(
-            (xy[..., :2] - self.outline.box[0]) * [self.scale, -self.scale] + [self.left, _MARGIN + self.height]
-        )
+        """Return points (..., 2) of the room's frame on the page."""
+        xy = np.asarray(xy, float)[..., :2]
+        if self._frame != self.site.frame:
+            shift = self._frame.to_local(np.array(self.site.frame.origin))[:2]
+            xy = turn(xy, self.site.frame.angle - self._frame.angle) + shift
+        return np.asarray((xy - self._origin) * [self.scale, -self.scale] + self._corner)
 
     def walls(self, style: str) -> str:
-        return _path([self.on_page(loop) for loop in self.outline.loops], style, closed=True)
+        """Return the room's outline."""
+        return path([self.on_page(loop) for loop in self.site.outline.loops], style, closed=True)
 
     def luminaires(self, style: str) -> str:
-        return _path([self.on_page(loop) for loop in footprints(self.result)], style, closed=True)
+        """Return the luminaires' bodies."""
+        return path([self.on_page(loop) for loop in footprints(self.result)], style, closed=True)
+
+    def openings(self) -> str:
+        """Return the windows, and the doors as gaps with their leaves ajar."""
+        doors, windows = self.site.features.doors, self.site.features.windows
+        narrow = doors[norm(doors[:, 1] - doors[:, 0]) < _WIDEST_LEAF]
+        leaves = np.stack([narrow[:, 0], narrow[:, 0] + turn(narrow[:, 1] - narrow[:, 0], 30)], axis=1)
+        drawn = ((doors, "gap"), (leaves, "leaf"), (windows, "gap"), (windows, "window"))
+        return "".join(path(self.on_page(sides), style) for sides, style in drawn if len(sides))
+
+    def furniture(self) -> str:
+        """Return the furniture, and the task areas."""
+        tasks = [self.on_page(self.site.frame.to_local(task.corners)) for task in self.result.targets.tasks]
+        return path(self.on_page(self.site.features.furniture), "furniture") + path(tasks, "task", closed=True)
+
+    def tiles(self) -> str:
+        """Return the joints of the tiles that the luminaires keep to."""
+        tiling = self.result.tiling
+        if tiling is None or min(tiling.size) * self.scale < _FINEST_TILE:
+            return ""
+        outline, joints = self.site.outline.turned(-tiling.angle), [np.empty((0, 2))]
+        for axis, (size, corner) in enumerate(zip(tiling.size, tiling.corner, strict=True)):
+            low, high = outline.box[:, axis]
+            for level in np.arange(low + (corner - low) % size, high, size):
+                ends = crossings(outline.segments, 1 - axis, level)
+                joints.append(np.column_stack([np.full(len(ends), level), ends])[:, :: 1 - 2 * axis])
+        return path(self.on_page(turn(np.vstack(joints), tiling.angle)).reshape(-1, 2, 2), "tile")
+
+    def colours(self, top: float, identifier: str) -> str:
+        """Return the working plane in false colour, on a scale up to some lux."""
+        outline = self.site.outline
+        pixels = int(np.clip(outline.size.max() * self.scale * _PIXELS_A_MILLIMETRE, 8, 240))
+        (x, y), (width, height) = self.on_page(outline.box[[0, 1], [0, 1]]), outline.size * self.scale
+        turned = f'transform="rotate({self._frame.angle - self.site.frame.angle:.3f} {x:.2f} {y:.2f})"'
+        box = f'x="{x:.2f}" y="{y:.2f}" width="{width:.2f}" height="{height:.2f}" {turned}'
+        picture = image(bitmap.false_colours(self.result, pixels, top)[0], box)
+        clip = f'<clipPath id="{identifier}">{self.walls("clip")}</clipPath>'
+        return f'{clip}<g clip-path="url(#{identifier})">{picture}</g>'
 
     def left_out(self) -> str:
         """Return the excluded areas, hatched and named."""
         parts = []
         for area in self.result.targets.excluded:
-            outline = area.outline_in(self.result.site.frame)
+            outline = area.outline_in(self.site.frame)
             x, y = self.on_page(outline.box.mean(axis=0))
-            parts += [_path(self.on_page(hatching(outline, 1.5 / self.scale)), "rule"), _text(x, y, area.name, "halo")]
+            parts += [
+                path(self.on_page(hatching(outline, 1.5 / self.scale)), "rule"),
+                text(x, y, area.name, "halo small"),
+            ]
         return "".join(parts)
 
-    def wall_labels(self) -> str:
-        """Return each wall's name with its mean lux, outside the room."""
-        parts = []
-        for wall, figures in self.result.walls:
-            label = f"{wall.name}: {figures.em:.0f}"
-            middle = wall.label_place(0, 0)
-            aside = wall.label_place(1, 1) - middle
-            x, y = self.on_page(middle + aside * 2 / self.scale)
-            if wall.length * self.scale > len(label):
-                upright = bool(abs(aside[0]) > abs(aside[1]))
-                parts.append(_text(x + 0.7 * upright, y + 0.7 * (not upright), label, "halo small", upright))
-        return "".join(parts)
 
-    def tasks(self) -> str:
-        frame = self.result.site.frame
-        return _path(
-            [self.on_page(frame.to_local(task.corners)) for task in self.result.targets.tasks], "task", closed=True
-        )
+def label(labels: Labels, places: Floats, words: str, style: str = "halo small", upright: bool = False) -> str:
+    """Return some words at the first free one of some places (k, 2), or nothing."""
+    size = SMALL if "small" in style else USUAL
+    place = labels.fit(places, words, size, upright)
+    if place is None:
+        return ""
+    x, y = place + np.array([upright, not upright]) * 0.35 * size
+    return text(x, y, words, style, upright)
 
 
-def false_colour_plan(result: Result, identifier: str) -> str:
-    """Return the working plane with isolux lines, the calculation points, their extremes and a legend."""
-    plan = _Plan(result, 108)
-    lux = palette.maintained_picture(result)
-    top = palette.scale_top(result)
-    box = f'x="{plan.left:.2f}" y="{_MARGIN}" width="{plan.width:.2f}" height="{plan.height:.2f}"'
-    parts = [f'<clipPath id="{identifier}">{plan.walls("clip")}</clipPath>']
-    parts += [_image(bitmap.false_colours(result, 360)[0], f'{box} clip-path="url(#{identifier})"')]
-    parts += [plan.luminaires("ghost"), plan.tasks()]
+def legend(left: float, top: float, width: float, levels: list[tuple[float, str]], unit: str) -> str:
+    """Return the colour ramp, with words at some shares of it."""
+    ramp = image(
+        palette.ramp(np.linspace(0, 1, 64))[None], f'x="{left:.2f}" y="{top:.2f}" width="{width:.2f}" height="2.5"'
+    )
+    figures = "".join(text(left + width * share, top + 5, words, "small") for share, words in levels)
+    return ramp + figures + text(left + width + 1.5 + width_of(unit) / 2, top + 2, unit, "small")
+
+
+def lux_legend(left: float, below: float, width: float, top: float, units: Units) -> str:
+    """Return the legend of a scale up to some lux."""
+    levels = [(level / top, f"{level / units.size('lx'):.4g}") for level in palette.levels(top, units)]
+    return legend(left, below, width, levels, units.name("lx"))
+
+
+def false_colour_plan(result: Result, identifier: str, size: tuple[float, float], units: Units) -> str:
+    """Return the working plane with isolux lines, its extremes, each wall's light and a legend, within some size."""
+    plan = Plan.fitted(result, np.full(2, _EDGE), np.array(size) - [2 * _EDGE, 2 * _EDGE + _LEGEND])
+    top, labels = palette.scale_top(result, units), Labels()
+    parts = [plan.colours(top, identifier), plan.luminaires("ghost"), plan.furniture()]
     shown = [(np.vstack([result.shown_points[0], result.site.edge]), "points")]
     for points, style in shown + [(shade.points, "unlit") for shade in result.shades]:
-        parts.append(_path(np.repeat(plan.on_page(points)[:, None], 2, axis=1), style))
-    labelled = [np.array([-99.0, -99.0])]
+        parts.append(path(np.repeat(plan.on_page(points)[:, None], 2, axis=1), style))
+    words = []
     for name, index in (("min", result.lux.argmin()), ("max", result.lux.argmax())):
-        x, y = plan.on_page(result.local_points[index])
-        labelled.append(np.array([x, y]))
-        parts += [
-            f'<circle class="spot" cx="{x:.2f}" cy="{y:.2f}" r="0.9"/>',
-            _text(x, y - 1.8, f"{name} {result.lux[index]:.0f}", "halo"),
-        ]
-    labels = []
-    for level in palette.levels(top)[1:]:
-        sides = plan.on_page(isolux_lines(result.site, lux, level))
-        parts.append(_path(sides, "isolux"))
-        for spot in sides[len(sides) // 7 :: max(len(sides) // 4, 12), 0]:
-            if np.abs(np.array(labelled) - spot).max(axis=1).min() > 8:
-                labelled.append(spot)
-                labels.append(_text(spot[0], spot[1] + 0.8, f"{level:g}", "halo"))
-    below = _MARGIN + plan.height + 6
-    parts += [
-        *labels,
-        plan.left_out(),
-        plan.walls("wall"),
-        plan.wall_labels(),
-        _image(palette.ramp(np.linspace(0, 1, 128))[None], f'x="35" y="{below:.2f}" width="110" height="3.5"'),
-    ]
-    parts += [_text(35 + 110 * level / top, below + 7, f"{level:g}") for level in palette.levels(top)] + [
-        _text(151, below + 3, "lx")
-    ]
-    return _svg(_WIDTH, below + 9, "False-colour plan", parts)
+        x, y = spot = plan.on_page(result.local_points[index])
+        labels.take(spot - 0.8, spot + 0.8)
+        parts.append(f'<circle class="spot" cx="{x:.2f}" cy="{y:.2f}" r="0.7"/>')
+        words.append(label(labels, spot + _AROUND * [4, 2], f"{name} {units.number(result.lux[index], 'lx')}"))
+    for wall, figures in result.walls:
+        middle, named = wall.label_place(0, 0), f"{wall.name}: {units.number(figures.em, 'lx')}"
+        aside = unit(wall.label_place(1, 1) - middle)
+        if wall.length * plan.scale > 0.8 * width_of(named):
+            words.append(
+                label(
+                    labels,
+                    plan.on_page(middle + aside * 2 / plan.scale)[None],
+                    named,
+                    upright=bool(abs(aside[0]) > abs(aside[1])),
+                )
+            )
+    for level in palette.levels(top, units)[1:]:
+        sides = plan.on_page(isolux_lines(result.site, palette.maintained_picture(result), level))
+        parts.append(path(sides, "isolux"))
+        for spots in np.array_split(sides[:, 0], 3 if len(sides) > 60 else 1):
+            words.append(label(labels, spots[len(spots) // 2 :: 5], f"{level / units.size('lx'):.4g}"))
+    below = plan.box[1, 1] + _EDGE + 1
+    parts += [plan.left_out(), plan.walls("wall"), plan.openings(), *words]
+    parts.append(lux_legend(0.15 * size[0], below, 0.7 * size[0], top, units))
+    return svg(size[0], below + _LEGEND - 2, "False-colour plan", parts)
 
 
-def luminaire_plan(result: Result) -> str:
-    """Return the ceiling plan, with chains of dimensions in millimetres to the luminaires' centres."""
-    plan, mark = _Plan(result, 135), marks(result)
-    centres = result.site.frame.to_local(centres_of(result.layout))
-    parts = [plan.walls("floor"), plan.tasks()]
+def luminaire_plan(result: Result, size: tuple[float, float], units: Units) -> str:
+    """Return the ceiling plan, with chains of dimensions to the luminaires' centres, within some size."""
+    plan = Plan.fitted(result, np.array([_DIMENSIONS, _EDGE]), np.array(size) - _DIMENSIONS - _EDGE)
+    centres, mark = result.site.frame.to_local(centres_of(result.layout)), marks(result)
+    parts, words, labels = (
+        [plan.walls("floor"), plan.tiles(), plan.furniture(), plan.walls("wall"), plan.openings()],
+        [],
+        Labels(),
+    )
+    on_ceiling = centres[[not p.on_wall for p in result.layout]]
     for axis in (0, 1):
-        low, high = plan.outline.box[:, axis]
-        lines = np.unique(np.concatenate([[low, high], centres[:, axis].clip(low, high)]).round(3))
-        parts += _chain(plan, axis, lines[np.diff(lines, prepend=-np.inf) > 0.004], 5, guides=True)
-        parts += _chain(plan, axis, np.array([low, high]), 11, guides=False)
+        low, high = result.site.outline.box[:, axis]
+        lines = np.unique(np.concatenate([[low, high], on_ceiling[:, axis].clip(low, high)]).round(3))
+        lines = lines[np.diff(lines, prepend=-np.inf) > 0.004]
+        parts += _chain(plan, axis, lines, 6, units) if 2 < len(lines) <= _MOST_LINES else []
+        parts += _chain(plan, axis, np.array([low, high]), 14, units)
     parts.append(plan.luminaires("body"))
-    for index, (placement, (x, y)) in enumerate(zip(result.layout, plan.on_page(centres), strict=True)):
-        label = str(index + 1) + (f" {mark[placement.luminaire]}" if len(mark) > 1 else "")
-        parts.append(_text(x, y + 0.7, label, "halo small" if plan.scale < 9 else "halo"))
-    return _svg(_WIDTH, plan.height + 2 * _MARGIN, "Luminaire plan", parts)
+    for placement, loop in zip(result.layout, footprints(result), strict=True) if len(mark) > 1 else ():
+        corners = plan.on_page(loop)
+        places = corners.mean(axis=0) + _AROUND[:4] * (np.ptp(corners, axis=0) * [0.32, 0.5] + 1.2)
+        words.append(
+            label(
+                labels, places[np.argsort(np.abs(places - corners.mean(axis=0)).sum(axis=1))], mark[placement.luminaire]
+            )
+        )
+    return svg(size[0], plan.box[1, 1] + _DIMENSIONS, "Luminaire plan", parts + words)
 
 
-def _chain(plan: _Plan, axis: int, lines: Floats, offset: float, guides: bool) -> list[str]:
+def _chain(plan: Plan, axis: int, lines: Floats, offset: float, units: Units) -> list[str]:
     """Dimension some coordinates along the bottom of the plan, or its left side."""
     places = plan.on_page(np.column_stack([lines, lines]))[:, axis]
-    edge, far, outward = (_MARGIN + plan.height, _MARGIN, 1) if axis == 0 else (plan.left, plan.left + plan.width, -1)
-    line, order = edge + outward * offset, 1 if axis == 0 else -1
-    strokes = [[(places[0], line), (places[-1], line)]] + [
-        [(p - 0.7, line + 0.7), (p + 0.7, line - 0.7)] for p in places
+    (left, top), (right, bottom) = plan.box
+    line, far, order = (bottom + offset, top, 1) if axis == 0 else (left - offset, right, -1)
+    strokes = [
+        [(places[0], line), (places[-1], line)],
+        *([(p - 0.5, line + 0.5), (p + 0.5, line - 0.5)] for p in places),
     ]
-    parts = [_path(np.array(strokes)[..., ::order], "rule")]
-    if guides:
-        parts.append(
-            _path(np.array([[(p, line), (p, far)] for p in places[1:-1]]).reshape(-1, 2, 2)[..., ::order], "guide")
-        )
-    for (a, b), length in zip(itertools.pairwise(places), np.diff(lines), strict=True):
-        if abs(b - a) > 2:
-            narrow = bool(abs(b - a) < 6)
-            x, y = ((a + b) / 2 + 0.6 * narrow, line - (2.6 if narrow else 0.8))[::order]
-            parts.append(_text(x, y, f"{length * 1000:.0f}", "small" * narrow, upright=bool(axis) != narrow))
+    guides = np.array([[(p, line), (p, far)] for p in places[1:-1]]).reshape(-1, 2, 2)
+    parts = [path(np.array(strokes)[..., ::order], "rule"), path(guides[..., ::order], "guide")]
+    for figure in chain(lines, plan.scale, units):
+        x, y = (places[0] + order * figure.along, line - figure.aside + 0.35 * (figure.aside < 0))[::order]
+        parts.append(text(x, y, figure.words, "halo small dimension", upright=bool(axis)))
     return parts
 
 
-def polar_diagram(luminaire: Luminaire) -> str:
-    """Return the polar curves in candela."""
-    curves, peak = bitmap.polar_curves(luminaire)
-    centre = np.array([35, 33])
-    radius = 30
-    step = palette.round_step(peak, 4)
-    parts = []
-    for level in np.arange(step, peak * 1.001, step):
-        parts += [
-            f'<circle class="guide" cx="35" cy="33" r="{radius * level / peak:.2f}"/>',
-            _text(39, 32.3 + radius * level / peak, f"{level:g}", "small"),
-        ]
-    ways = np.array([[np.cos(a), np.sin(a)] for a in np.radians(np.arange(0, 180, 30))])
-    parts.append(_path(centre + radius * np.stack([ways, -ways], axis=1), "guide"))
-    parts += [
-        _path([centre + curve * [radius, -radius]], style) for curve, style in zip(curves, ("c0", "c90"), strict=True)
-    ]
-    parts += [_text(14, 68, "C0–C180", "c0"), _text(35, 68, "cd"), _text(56, 68, "C90–C270", "c90")]
-    return _svg(70, 70, "Polar curve", parts)
+def elevation(board: Board, size: tuple[float, float], top: float, units: Units) -> str:
+    """Return a board as it is seen from the room, in false colour with its light in figures."""
+    extent = np.array([board.xs[-1], board.ys[-1]])
+    width, height = extent * ((np.array(size) - [2 * _EDGE, _LEGEND + 2]) / extent).min()
+    left, face = (size[0] - width) / 2, Raster(board.xs, board.ys, board.lux, board.lux > 0)
+    counts = np.maximum(np.array([width, height]) * _PIXELS_A_MILLIMETRE, 2).astype(int)
+    lux = face.sample(board.lux, cell_centres(np.zeros(2), extent, counts)).reshape(counts[::-1])
+    parts = [image(palette.ramp(lux / top), f'x="{left:.2f}" y="1" width="{width:.2f}" height="{height:.2f}"')]
+    spots = cell_centres(np.zeros(2), extent, np.maximum(np.array([width / 10, height / 6]), 1))
+    for (x, y), value in zip(spots / extent, face.sample(board.lux, spots).tolist(), strict=True):
+        parts.append(text(left + x * width, 1.7 + (1 - y) * height, units.number(value, "lx"), "halo small"))
+    parts.append(lux_legend(0.15 * size[0], height + 3, 0.7 * size[0], top, units))
+    return svg(size[0], height + _LEGEND + 1, "False-colour elevation", parts)
 
 
-def progress_chart(record: SearchRecord) -> str:
-    """Return the best of the method's measure by generation."""
-    values = np.array(record.history * 2 if len(record.history) == 1 else record.history, float)
-    bound = record.bound if record.measure == "count" else None
-    low = min(values.min(), bound or np.inf)
-    span = max(values.max() - low, 1 if record.measure == "count" else 0.01)
-    curve = np.column_stack([np.linspace(16, 108, len(values)), 30 - 24 * (values - low) / span])
-    parts = [_path([np.array([[16, 3], [16, 34], [108, 34]])], "rule"), _path([curve], "c0")]
-    parts += [_text(11, 30.8 - 24 * k, f"{low + span * k:.3g}") for k in (0, 1)]
-    parts += [
-        _text(62, 39, f"generations 1 to {len(record.history)}"),
-        _text(4, 18, record.measure, upright=True),
-    ]
-    if bound:
-        y = 30 - 24 * (bound - low) / span
-        parts += [_path([np.array([[16, y], [108, y]])], "task"), _text(96, y + 3, "lower bound", "small")]
-    return _svg(112, 41, "The search's progress", parts)
+def storey_plan(results: list[Result], identifier: str, tallest: float) -> str:
+    """Return a storey's rooms with their luminaires and names, coloured by their share of each one's target."""
+    frame = Frame(results[0].site.frame.origin, max(results, key=lambda each: each.site.outline.area).site.frame.angle)
+    corners = np.vstack(
+        [frame.to_local(each.site.frame.to_world(at_height(each.site.outline.segments[:, 0], 0))) for each in results]
+    )
+    room_for = np.array([PAGE_WIDTH, tallest - _LEGEND]) - 2 * _EDGE
+    extent = np.ptp(corners[:, :2], axis=0)
+    if (room_for / extent[::-1]).min() > 1.25 * (room_for / extent).min():  # a long building stands upright on the page
+        frame, corners, extent = Frame(frame.origin, frame.angle - 90), turn(corners[:, :2], 90), extent[::-1]
+    scale = float((room_for / extent).min())
+    origin, corner = (
+        np.array([corners[:, 0].min(), corners[:, 1].max()]),
+        np.array([(PAGE_WIDTH - scale * extent[0]) / 2, _EDGE]),
+    )
+    plans, labels = [Plan(result, scale, frame, origin, corner) for result in results], Labels()
+    parts = [plan.colours(palette.share_top(plan.result), f"{identifier}-{index}") for index, plan in enumerate(plans)]
+    parts += [plan.walls("wall thin") + plan.openings() + plan.luminaires("body thin") for plan in plans]
+    parts += [plan.walls("fails") for plan in plans if plan.result.stale or not plan.result.assessment.meets]
+    for plan in sorted(plans, key=lambda each: each.site.outline.area):
+        parts.append(label(labels, plan.on_page(inmost(plan.site.outline)), plan.result.name[:24]))
+    below = 2 * _EDGE + scale * extent[1]
+    shares = [(level / palette.SHARE_TOP, f"{level:.0%}") for level in palette.SHARE_LEVELS]
+    return svg(
+        PAGE_WIDTH,
+        below + _LEGEND - 2,
+        "Storey plan",
+        [*parts, legend(35, below, 100, shares, "of each room's target")],
+    )

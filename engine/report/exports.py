@@ -1,26 +1,32 @@
 """The documents that can be written, by name."""
 
 import json
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..design.result import Result
+from ..base.steps import TICK, Steps
 from .bitmap import plan_png
 from .document import report
 from .dxf import ceiling_plan
 from .files import write_whole
+from .ifc import fixtures_ifc
+from .project import Project
 from .tables import layout_csv, points_csv, schedule_csv
+
+Render = Callable[[Project], Steps[bytes]]
 
 
 @dataclass(frozen=True)
 class Format:
-    """A kind of document."""
+    """A kind of document. One that is `by_storey` is also written for each storey on its own."""
 
     title: str
     suffix: str
     description: str
-    render: Callable[[list[Result]], bytes]
+    render: Render
+    by_storey: bool = False
 
 
 def json_bytes(data: object) -> bytes:
@@ -28,18 +34,51 @@ def json_bytes(data: object) -> bytes:
     return json.dumps(data, ensure_ascii=False, allow_nan=False, indent=1).encode("utf-8", "replace") + b"\n"
 
 
+def _at_once(render: Callable[[Project], bytes]) -> Render:
+    def steps(project: Project) -> Steps[bytes]:
+        yield TICK
+        return render(project)
+
+    return steps
+
+
+# Their order is that of an operator's enum, so new ones go last.
 FORMATS = {
     "report": Format("Report", ".html", "HTML report that prints to A4", report),
     "schedule": Format("Schedule", ".csv", "CSV of the luminaire types, with counts and power", schedule_csv),
     "layout": Format("Layout", ".csv", "CSV of every luminaire's position", layout_csv),
     "points": Format("Points", ".csv", "CSV of the calculation points, with their lux", points_csv),
-    "dxf": Format("Ceiling Plan", ".dxf", "DXF ceiling plan on named layers", ceiling_plan),
+    "dxf": Format(
+        "Ceiling Plan", ".dxf", "DXF ceiling plan on named layers, and one for each storey", ceiling_plan, True
+    ),
     "picture": Format(
-        "Picture", ".png", "PNG of the first room's false-colour plan", lambda results: plan_png(results[0])
+        "Picture", ".png", "PNG of the first room's false-colour plan", _at_once(lambda each: plan_png(each.results[0]))
+    ),
+    "ifc": Format(
+        "Fixtures", ".ifc", "IFC of the light fixtures, lined up with the host model", _at_once(fixtures_ifc)
     ),
 }
 
 
-def export(results: list[Result], kind: str, path: str | Path) -> None:
-    """Write one of FORMATS for some rooms. If that fails, an earlier file of the same name stays whole."""
-    write_whole(Path(path), FORMATS[kind].render(results))
+def export(project: Project, kind: str, path: Path) -> Steps[list[Path]]:
+    """Write one of FORMATS, and return the files. Until all are made, and if that fails, earlier files stay whole."""
+    parts = {path: project}
+    for storey in project.storeys if FORMATS[kind].by_storey and len(project.storeys) > 1 else ():
+        name = f"{path.stem} - {file_name(storey.name) or 'Other'}"
+        own = next(
+            each
+            for n in range(len(parts) + 1)
+            if (each := path.with_name(f"{name}{'_' * n}{path.suffix}")) not in parts
+        )
+        parts[own] = replace(project, rooms=storey.results)
+    files = {}
+    for own, part in parts.items():
+        files[own] = yield from FORMATS[kind].render(part)
+    for own, data in files.items():
+        write_whole(own, data)
+    return list(files)
+
+
+def file_name(name: str) -> str:
+    """Return a name with nothing in it that a file's may not have."""
+    return re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name)[:80].strip(" .")

@@ -1,7 +1,7 @@
 """What the drawings and tables say about a layout's luminaires."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,6 +62,22 @@ def schedule(result: Result) -> list[Line]:
             Line(mark, luminaire, len(levels), watts, result.prices.get(key) or None, rows_of(result, luminaire))
         )
     return lines
+
+
+def total_schedule(results: list[Result]) -> list[Line]:
+    """Return one line for each type in some rooms, in the order of their marks."""
+    every: dict[str, list[Line]] = {}
+    for line in (line for result in results for line in schedule(result)):
+        every.setdefault(line.luminaire.key, []).append(line)
+    totals = []
+    for lines in every.values():
+        sizes = Counter[tuple[int, float]]()
+        for each in (each for line in lines for each in line.rows):
+            sizes[each.modules, each.length] += each.count
+        rows = tuple(Rows(count, *size) for size, count in sorted(sizes.items(), reverse=True))
+        watts = lines[0].watts and sum(line.watts or 0 for line in lines)
+        totals.append(replace(lines[0], count=sum(line.count for line in lines), watts=watts, rows=rows))
+    return sorted(totals, key=lambda line: (len(line.mark), line.mark))
 
 
 def marks(result: Result) -> dict[str, str]:

@@ -4,12 +4,15 @@ from dataclasses import asdict
 from typing import Any
 
 from ..base.arrays import Floats, at_height
+from ..base.text import counted
+from ..base.units import METRIC, Units
 from ..design.result import LayerRecord, Result
 from ..geometry.layout import Layout
 from ..light.glare import screen_luminance
 from ..photometry.luminaire import Luminaire
 from ..standard.criteria import Assessment
 from ..standard.targets import NOT_CHECKED
+from .project import Project
 from .schedule import STALE, marks, schedule
 
 
@@ -44,6 +47,10 @@ def result_data(result: Result) -> dict[str, Any]:
     ]
     return {
         "room": result.name,
+        "long_name": result.identity.long_name,
+        "storey": result.identity.storey,
+        "preset": result.identity.preset,
+        "preset_source": result.identity.typing,
         **_figures(assessment),
         "stale": result.stale,
         "criteria": criteria,
@@ -93,18 +100,20 @@ def result_data(result: Result) -> dict[str, Any]:
     }
 
 
-def headline(figures: Assessment) -> str:
+def headline(figures: Assessment, units: Units = METRIC) -> str:
     """Return a layout's main figures on one line."""
-    power = "power unknown" if figures.watts is None else f"{figures.watts:.0f} W ({figures.power_density:.1f} W/m²)"
-    return (
-        f"{figures.count} luminaire{'s' * (figures.count != 1)}, Em {figures.em:.0f} lx, U0 {figures.u0:.2f}, {power}"
-    )
+    density = units.figure(figures.power_density or 0, "W/m²", 1)
+    power = "power unknown" if figures.watts is None else f"{figures.watts:.0f} W ({density})"
+    return f"{counted(figures.count, 'luminaire')}, Em {units.figure(figures.em, 'lx')}, U0 {figures.u0:.2f}, {power}"
 
 
-def result_text(result: Result) -> str:
+def result_text(result: Result, units: Units = METRIC) -> str:
     """Return the verdict as the command line prints it."""
     figures = result.assessment
-    lines = [f"{result.name}: {STALE + '. ' if result.stale else ''}{figures.verdict}", f"  {headline(figures)}"]
+    lines = [
+        f"{result.title}: {STALE + '. ' if result.stale else ''}{figures.verdict}",
+        f"  {headline(figures, units)}",
+    ]
     facts = [
         f"{e.mark}: {e.count} × {e.luminaire.name}" + f", in {e.rows_text}" * bool(e.rows) for e in schedule(result)
     ]
@@ -113,23 +122,57 @@ def result_text(result: Result) -> str:
     if standard := result.on_standard_grid:
         facts.append(f"On the standard's own grid: Em {standard.em:.0f} lx, U0 {standard.u0:.2f}")
     if result.walls:
-        facts.append(f"Each wall, lx: {', '.join(f'{wall.em:.0f}' for _, wall in result.walls)}")
+        facts.append(
+            f"Each wall, {units.name('lx')}: {', '.join(units.number(wall.em, 'lx') for _, wall in result.walls)}"
+        )
     if result.targets.excluded:
         facts.append(f"Not assessed: {', '.join(area.name for area in result.targets.excluded)}")
-    lines += [f"  {text}" for text in facts if text]
-    for each in figures.criteria:
+    lines += [f"  {units.text(text)}" for text in facts if text]
+    for each in (criterion.shown_in(units) for criterion in figures.criteria):
         verdict = {True: "pass", False: "FAIL", None: ""}[each.meets]
         lines.append(f"  {verdict:5}{each.label:28} {each.value_text:>10}  {each.limit_text}".rstrip())
     if result.screens_text:
         lines += [f"  {result.screens_text}", f"  Not checked: {', '.join(NOT_CHECKED)}"]
     for option in result.options if len(result.options) > 1 else ():
         other = result.assess(option)
-        lines.append(f"  {'*' if option is result.option else '-'} {option.label}: {headline(other)}. {other.verdict}")
+        lines.append(
+            f"  {'*' if option is result.option else '-'} {option.label}: {headline(other, units)}. {other.verdict}"
+        )
     for offer in result.offers:
         walls = f" walls={','.join(str(index + 1) for index in offer.walls)}" * bool(offer.walls)
         lines.append(f"  Try: --layer {offer.kind} generic:{offer.product} mounting=free{walls}")
-    lines += [f"  Note: {text}" for text in result.advice] + [f"  Warning: {text}" for text in result.warnings]
+    lines += [f"  Note: {units.text(text)}" for text in result.advice] + [
+        f"  Warning: {units.text(text)}" for text in result.warnings
+    ]
     return "\n".join(lines)
+
+
+def project_data(project: Project) -> dict[str, Any]:
+    """Return what is to be said of several rooms beside their own results."""
+    return {
+        "skipped": {each.name: each.reason for each in project.unlit if each.is_skipped},
+        "unknown_types": [each.name for each in project.results if each.identity.typing == "unknown"],
+        "remarks": list(project.remarks),
+    }
+
+
+def project_text(project: Project) -> list[str]:
+    """Return the last lines that the command line prints for several rooms."""
+    if not project.is_building:
+        return []
+    failing = [each.name for each in project.results if each.stale or not each.assessment.meets]
+    lines = [
+        f"{len(project.rooms) - len(failing)} of {counted(len(project.rooms), 'room')} with results meet their targets"
+    ]
+    named = {
+        "Do not pass": failing,
+        "No result": [each.name for each in project.unlit if not each.is_skipped],
+        "Skipped": [each.identity.title_of(each.name) for each in project.unlit if each.is_skipped],
+        "Type unknown, taken as an office": [
+            each.title for each in project.results if each.identity.typing == "unknown"
+        ],
+    }
+    return lines + [f"  {title}: {', '.join(names)}" for title, names in named.items() if names]
 
 
 def glare_lines(result: Result) -> list[str]:

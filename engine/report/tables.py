@@ -4,43 +4,58 @@ import csv
 import io
 from collections.abc import Iterable
 
+from ..base.steps import TICK, Steps
 from ..base.text import printable
 from ..design.result import Result
+from .project import Project
 from .schedule import STALE, marks, schedule
 
+_ROWS_A_STEP = 1000
 Cell = str | float | None
 
 
-def schedule_csv(results: list[Result]) -> bytes:
+def schedule_csv(project: Project) -> Steps[bytes]:
     """Return one row for each type in each room."""
     header = "room mark luminaire manufacturer file generic count lumens watts total_watts ra kelvin"
     rows: list[list[Cell]] = []
-    for result in results:
+    for result in project.results:
         for line in schedule(result):
             each = line.luminaire
             price = line.price
             names = [result.name, line.mark, each.name, each.manufacturer, each.source, "yes" if each.generic else "no"]
             figures = [line.count, round(each.flux), each.watts, line.watts, each.ra, each.kelvin]
-            rows.append([*names, *figures, price, price and price * line.count, _status(result), line.rows_text])
-    return _csv(f"{header} price total_price status rows", rows)
+            rows.append(
+                [
+                    *names,
+                    *figures,
+                    price,
+                    price and price * line.count,
+                    _status(result),
+                    line.rows_text,
+                    result.identity.storey,
+                ]
+            )
+    return (yield from csv_file(f"{header} price total_price status rows storey", rows))
 
 
-def layout_csv(results: list[Result]) -> bytes:
+def layout_csv(project: Project) -> Steps[bytes]:
     """Return one row for each luminaire, in world metres and degrees."""
     rows: list[list[Cell]] = []
-    for result in results:
+    for result in project.results:
         mark = marks(result)
         for p in result.layout:
             name = result.luminaires[p.luminaire].name
             pose = [p.x, p.y, p.z, p.rotation, p.tilt, p.roll]
-            more: list[Cell] = [mark[p.luminaire], p.layer + 1, int(p.on_wall)]
+            more: list[Cell] = [mark[p.luminaire], p.layer + 1, int(p.on_wall), result.identity.storey]
             rows.append([*pose, p.level, name, result.name, _status(result), *more])
-    return _csv("x y z rotation tilt roll level luminaire room status mark layer on_wall", rows)
+    return (yield from csv_file("x y z rotation tilt roll level luminaire room status mark layer on_wall storey", rows))
 
 
-def points_csv(results: list[Result]) -> bytes:
+def points_csv(project: Project) -> Steps[bytes]:
     """Return one row for each calculation point, with its maintained lux."""
-    return _csv("x y z lux room status", (row for result in results for row in _point_rows(result)))
+    return (
+        yield from csv_file("x y z lux room status", (row for result in project.results for row in _point_rows(result)))
+    )
 
 
 def _point_rows(result: Result) -> Iterable[list[Cell]]:
@@ -62,9 +77,13 @@ def _cell(value: Cell) -> str:
     return ";".join(parts)
 
 
-def _csv(header: str, rows: Iterable[Iterable[Cell]]) -> bytes:
+def csv_file(header: str, rows: Iterable[Iterable[Cell]]) -> Steps[bytes]:
+    """Return rows under a header of words."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(header.split())
-    writer.writerows([_cell(value) for value in row] for row in rows)
+    for index, row in enumerate(rows):
+        writer.writerow([_cell(value) for value in row])
+        if index % _ROWS_A_STEP == 0:
+            yield TICK
     return text.getvalue().encode("utf-8-sig")  # the mark tells Excel the encoding

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base.arrays import Floats
+from ..base.units import IMPERIAL, Units
 from ..geometry.layout import Layout
 from ..geometry.walls import wall_name
 from ..light.glare import screen_luminance, ugr
@@ -51,6 +52,16 @@ class Criterion:
         if self.value is None or self.limit is None:
             return None
         return self.value <= self.limit if self.at_most else self.value >= self.limit
+
+    def shown_in(self, units: Units) -> "Criterion":
+        """Return this criterion in some units."""
+        if units.name(self.unit) == self.unit:
+            return self
+        unit, size, digits = IMPERIAL[self.unit]
+        limit = self.limit and round(self.limit / size, digits)
+        is_same_verdict = replace(self, value=self.value and self.value / size, limit=limit).meets == self.meets
+        limit = limit if is_same_verdict else self.limit and self.limit / size
+        return replace(self, value=self.value and self.value / size, limit=limit, unit=unit, digits=digits)
 
     @property
     def value_text(self) -> str:

@@ -1,4 +1,4 @@
-"""What a room must reach. The figures are those of EN 12464-1:2021, from public secondary sources."""
+"""What a room must reach."""
 
 from dataclasses import dataclass
 
@@ -85,53 +85,6 @@ class Targets:
     each_wall: bool = False
     screen_luminance: float | None = None
     excluded: tuple[ExcludedArea, ...] = ()
-
-
-@dataclass(frozen=True)
-class Preset:
-    """One row of the standard's tables."""
-
-    reference: str
-    name: str
-    lux: float
-    u0: float
-    ra: float
-    ugr: float
-    cylindrical: float
-    walls: float
-    ceiling: float
-    plane_height: float = 0.75
-
-    @property
-    def title(self) -> str:
-        """The name with its place in the standard."""
-        return f"{self.name} (EN 12464-1, {self.reference})"
-
-    @property
-    def limits(self) -> dict[str, float]:
-        """The limits, by their names in `Targets`."""
-        return {name: getattr(self, name) for name in ("lux", "u0", "ra", "ugr", "cylindrical", "walls", "ceiling")}
-
-
-PRESETS = {
-    "office": Preset("34.2", "Office", 500, 0.6, 80, 19, 150, 150, 100),
-    "meeting": Preset("34.5.1", "Meeting room", 500, 0.6, 80, 19, 150, 150, 100),
-    "cad": Preset("34.4", "CAD", 500, 0.6, 80, 19, 150, 150, 100),
-    "drawing": Preset("34.3", "Technical drawing", 750, 0.7, 80, 16, 150, 150, 100),
-    "filing": Preset("34.1", "Filing, copying", 300, 0.4, 80, 19, 100, 100, 75),
-    "reception": Preset("34.6", "Reception desk", 300, 0.6, 80, 22, 100, 100, 75),
-    "archive": Preset("34.7", "Archive", 200, 0.4, 80, 25, 75, 75, 50),
-    "classroom": Preset("44.1", "Classroom", 500, 0.6, 80, 19, 150, 150, 100),
-    "corridor": Preset("9.1", "Corridor", 100, 0.4, 40, 28, 50, 50, 30, plane_height=0),
-    "stairs": Preset("9.2", "Stairs", 100, 0.4, 40, 25, 50, 50, 30, plane_height=0),
-    "canteen": Preset("10.1", "Canteen", 200, 0.4, 80, 22, 75, 75, 50),
-    "toilets": Preset("10.4", "Toilets", 200, 0.4, 80, 25, 75, 75, 50),
-    "store": Preset("12.1", "Store room", 100, 0.4, 80, 25, 50, 50, 30),
-    "sales": Preset("35.1", "Sales area", 300, 0.4, 80, 22, 75, 75, 30),
-    "assembly": Preset("19.5.2", "Electrical assembly, medium", 500, 0.6, 80, 22, 150, 150, 100),
-    "fine_assembly": Preset("19.5.3", "Electrical assembly, fine", 750, 0.7, 80, 19, 150, 150, 100),
-    "examination": Preset("48.1", "Examination room", 500, 0.6, 90, 19, 150, 150, 100),
-}
 
 
 def surround_lux(task_lux: float) -> float:

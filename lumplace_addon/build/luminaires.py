@@ -17,7 +17,7 @@ from ..read.evaluated import unit_scale
 from ..read.places import placement_of
 from ..state import storage, tags
 from ..state.properties import Room, settings_of, settings_of_luminaire
-from . import lights
+from . import lights, plan
 from .blocks import add_node, fill_mesh, fresh_nodes, new_object, remove, results_collection, shared
 
 # A luminaire is usually flush with the ceiling, so its face and lights sit this far below its centre.
@@ -71,7 +71,7 @@ def fit_out(scene: Scene, room: Room) -> None:
     Nothing is written that is already right, so this causes no update when nothing has changed.
     """
     scale = unit_scale(scene)
-    in_front = settings_of(scene).display.in_front
+    in_front = settings_of(scene).display.in_front or plan.cut_in(scene.session_uid) is not None
     bodies = tags.objects_of(scene, room.uid, tags.LUMINAIRE)
     parts: dict[Object | None, list[Object]] = {}
     for part in tags.objects_of(scene, room.uid, tags.LIGHT, tags.SOLID):

@@ -10,14 +10,18 @@ from ...engine.base.arrays import Floats, Ints, at_height, unit
 from ..read.evaluated import array_of
 
 _QUAD = np.array([[0, 1, 2], [0, 2, 3]])
+_PLATES = 3  # the layer of the plates behind text
 Colour = tuple[float, float, float]
 
 
 class Sketch:
-    """Triangles with an sRGB colour at each vertex. Later strokes lie slightly above earlier ones."""
+    """Triangles with an sRGB colour at each vertex. Later strokes lie slightly above earlier ones.
 
-    def __init__(self, z: float, size: float) -> None:
-        self.z, self.size = z, size
+    With a `text_height`, text and its plates lie just under that.
+    """
+
+    def __init__(self, z: float, size: float, text_height: float | None = None) -> None:
+        self.z, self.size, self.text_height = z, size, text_height
         self._vertices: list[Floats] = [np.empty((0, 3))]
         self._triangles: list[Ints] = [np.empty((0, 3), int)]
         self._colours: list[Floats] = [np.empty((0, 3))]
@@ -47,15 +51,20 @@ class Sketch:
         width = sum(glyph[2] for glyph in glyphs)
         if backing:
             self.quads(
-                centre + np.array([[[-1, -1], [1, -1], [1, 1], [-1, 1]]]) * [width / 2 + 0.15, 0.5] * size, backing, 2
+                centre + np.array([[[-1, -1], [1, -1], [1, 1], [-1, 1]]]) * [width / 2 + 0.15, 0.5] * size,
+                backing,
+                _PLATES,
             )
         left = -width / 2
         for points, triangles, advance in glyphs:
-            self._add(centre + (points + np.array([left, -0.34])) * size, triangles, np.array([colour]), 3)
+            self._add(centre + (points + np.array([left, -0.34])) * size, triangles, np.array([colour]), _PLATES + 1)
             left += advance
 
     def _add(self, points: Floats, triangles: Ints, colours: Floats, layer: int) -> None:
-        self._vertices.append(at_height(points, self.z + 0.02 * self.size * layer))
+        z = self.z + 0.02 * self.size * layer
+        if self.text_height is not None:
+            z = self.text_height - 0.01 * (layer == _PLATES) if layer >= _PLATES else min(z, self.text_height - 0.03)
+        self._vertices.append(at_height(points, z))
         self._triangles.append(triangles + self._count)
         self._colours.append(np.broadcast_to(colours, (len(points), 3)))
         self._count += len(points)

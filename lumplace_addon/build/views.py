@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Area, Scene
 from mathutils import Quaternion
 
-from ...engine.design.result import Result, Site
+from ...engine.design.result import Result
 from ...engine.geometry.enclosure import Enclosure
 from ..read.evaluated import unit_scale
 from .lights import DEFAULT_KELVIN, LUMENS_A_WATT
@@ -17,6 +17,7 @@ _WALLS_TO_PLANE = 1.5  # walls get about two thirds of the working plane's lux
 _ADAPTATION = 0.75  # eyes adapt so much of the way from daylight white to the light's colour, in mireds
 _DAYLIGHT_KELVIN = 6500
 _TOOLBAR = 60  # pixels of the view that the toolbar and the header each cover
+_ROUND_A_ROOM = 2.5  # times its diagonal: the width that a view of one room shows
 _SENSOR = 72  # a view's distance times this, over its lens, is the width that it shows
 
 
@@ -51,7 +52,7 @@ def shade_flat(flat: bool) -> None:
             shading.light, shading.show_cavity = "FLAT" if flat else "STUDIO", flat
 
 
-def look_down(scene: Scene, area: Area, site: Site | Enclosure) -> None:
+def look_down(scene: Scene, area: Area, site: Enclosure) -> None:
     """Turn a 3D view into a plan of a room, square to its walls, with its legend in sight."""
     scale, space = unit_scale(scene), area.spaces.active
     width, height = site.outline.size * 1.15 + [2, 2.2]
@@ -68,6 +69,16 @@ def look_down(scene: Scene, area: Area, site: Site | Enclosure) -> None:
         site.frame.to_world(np.array([x + span * (sidebar - _TOOLBAR) / 2 / area.width, y - 0.06 * height, 0])) / scale
     )
     view.view_distance = span * max(1, area.height / area.width) * space.lens / _SENSOR / scale
+
+
+def centre_on(scene: Scene, area: Area, site: Enclosure) -> None:
+    """Move a 3D view to a room, and keep the way that it looks."""
+    scale, space = unit_scale(scene), area.spaces.active
+    if space.region_3d.view_perspective != "CAMERA":
+        space.region_3d.view_location = site.frame.to_world(np.append(site.outline.box.mean(axis=0), 1)) / scale
+        space.region_3d.view_distance = (
+            (_ROUND_A_ROOM * float(np.hypot(*site.outline.size)) + 2) * space.lens / _SENSOR / scale
+        )
 
 
 def expose(scene: Scene, result: Result) -> float:

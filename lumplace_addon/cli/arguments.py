@@ -18,7 +18,7 @@ from ...engine.report.exports import FORMATS
 from ...engine.search.settings import METHODS
 from ...engine.search.symmetry import FLIPS
 from ...engine.standard.plane import GRIDS
-from ...engine.standard.targets import PRESETS
+from ...engine.standard.presets import PRESETS
 
 EXPORT_FLAGS = {
     "report": "report",
@@ -27,6 +27,7 @@ EXPORT_FLAGS = {
     "points_out": "points",
     "dxf": "dxf",
     "picture": "picture",
+    "ifc": "ifc",
 }
 LIMIT_FLAGS = {
     "lux": (1, 100_000, "least maintained Em, lx"),
@@ -141,7 +142,7 @@ def make_parser() -> argparse.ArgumentParser:
 
 
 def _scene_flags(command: argparse.ArgumentParser) -> None:
-    command.add_argument("scene", type=Path, metavar="SCENE", help="a .blend file, which is not changed")
+    command.add_argument("scene", type=Path, metavar="SCENE", help="a .blend or .ifc file, which is not changed")
     rooms = command.add_mutually_exclusive_group()
     rooms.add_argument(
         "--room",
@@ -150,7 +151,7 @@ def _scene_flags(command: argparse.ArgumentParser) -> None:
         metavar="OBJECT",
         help="a saved room, or an object that bounds one; may be repeated",
     )
-    rooms.add_argument("--all", action="store_true", help="every saved room, or else every IfcSpace")
+    rooms.add_argument("--all", action="store_true", help="every saved room, or else every IfcSpace, or else all found")
     anywhere = (-math.inf, math.inf)
     rooms.add_argument(
         "--at", type=_numbers("X,Y,Z", *[anywhere] * 3), metavar="X,Y,Z", help="the room around a point, in metres"
@@ -158,6 +159,12 @@ def _scene_flags(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("documents")
     for flag, kind in EXPORT_FLAGS.items():
         group.add_argument(f"--{flag.replace('_', '-')}", type=Path, metavar="OUT", help=FORMATS[kind].description)
+    for name in ("project", "client", "author", "date"):
+        group.add_argument(f"--{name}", metavar="TEXT", help="for the report's cover")
+    group.add_argument("--cover", type=Path, metavar="PICTURE", help="a PNG or JPEG render for the report's cover")
+    group.add_argument(
+        "--appendix", action=argparse.BooleanOptionalAction, help="add positions, materials and searches"
+    )
 
 
 def _design_flags(command: argparse.ArgumentParser) -> None:
@@ -171,8 +178,10 @@ def _design_flags(command: argparse.ArgumentParser) -> None:
         help="LDT, IES or GLDF files, a folder, or generic:" + "|".join(GENERIC_NAMES),
     )
     add("--save", type=Path, metavar="OUT.blend", help="save the scene with the results in it")
+    add("--workers", type=_within(0, 256, True), metavar="N", help="processes for several rooms; default: one a core")
     add = command.add_argument_group("targets").add_argument
-    add("--preset", choices=PRESETS, metavar="NAME", help=f"limits of EN 12464-1: {', '.join(PRESETS)}")
+    add("--preset", metavar="NAME", help=f"one room type for all rooms: {', '.join(PRESETS)}, or one of your own")
+    add("--types", type=Path, metavar="JSON", help="a table of room types, as the add-on exports it")
     for name, (low, high, text) in LIMIT_FLAGS.items():
         add(f"--{name.replace('_', '-')}", type=_within(low, high), metavar="N", help=text)
     add(

@@ -12,12 +12,13 @@ from bpy.types import Object, Scene
 from ...engine.base import codec
 from ...engine.base.errors import LumPlaceError
 from ...engine.report.csv_input import read_points
-from ..jobs.quiet import quietly
+from ..jobs import types
 from ..read.places import is_automatic
 from ..read.settings import LIMITS, SURFACES
 from ..state import storage
 from ..state.declaring import Items
-from ..state.properties import Room, settings_of
+from ..state.properties import Room, scene_of, settings_of
+from ..state.quiet import quietly
 from .arguments import PAPER_FLAGS
 from .layers import apply_layers
 
@@ -90,16 +91,20 @@ def _apply_tiles(room: Room, given: dict[str, Any]) -> None:
         tiles.use_counts = False
 
 
-def _apply_targets(room: Room, given: dict[str, Any]) -> None:
+def apply_type(room: Room, given: dict[str, Any]) -> None:
     """With --lux or --u0 and no preset, only those two criteria apply, and any others that flags name."""
     targets = room.targets
     if "preset" in given:
-        targets.preset = given["preset"]
+        types.set_type(scene_of(room), room, given["preset"])
     elif "lux" in given or "u0" in given:
         targets.preset = "custom"
         targets.use_tasks = False
         for name in LIMITS:
             setattr(targets, f"use_{name}", name in ("lux", "u0"))
+
+
+def _apply_targets(room: Room, given: dict[str, Any]) -> None:
+    targets = room.targets
     targets.use_tasks |= bool(given["task"])
     _set(targets, {name: given[name] for name in LIMITS if name in given})
     for name in given["off"]:

@@ -1,38 +1,40 @@
 """The command line's work in Blender: open the scene, pick the rooms, run the pipeline, write the files."""
 
 import argparse
-import sys
+import contextlib
+import itertools
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import bpy
-import numpy as np
 from bpy.types import Scene
 
-from ...engine.base.arrays import Floats
 from ...engine.base.errors import FileError, LumPlaceError
 from ...engine.base.steps import Steps, drain
+from ...engine.design.identity import Identity
 from ...engine.design.result import Result
 from ...engine.design.solve import Outcome
-from ...engine.geometry.layout import Layout, centres_of
+from ...engine.geometry.layout import Layout
 from ...engine.photometry.files import lamp_set, open_luminaires
 from ...engine.photometry.luminaire import Luminaire
 from ...engine.report.csv_input import LayoutRow, read_layout
 from ...engine.report.exports import export, json_bytes
 from ...engine.report.files import write_whole
-from ...engine.report.summary import result_data, result_text
-from .. import registration
-from ..jobs import pipeline, rooms
-from ..jobs.studies import enclosure_of
+from ...engine.report.project import Project
+from ...engine.report.summary import project_data, project_text, result_data, result_text
+from .. import api, registration
+from ..jobs import batch, documents, freshness, pipeline, rooms, types
 from ..read import places
-from ..read.evaluated import read_shape, unit_scale
+from ..read.bonsai import host_of
 from ..state import storage
 from ..state.properties import Room, settings_of
+from ..state.quiet import quietly
 from .arguments import CORRECTIONS, EXPORT_FLAGS, with_corrections
-from .flags import apply_flags, find_object
-from .output import say
+from .flags import apply_flags, apply_type
+from .output import say, warn
+from .picking import pick_rooms
 
 
 def run(options: argparse.Namespace) -> bool:
@@ -51,13 +53,21 @@ def _check_outputs(options: argparse.Namespace) -> None:
     """Refuse, before any work, an output that cannot be written or would destroy something. --save may be the scene."""
     given = vars(options)
     outputs = {name: given[name] for name in ("json", "save", *EXPORT_FLAGS) if given.get(name)}
-    inputs = [options.scene, given.get("layout"), given.get("points"), *given.get("luminaire", [])]
+    inputs = [
+        options.scene,
+        given.get("layout"),
+        given.get("points"),
+        given.get("types"),
+        given.get("cover"),
+        given.get("weather"),
+        *given.get("luminaire", []),
+    ]
     read = {Path(path).resolve() for path in inputs if path}
     written = [path.resolve() for path in outputs.values()]
     for name, path in outputs.items():
         if written.count(path.resolve()) > 1:
             raise FileError(str(path), "two outputs would overwrite each other", "Give each its own name")
-        if name != "save" and path.resolve() in read:
+        if (name != "save" or path.suffix.lower() != ".blend") and path.resolve() in read:
             raise FileError(str(path), "writing it would overwrite an input", "Choose another name")
         if not path.parent.is_dir() or path.is_dir():
             raise FileError(str(path), "it cannot be written", "Name a file in a folder that exists")
@@ -65,54 +75,115 @@ def _check_outputs(options: argparse.Namespace) -> None:
 
 def _run(options: argparse.Namespace) -> bool:
     files, refusals = open_luminaires(options.luminaire) if getattr(options, "luminaire", None) else ([], [])
-    is_corrected = any(getattr(options, name, None) for name in CORRECTIONS)
-    if is_corrected and len(files) > 1:
+    if any(getattr(options, name, None) for name in CORRECTIONS) and len(files) > 1:
         raise LumPlaceError("A correction is for one luminaire. Give only that one with --luminaire.")
     files = [[with_corrections(lamp_set(sets, options.lamp_set), options)] for sets in files]
     rows = read_layout(options.layout) if getattr(options, "layout", None) else []
     scene = _open(options.scene)
-    room_ids = _pick_rooms(scene, options, rows)
-    chosen = [storage.require_room(scene, room_id) for room_id in room_ids]
-    failures: dict[str, str] = {}
+    if getattr(options, "types", None):
+        types.import_types(scene, options.types)
+    _describe(scene, options)
+    room_ids = pick_rooms(scene, options, rows)
+    chosen, fresh = [storage.require_room(scene, room_id) for room_id in room_ids], {}
     if options.command == "export":
-        results = rooms.current_results(scene, chosen)
+        freshness.settle(scene, chosen)
     else:
         for room in chosen:
-            if files:
-                rooms.use_luminaires(scene, room, files)
-                room.compare &= options.command == "optimize"
-            elif is_corrected:
-                own = storage.luminaire_of(scene, room.luminaire)
-                rooms.correct_luminaire(scene, own.key, with_corrections(own, options))
-            apply_flags(scene, room, options)
-        job = (
-            partial(_evaluate, rows, [sets[0] for sets in files], options)
-            if options.command == "evaluate"
-            else pipeline.optimize_room
+            _set_up(scene, room, options, files)
+        fresh = _compute(scene, chosen, options, rows, [sets[0] for sets in files])
+    project = documents.project_of(scene, chosen, fresh)
+    is_several = options.all or len(options.room) > 1
+    # An export leaves out rooms that were never optimised, without counting them as failures.
+    failures = {each.name: each.reason for each in project.unlit if not each.is_skipped and options.command != "export"}
+    remarks = [*project.remarks, *[host_of(scene).remark] * bool(is_several or options.ifc)]
+    warn(*refusals, *remarks, *(f"{name}: {reason}" for name, reason in failures.items()))
+    if not project.rooms:
+        is_export = options.command == "export"
+        raise LumPlaceError(
+            "There are no results yet. Optimize a room first." if is_export else "None of the rooms could be computed."
         )
-        batch = drain(pipeline.for_rooms(job, scene.session_uid, room_ids))
-        results = [
-            pipeline.commit(scene, each) if options.save else storage.marked(scene, each.result)
-            for each in batch.outcomes
-        ]
-        failures = batch.failures
-    for message in [*refusals, *(f"{name}: {reason}" for name, reason in failures.items())]:
-        print(f"lumplace: {message}", file=sys.stderr)
-    if not results:
-        raise LumPlaceError("None of the rooms could be computed.")
-    meets = not failures and all(result.assessment.meets and not result.stale for result in results)
-    say(*map(result_text, results))
-    _write(options, results, {"meets": meets, "rooms": [], "failures": failures}, refusals)
+    meets = not failures and all(result.assessment.meets and not result.stale for result in project.results)
+    say(*(result_text(result, project.units) for result in project.results), *project_text(project))
+    if options.json:
+        each = [data | {"warnings": data["warnings"] + refusals} for data in map(result_data, project.results)]
+        write_whole(
+            options.json,
+            json_bytes(
+                {"meets": meets, "rooms": each, "failures": failures} | project_data(project) if is_several else each[0]
+            ),
+        )
+    write_documents(scene, project, options)
     return meets
 
 
-def _write(options: argparse.Namespace, results: list[Result], whole: dict[str, Any], refusals: list[str]) -> None:
-    if options.json:
-        whole["rooms"] = [data | {"warnings": data["warnings"] + refusals} for data in map(result_data, results)]
-        write_whole(options.json, json_bytes(whole if options.all or len(options.room) > 1 else whole["rooms"][0]))
+def _describe(scene: Scene, options: argparse.Namespace) -> None:
+    """Let the flags for the report override the project's settings."""
+    own = settings_of(scene).project
+    for name, flag in (
+        ("title", "project"),
+        ("client", "client"),
+        ("author", "author"),
+        ("date", "date"),
+        ("has_appendix", "appendix"),
+    ):
+        if getattr(options, flag) is not None:
+            setattr(own, name, getattr(options, flag))
+    if options.cover:
+        own.cover = str(options.cover.resolve())
+    if options.report:
+        documents.with_cover(scene, Project([]))  # a wrong picture is refused before the work
+
+
+def _set_up(scene: Scene, room: Room, options: argparse.Namespace, files: list[list[Luminaire]]) -> None:
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    with quietly():
+        if room.typing != "set" and {"preset", "lux", "u0"} & set(given):  # a guess brought its own luminaire and plane
+            types.set_type(scene, room, "office", "unknown")
+        apply_type(room, given)
+    if files:
+        rooms.use_luminaires(scene, room, files)
+        room.compare &= options.command == "optimize"
+    elif any(getattr(options, name, None) for name in CORRECTIONS):
+        own = storage.luminaire_of(scene, room.luminaire)
+        rooms.correct_luminaire(scene, own.key, with_corrections(own, options))
+    apply_flags(scene, room, options)
+
+
+def _compute(
+    scene: Scene, chosen: list[Room], options: argparse.Namespace, rows: list[LayoutRow], given: list[Luminaire]
+) -> dict[str, Result]:
+    """Return the new results by room. They go into the scene only if that is to be saved."""
+    done, ids = pipeline.Batch(), [room.uid for room in chosen if not (room.skip and options.all)]
+    if options.command == "evaluate":
+        steps = pipeline.one_by_one(done, partial(_evaluate, rows, given, options), scene.session_uid, ids)
+    elif len(ids) > 1:
+        steps = batch.run_rooms(done, scene.session_uid, ids, batch.OPTIMIZE, options.workers)
+    else:
+        steps = pipeline.one_by_one(done, pipeline.optimize_room, scene.session_uid, ids)
+    results: dict[str, Result] = {}
+    with contextlib.closing(steps):
+        for _ in itertools.chain(steps, [None]):
+            for outcome in done.outcomes[len(results) :]:
+                results[outcome.room_id] = pipeline.commit(scene, outcome) if options.save else outcome.result
+                title = Identity(long_name=storage.require_room(scene, outcome.room_id).long_name).title_of(
+                    outcome.result.name
+                )
+                count = len(results) + len(done.failures)
+                warn(f"{count} of {done.total}: {title}: {outcome.result.assessment.verdict}" * (len(ids) > 1))
+    for uid, failure in done.failures.items():
+        room = storage.require_room(scene, uid)
+        pipeline.note_failure(room, failure)
+        if room.revision:  # an earlier result must not stand in for this one
+            freshness.mark(scene, room, failure.reason)
+    freshness.settle(scene, [storage.require_room(scene, uid) for uid in done.current])
+    return results
+
+
+def write_documents(scene: Scene, project: Project, options: argparse.Namespace) -> None:
+    """Write the documents that flags ask for, and save the scene if that is."""
     for flag, kind in EXPORT_FLAGS.items():
-        if path := getattr(options, flag):
-            export(results, kind, path)
+        if path := getattr(options, flag, None):
+            drain(export(documents.with_cover(scene, project) if kind == "report" else project, kind, path))
     if path := getattr(options, "save", None):
         try:
             bpy.ops.wm.save_as_mainfile(filepath=str(path.resolve()), compress=True)
@@ -125,6 +196,10 @@ def _write(options: argparse.Namespace, results: list[Result], whole: dict[str, 
 def _open(path: Path) -> Scene:
     if not path.is_file():
         raise FileError(path.name, f"there is no file at {path}", "Check the path")
+    if path.suffix.lower() in (".ifc", ".ifczip"):
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        api.import_ifc(cast(Scene, bpy.context.scene), path.resolve())
+        return cast(Scene, bpy.context.scene)
     try:
         bpy.ops.wm.open_mainfile(filepath=str(path.resolve()), use_scripts=False)
     except RuntimeError as error:
@@ -135,50 +210,6 @@ def _open(path: Path) -> Scene:
     if bpy.context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     return scene
-
-
-def _pick_rooms(scene: Scene, options: argparse.Namespace, rows: list[LayoutRow]) -> list[str]:
-    """Return the ids of the rooms to work on, adding those that the scene has not saved."""
-    saved = settings_of(scene).rooms
-    grid = find_object(scene, options.grid) if getattr(options, "grid", None) else None
-    if options.all:
-        if not saved and not rooms.ifc_spaces(scene):
-            raise LumPlaceError("The scene has no saved rooms and no IfcSpace objects. Name a room with --room.")
-        ids = [room.uid for room in saved] or [
-            rooms.add_room(scene, obj).uid for obj in sorted(rooms.ifc_spaces(scene), key=lambda obj: obj.name)
-        ]
-    elif options.room:
-        ids = [_named(scene, name).uid for name in dict.fromkeys(options.room)]
-    elif options.at:
-        room = _holding(scene, np.array([options.at])) or rooms.add_room(
-            scene, point=[v / unit_scale(scene) for v in options.at]
-        )
-        ids = [room.uid]
-    elif grid or rows:
-        points = read_shape(scene, grid).vertices if grid else centres_of(tuple(row.placement for row in rows))
-        known = next((each for each in saved if grid and each.grid == grid), None) or _holding(scene, points)
-        ids = [(known or rooms.add_room(scene)).uid]
-    else:
-        ids = [(storage.active_room(scene) or rooms.add_only_room(scene)).uid]
-    for room_id in ids if grid else ():
-        storage.require_room(scene, room_id).grid = grid
-    return ids
-
-
-def _named(scene: Scene, name: str) -> Room:
-    saved = (room for room in settings_of(scene).rooms if name in (room.name, room.space and room.space.name))
-    return next(saved, None) or rooms.add_room(scene, find_object(scene, name))
-
-
-def _holding(scene: Scene, points: Floats) -> Room | None:
-    """Return the saved room that holds most of some world points, or None."""
-    for room in settings_of(scene).rooms:
-        try:
-            if len(points) and enclosure_of(scene, room).holds(points):
-                return room
-        except LumPlaceError:
-            continue
-    return None
 
 
 def _evaluate(

@@ -1,5 +1,6 @@
 """Printing to a reader that may have gone, as `head` does."""
 
+import contextlib
 import os
 import sys
 
@@ -11,3 +12,10 @@ def say(*lines: str) -> None:
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def warn(*lines: str) -> None:
+    """Print progress and warnings apart from the results. Empty lines are left out."""
+    with contextlib.suppress(OSError):
+        sys.stderr.write("".join(f"lumplace: {line}\n" for line in lines if line))
+        sys.stderr.flush()

@@ -1,6 +1,7 @@
 """Keeping results true to the scene: following luminaires and targets, and noticing when anything else has changed."""
 
 import contextlib
+from collections.abc import Container
 from dataclasses import replace
 from typing import cast
 
@@ -9,7 +10,7 @@ from bpy.types import Scene
 from ...engine.base import codec
 from ...engine.base.arrays import Floats, Ints, digest
 from ...engine.base.errors import LumPlaceError, RoomError
-from ...engine.base.steps import TICK, Steps, drain
+from ...engine.base.steps import TICK, Progress, Steps, drain, stage
 from ...engine.design.evaluation import revise
 from ...engine.design.fingerprint import fingerprint_of, geometry_key
 from ...engine.design.layers.editing import edited
@@ -21,8 +22,9 @@ from ...engine.geometry.layout import Layout, same_light
 from ...engine.geometry.surfaces import NO_MODEL, Model
 from ...engine.light.direct import Sensors
 from ...engine.standard.survey import survey_key
-from ..build.false_colour import draw_plane, draw_surfaces
+from ..build.false_colour import draw_plane, draw_surfaces, is_painted
 from ..build.luminaires import fit_out
+from ..build.storey import draw_storey
 from ..read.brief import read_brief
 from ..read.geometry import read_model
 from ..read.layers import read_choices
@@ -52,10 +54,16 @@ def rejudge(scene: Scene, room: Room) -> bool:
     if survey_key(targets) != result.survey:
         return False
     types = result.luminaires | storage.embedded(scene, result.luminaires)
-    result = replace(result.retargeted(targets), luminaires=types, prices=storage.prices(scene))
-    storage.store(room, storage.marked(scene, result))
-    draw_plane(scene, room, result)
+    judged = storage.marked(scene, replace(result.retargeted(targets), luminaires=types, prices=storage.prices(scene)))
+    if _judged_by(judged) != _judged_by(result):
+        storage.store(room, judged)
+        draw_plane(scene, room, judged)
     return True
+
+
+def _judged_by(result: Result) -> tuple[object, ...]:
+    ratings = {key: (each.watts, each.ra, each.warnings) for key, each in result.luminaires.items()}
+    return codec.dumps(result.targets), ratings, result.prices, result.marks
 
 
 def follow(scene_id: int, room_id: str) -> Steps[None]:
@@ -154,15 +162,16 @@ def _follow_result(scene: Scene, room: Room, result: Result, layout: Layout) -> 
     pipeline.show(scene, room, result)
 
 
-def check(scene_id: int) -> Steps[None]:
+def check(scene_id: int, only: Container[str] | None = None) -> Steps[None]:
     """Mark each room's result as out of date, or as current again, by comparing its brief with the present one."""
     scene = pipeline.scene_by_id(scene_id)
     room_ids = [room.uid for room in settings_of(scene).rooms if room.revision] if scene else []
+    room_ids = [each for each in room_ids if only is None or each in only]
     if scene is None or not room_ids:
         return
     model = read_model(scene, marker_objects(scene))
-    for room_id in room_ids:
-        yield TICK
+    for index, room_id in enumerate(room_ids):
+        yield Progress(index / len(room_ids))
         if found := _find(scene_id, room_id):
             mark(*found, _change(*found, model))
             _update_remarks(found[1], model)
@@ -179,13 +188,31 @@ def mark(scene: Scene, room: Room, reason: str) -> None:
 def settle(scene: Scene, rooms: list[Room]) -> None:
     """Bring some rooms' results in line with the scene now, as before an export."""
     storage.require_known_format(scene)
-    room_ids = [room.uid for room in rooms]
-    drain(check(scene.session_uid))
-    for room_id in room_ids:
-        drain(follow(scene.session_uid, room_id))
-        room = storage.require_room(scene, room_id)
-        if not room.stale:
-            rejudge(scene, room)
+    drain(settled(scene.session_uid, [room.uid for room in rooms]))
+
+
+def settled(scene_id: int, room_ids: list[str]) -> Steps[None]:
+    """The same, in steps."""
+    yield from stage(check(scene_id, room_ids), 0, 0.5)
+    for index, room_id in enumerate(room_ids):
+        yield Progress(0.5 + 0.5 * index / len(room_ids))
+        yield from follow(scene_id, room_id)
+        if (found := _find(scene_id, room_id)) and not found[1].stale:
+            rejudge(*found)
+
+
+def repaint(scene_id: int) -> Steps[None]:
+    """Draw those rooms anew whose colours are on another scale than the present one."""
+    scene = pipeline.scene_by_id(scene_id)
+    for room_id in [room.uid for room in settings_of(scene).rooms if room.revision] if scene else []:
+        if (found := _find(scene_id, room_id)) and not is_painted(*found):
+            with contextlib.suppress(LumPlaceError):  # the Results panel shows it
+                if result := storage.result_of(found[1]):
+                    draw_plane(*found, result)
+                    fit_out(*found)
+            yield TICK
+    if scene := pipeline.scene_by_id(scene_id):
+        draw_storey(scene)
 
 
 def _change(scene: Scene, room: Room, model: Model) -> str:

@@ -16,7 +16,7 @@ from ..state import storage, tags
 from ..state.copying import copy_group
 from ..state.layers import ACROSS, ALONG, CHOICES, Layer, PatternSettings
 from ..state.properties import Room, layers_of, settings_of_luminaire
-from .quiet import quietly
+from ..state.quiet import quietly
 
 
 def add_layer(scene: Scene, room: Room, kind: str, luminaire: Luminaire | None = None) -> Layer:

@@ -5,7 +5,6 @@ With nothing changing, no timer is registered and nothing runs.
 
 import contextlib
 import time
-import traceback
 from typing import Any
 
 import bpy
@@ -13,19 +12,21 @@ from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Object, Scene
 
 from ...engine.base.errors import LumPlaceError
-from ...engine.base.steps import Steps
-from ..build import views
+from ...engine.base.steps import Steps, drain
+from ...engine.building.errands import describe
+from ..build import plan, views
 from ..read import evaluated
 from ..read.geometry import READ
 from ..read.rendered import scenes_rendered
 from ..state import storage, tags
 from ..state.properties import Room, layers_of, settings_of
+from ..state.quiet import is_quiet
 from . import freshness, pipeline, studies
-from .quiet import is_quiet
 
 STEP_SECONDS = 0.03  # about a frame, so that the viewport stays usable
 # Reading the whole scene on every mouse move would slow modelling, so that waits for a pause.
 _PAUSE_SECONDS = 0.3
+_NO_ROOM = "-"  # as a subject, where '' stands for all
 _LOOKS = (
     bpy.types.Material,
     bpy.types.Image,
@@ -42,6 +43,7 @@ class _Pending:
     def __init__(self) -> None:
         self.rooms: dict[tuple[int, str], None] = {}
         self.checks: dict[int, float] = {}
+        self.repaints: set[int] = set()
         self.work: Steps[None] | None = None
         self.subject: tuple[int, str] = (0, "")
         self.signatures: dict[int, tuple[object, ...]] = {}
@@ -76,6 +78,15 @@ def check_soon(scene: Scene) -> None:
         _wake()
 
 
+def repaint_soon(scene: Scene) -> None:
+    """Bring every room's colours onto the present scale. With no window, that is done at once."""
+    if bpy.app.background:
+        drain(freshness.repaint(scene.session_uid))
+    else:
+        _pending.repaints.add(scene.session_uid)
+        _wake()
+
+
 def targets_changed(scene: Scene, room: Room) -> None:
     """Update the verdict at once, or as soon as new zones have been measured."""
     if is_quiet() or storage.newer_format(scene):
@@ -86,6 +97,8 @@ def targets_changed(scene: Scene, room: Room) -> None:
         done = False
     if not done or is_updating(scene, room):
         follow_soon(scene, room.uid)
+    if len(settings_of(scene).rooms) > 1 and not bpy.app.background:  # they share one scale
+        repaint_soon(scene)
 
 
 def step() -> float | None:
@@ -102,7 +115,7 @@ def step() -> float | None:
             _pending.work = None
             _give_up(error)
     views.redraw_sidebars()
-    if _pending.work or _pending.rooms:
+    if _pending.work or _pending.rooms or _pending.repaints:
         return 0.001
     return max(min(_pending.checks.values()) - time.monotonic(), 0.001) if _pending.checks else None
 
@@ -113,6 +126,9 @@ def _start_next() -> bool:
         _pending.subject = next(iter(_pending.rooms))
         del _pending.rooms[_pending.subject]
         _pending.work = freshness.follow(*_pending.subject)
+    elif _pending.repaints:
+        _pending.subject = (_pending.repaints.pop(), _NO_ROOM)
+        _pending.work = freshness.repaint(_pending.subject[0])
     elif due:
         del _pending.checks[due[0]]
         _pending.subject = (due[0], "")
@@ -125,6 +141,7 @@ def _check_and_follow(scene_id: int) -> Steps[None]:
     yield from freshness.check(scene_id)
     if scene := pipeline.scene_by_id(scene_id):
         _pending.rooms.update({(scene_id, room.uid): None for room in settings_of(scene).rooms if room.revision})
+        _pending.repaints.add(scene_id)
 
 
 def _give_up(error: Exception) -> None:
@@ -139,16 +156,6 @@ def _give_up(error: Exception) -> None:
             if room.revision:
                 with contextlib.suppress(LumPlaceError):
                     freshness.mark(scene, room, message)
-
-
-def describe(error: Exception) -> str:
-    """Return an error in words for the user. One that is LumPlace's own fault also goes to the console in full."""
-    if isinstance(error, LumPlaceError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "Memory ran out. Use draft quality, a coarser grid, or a smaller part of the building."
-    traceback.print_exception(error)
-    return f"LumPlace failed ({type(error).__name__}: {error}). Please report this with the console's output."
 
 
 def _wake() -> None:
@@ -216,6 +223,7 @@ def on_unload(*_: object) -> None:
     """Forget the file that is being closed."""
     _drop_work()
     _pending.signatures.clear()
+    plan.leave()
     studies.STUDIES.forget()
     storage.forget()
     if bpy.app.timers.is_registered(step):
@@ -226,5 +234,5 @@ def _drop_work() -> None:
     if _pending.work:
         _pending.work.close()
     _pending.work = None
-    for each in (_pending.rooms, _pending.checks, _pending.errors):
+    for each in (_pending.rooms, _pending.checks, _pending.errors, _pending.repaints):
         each.clear()

@@ -4,6 +4,7 @@ A job reads a room's brief, computes on that alone, and returns an outcome. Only
 that is cancelled or fails leaves it as it was. Jobs hold ids and never Blender's data, which undo may free.
 """
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -11,8 +12,9 @@ import bpy
 from bpy.types import Scene
 
 from ...engine.base.arrays import Floats
-from ...engine.base.errors import LumPlaceError
+from ...engine.base.errors import LumPlaceError, OpenAirError
 from ...engine.base.steps import Progress, Steps, stage
+from ...engine.building.errands import Failure
 from ...engine.design import solve
 from ...engine.design.fingerprint import grid_key
 from ...engine.design.result import Result
@@ -34,10 +36,15 @@ from .studies import STUDIES
 
 @dataclass(eq=False)
 class Batch:
-    """The outcomes of a job over several rooms, and the reasons for those that failed, by name."""
+    """What a run over some rooms has brought so far, of `total` that it works on. Rooms are given by their ids.
+
+    Those that are `current` needed no work.
+    """
 
     outcomes: list[Outcome] = field(default_factory=list)
-    failures: dict[str, str] = field(default_factory=dict)
+    failures: dict[str, Failure] = field(default_factory=dict)
+    current: list[str] = field(default_factory=list)
+    total: int = 1
 
 
 Job = Callable[[Scene, Room], Steps[Outcome]]
@@ -50,7 +57,7 @@ def scene_by_id(scene_id: int) -> Scene | None:
 
 def optimize_room(scene: Scene, room: Room) -> Steps[Outcome]:
     """Search for a room's layout."""
-    _require_enabled(scene, room)
+    require_enabled(scene, room)
     return solve.optimize(read_brief(scene, room), best_caster(), STUDIES)
 
 
@@ -62,7 +69,7 @@ def evaluate_room(scene: Scene, room: Room, layout: Layout | None = None) -> Ste
 
 def refresh_room(scene: Scene, room: Room) -> Steps[Outcome]:
     """Bring an out-of-date room up to date: search again, unless that would throw away changes made by hand."""
-    _require_enabled(scene, room)
+    require_enabled(scene, room)
     brief = read_brief(scene, room)
     job = solve.optimize if refresh_searches(room, brief.layout) else solve.evaluate
     return job(brief, best_caster(), STUDIES)
@@ -86,29 +93,37 @@ def refresh_searches(room: Room, layout: Layout) -> bool:
     return same_light(before, now)
 
 
-def _require_enabled(scene: Scene, room: Room) -> None:
+def require_enabled(scene: Scene, room: Room) -> None:
+    """Refuse a room whose luminaires would not render."""
     collection = blocks.collection_of(scene, tags.RESULTS, room.uid)
     if collection and not is_enabled(scene, collection):
         cause = f"The collection '{collection.name}' is excluded or disabled in renders"
         raise LumPlaceError(f"{cause}, so luminaires in it would not count. Enable it in the Outliner.")
 
 
-def for_rooms(job: Job, scene_id: int, room_ids: list[str]) -> Steps[Batch]:
+def one_by_one(batch: Batch, job: Job, scene_id: int, room_ids: list[str]) -> Steps[None]:
     """Run a job on each room. One that fails does not stop the others, but a lone room's error is raised."""
-    batch = Batch()
+    batch.total = len(room_ids)
     for index, room_id in enumerate(room_ids):
         yield Progress(index / len(room_ids), "Reading the scene")
         scene = scene_by_id(scene_id)
         if scene and (room := storage.room_by_id(scene, room_id)):
-            name = room.name
             try:
-                outcome = yield from stage(job(scene, room), index / len(room_ids), (index + 1) / len(room_ids))
-                batch.outcomes.append(outcome)
+                batch.outcomes.append(
+                    (yield from stage(job(scene, room), index / len(room_ids), (index + 1) / len(room_ids)))
+                )
             except LumPlaceError as error:
                 if len(room_ids) == 1:
                     raise
-                batch.failures[name] = str(error)
-    return batch
+                batch.failures[room_id] = Failure(str(error), isinstance(error, OpenAirError))
+
+
+def note_failure(room: Room, failure: Failure) -> None:
+    """Keep why a room has no result, for the table and the report."""
+    if failure.is_skipped:
+        room.skip, room.skip_reason = True, "It is in the open air."
+    else:
+        room.failure = failure.reason
 
 
 def commit(scene: Scene, outcome: Outcome) -> Result:
@@ -121,12 +136,27 @@ def commit(scene: Scene, outcome: Outcome) -> Result:
             storage.embed(scene, luminaire)
     first = not room.revision
     storage.store_fingerprint(room, outcome.fingerprint)
+    room.failure, room.search_key = "", outcome.searched or room.search_key
+    if not outcome.places and (earlier := _earlier(room)) and earlier.site.frame == outcome.result.site.frame:
+        outcome = replace(outcome, result=_like(outcome.result, earlier))
     if outcome.tiles is not None:
         lay_tiles(scene, room, outcome.tiles, outcome.on_tiles)
     result = show(scene, room, outcome.result, outcome.places)
     if first:
         views.show_colours()
     return result
+
+
+def _earlier(room: Room) -> Result | None:
+    with contextlib.suppress(LumPlaceError):
+        return storage.result_of(room)
+    return None
+
+
+def _like(evaluated: Result, earlier: Result) -> Result:
+    """Return an evaluation of the luminaires as they stand, still on the same tiles and in the same layers."""
+    records = tuple(replace(record, pattern="", departures=()) for record in earlier.option.layers)
+    return replace(evaluated, tiling=earlier.tiling, options=(replace(evaluated.option, layers=records),))
 
 
 def lay_tiles(scene: Scene, room: Room, tiles: Floats, on_tiles: bool) -> None:
@@ -167,5 +197,5 @@ def clear(scene: Scene, room: Room, with_grid: bool = False) -> None:
         if collection and not collection.objects and not collection.children:
             bpy.data.collections.remove(collection)
     storage.store(room, None)
-    room.stale = ""
+    room.stale = room.failure = room.search_key = ""
     blocks.purge()

@@ -6,6 +6,7 @@ from dataclasses import replace
 import bpy
 import numpy as np
 from bpy.types import Object, Scene
+from mathutils import Vector
 
 from ...engine.base.arrays import SQUARE, at_height, norm
 from ...engine.base.errors import LumPlaceError, RoomError
@@ -20,35 +21,48 @@ from ..build import blocks
 from ..build.areas import add_area
 from ..build.grid import place_grid
 from ..build.luminaires import add_luminaire, fit_out
+from ..read.bonsai import space_facts
 from ..read.evaluated import SHAPES, unit_scale
 from ..read.materials import read_material
 from ..read.places import is_automatic, is_space, read_grid, read_layout
 from ..read.settings import degrees, read_grid_spec
 from ..state import storage, tags
-from ..state.copying import copy_group
 from ..state.layers import Layer
 from ..state.properties import Room, active_layer, layers_of, settings_of
-from . import freshness, live, pipeline
-from .quiet import quietly
+from ..state.quiet import quietly
+from . import live, pipeline
 from .studies import enclosure_of, study_of
 
+SPACE = "IfcSpace/"
 _LEAST_BODY = 0.1  # m: a luminaire of no stated size still takes its position
 
 
-def add_room(scene: Scene, space: Object | None = None, point: Iterable[float] | None = None) -> Room:
+def add_room(
+    scene: Scene, space: Object | None = None, point: Iterable[float] | None = None, name: str = "Room"
+) -> Room:
     """Add a room that an object bounds or encloses, or that lies around a point in Blender's units."""
-    room = storage.new_room(scene, space.name.removeprefix("IfcSpace/") if space else "Room")
+    facts = space_facts(scene, space) if space and space.name.startswith(SPACE) else None
+    number = facts.number or facts.long_name if facts and facts.in_file else ""
+    room = storage.new_room(scene, number or (space.name.removeprefix(SPACE) if space else name))
     room.space = space
+    if space:
+        room.storey_level = min((space.matrix_basis @ Vector(corner)).z for corner in space.bound_box) * unit_scale(
+            scene
+        )
+    if facts:
+        room.long_name, room.storey, room.space_id = facts.long_name, facts.storey, facts.global_id
+        room.storey_level = room.storey_level if facts.elevation is None else facts.elevation
     if point is not None:
         room.use_point = True
         room.point = [value * unit_scale(scene) for value in point]
+        room.storey_level = room.point[2]
     return room
 
 
-def add_selected(scene: Scene, objects: list[Object]) -> list[Room]:
-    """Add each space among some objects that is not yet a room; or, with none, the room that the largest makes."""
+def new_spaces(scene: Scene, objects: list[Object]) -> list[Object]:
+    """Return each space among some objects that is not yet a room; or, with none, the largest, which makes one."""
     shapes = [obj for obj in objects if obj.type in SHAPES and not tags.is_ours(obj)]
-    spaces = [obj for obj in shapes if obj.name.startswith("IfcSpace/")] or [obj for obj in shapes if is_space(obj)]
+    spaces = [obj for obj in shapes if obj.name.startswith(SPACE)] or [obj for obj in shapes if is_space(obj)]
     spaces = (
         sorted(spaces, key=lambda obj: obj.name)
         or sorted(shapes, key=lambda obj: obj.dimensions.x * obj.dimensions.y)[-1:]
@@ -58,27 +72,19 @@ def add_selected(scene: Scene, objects: list[Object]) -> list[Room]:
     known = {room.space for room in settings_of(scene).rooms}
     if known.issuperset(spaces):
         raise RoomError("What is selected is already in the list of rooms. Select another room.")
-    return [add_room(scene, obj) for obj in spaces if obj not in known]
+    return [obj for obj in spaces if obj not in known]
 
 
 def add_only_room(scene: Scene) -> Room:
     """Add the room of a scene that says nothing of its rooms: the one that its largest object makes."""
     if ifc_spaces(scene):
         raise RoomError("The scene holds several spaces. Name one with --room, or use --all.")
-    return add_selected(scene, [obj for obj in scene.objects if not is_space(obj)])[0]
+    return add_room(scene, new_spaces(scene, [obj for obj in scene.objects if not is_space(obj)])[0])
 
 
 def ifc_spaces(scene: Scene) -> list[Object]:
     """Return the scene's IfcSpace volumes, as Bonsai names them."""
-    return [obj for obj in scene.objects if obj.name.startswith("IfcSpace/") and obj.type == "MESH"]
-
-
-def copy_settings(source: Room, target: Room) -> None:
-    """Copy one room's settings to another, but for those that say where things are."""
-    for name in ("luminaire", "rotation", "compare", "rank_by"):
-        setattr(target, name, getattr(source, name))
-    for group in ("targets", "calculation", "tiles", "search"):
-        copy_group(getattr(source, group), getattr(target, group))
+    return [obj for obj in scene.objects if obj.name.startswith(SPACE) and obj.type == "MESH"]
 
 
 def remove_room(scene: Scene, room: Room) -> None:
@@ -208,12 +214,3 @@ def choose(scene: Scene, room: Room, index: int) -> Result:
     if not all(any(same_light((p,), (q,)) for q in offered) for p in read_layout(scene, room) if p.locked):
         raise LumPlaceError("This alternative lacks a luminaire that is locked. Unlock that, or optimize again.")
     return pipeline.show(scene, room, replace(result, chosen=index), places=True)
-
-
-def current_results(scene: Scene, rooms: list[Room]) -> list[Result]:
-    """Return the results of those rooms that have one, brought up to date or else marked as stale."""
-    freshness.settle(scene, rooms)
-    results = [result for room in rooms if (result := storage.result_of(room))]
-    if not results:
-        raise LumPlaceError("There are no results yet. Optimize a room first.")
-    return results

@@ -3,13 +3,13 @@
 import contextlib
 from typing import cast
 
+import bpy
 from bpy.types import Context, Object
 
 from ...engine.base.errors import LumPlaceError
-from ...engine.standard.targets import PRESETS
+from ...engine.base.units import IMPERIAL
+from ...engine.standard.presets import PRESETS
 from ..build import blocks, views
-from ..build.false_colour import draw_plane
-from ..build.luminaires import fit_out
 from ..read.evaluated import SHAPES
 from ..state import storage, tags
 from ..state.groups import Group
@@ -24,8 +24,8 @@ from ..state.properties import (
     scene_of,
     settings_of,
 )
-from . import live
-from .quiet import is_quiet, quietly
+from ..state.quiet import is_quiet, quietly
+from . import live, types, viewing
 
 
 def _room_of(settings: Group) -> Room:
@@ -45,15 +45,30 @@ def target(settings: Group, _: object) -> None:
 
 def preset(settings: TargetSettings, context: Context) -> None:
     """A room type was chosen, which fills in its limits."""
-    if chosen := PRESETS.get(settings.preset):
+    room, scene = _room_of(settings), scene_of(settings)
+    room.own_type, room.typing = "", "set"
+    if types.is_set(scene, settings.preset):
+        types.apply(room, types.type_data(scene, settings.preset))
+    elif chosen := PRESETS.get(settings.preset):
         with quietly():
             for name, value in chosen.limits.items():
-                setattr(settings, name, value)
-                setattr(settings, f"use_{name}", True)
-        calculation = _room_of(settings).calculation
-        if any(abs(calculation.plane_height - each.plane_height) < 1e-6 for each in PRESETS.values()):
-            calculation.plane_height = chosen.plane_height
+                setattr(settings, name, getattr(settings, name) if value is None else value)
+                setattr(settings, f"use_{name}", value is not None)
+        if any(abs(room.calculation.plane_height - each.plane_height) < 1e-6 for each in PRESETS.values()):
+            room.calculation.plane_height = chosen.plane_height
     target(settings, context)
+
+
+def imperial(settings: Group, name: str, unit: str) -> float | list[float]:
+    """Return a metric setting in feet or footcandles."""
+    value, size = getattr(settings, name), IMPERIAL[unit][1]
+    return value / size if isinstance(value, float) else [each / size for each in value]
+
+
+def set_imperial(settings: Group, value: float | tuple[float, ...], name: str, unit: str) -> None:
+    """Set a metric setting from feet or footcandles."""
+    size = IMPERIAL[unit][1]
+    setattr(settings, name, value * size if isinstance(value, float | int) else [each * size for each in value])
 
 
 def input_changed(settings: Group, _: object) -> None:
@@ -102,12 +117,10 @@ def luminaire(settings: ObjectSettings, _: object) -> None:
 def display(settings: DisplaySettings, _: object) -> None:
     """The way of showing results changed."""
     scene = scene_of(settings)
-    for room in () if storage.newer_format(scene) else settings_of(scene).rooms:
-        with contextlib.suppress(LumPlaceError):  # the Results panel shows it
-            if result := storage.result_of(room):
-                draw_plane(scene, room, result)
-                fit_out(scene, room)
-                live.follow_soon(scene, room.uid)
+    if not storage.newer_format(scene):
+        live.repaint_soon(scene)
+        for room in (room for room in settings_of(scene).rooms if room.revision and settings.surfaces):
+            live.follow_soon(scene, room.uid)
     blocks.purge()
 
 
@@ -118,11 +131,12 @@ def surfaces(settings: DisplaySettings, context: Context) -> None:
 
 
 def active(settings: SceneSettings, _: object) -> None:
-    """Another room became the active one, which takes the legend."""
+    """Another room became the active one, which takes the legend, and which the view then shows."""
     scene = scene_of(settings)
-    chosen = storage.active_room(scene_of(settings))
-    holders = {obj[tags.ROOM] for obj in scene.objects if obj.get(tags.ROLE) == tags.OVERLAY and obj.get(tags.KEY)}
-    for room in () if storage.newer_format(scene) else settings.rooms:
+    if storage.newer_format(scene):
+        return
+    if not (is_quiet() or bpy.app.background) and (room := storage.active_room(scene)):
         with contextlib.suppress(LumPlaceError):
-            if (room == chosen or room.uid in holders) and (result := storage.result_of(room)):
-                draw_plane(scene, room, result)
+            viewing.frame(scene, room)
+    if any(room.revision for room in settings.rooms):
+        live.repaint_soon(scene)

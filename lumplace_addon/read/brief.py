@@ -47,6 +47,7 @@ def read_brief(scene: Scene, room: Room, layout: Layout | None = None, model: Mo
         library=storage.embedded(scene, [placement.luminaire for placement in standing]),
         prices=storage.prices(scene),
         rank_by=room.rank_by,
+        long_name=room.long_name,
         arrangement=read_arrangement(scene, room.pattern),
         layers=tuple(read_layer(scene, layer) for layer in room.layers),
         model=read_model_near(scene, location) if model is None else model,

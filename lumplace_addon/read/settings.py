@@ -18,7 +18,8 @@ from ...engine.light.finishes import USUAL
 from ...engine.search.paper import PaperSettings
 from ...engine.search.settings import Search
 from ...engine.standard.plane import PlaneSpec
-from ...engine.standard.targets import PRESETS, ExcludedArea, Seat, Targets, TaskArea, maintenance_factor
+from ...engine.standard.presets import PRESETS
+from ...engine.standard.targets import ExcludedArea, Seat, Targets, TaskArea, maintenance_factor
 from ..state.declaring import Items
 from ..state.groups import Marker
 from ..state.properties import Exclusion, Room, scene_of, settings_of
@@ -74,6 +75,8 @@ def read_targets(scene: Scene, room: Room) -> Targets:
     if preset := PRESETS.get(own.preset):
         is_edited = any(limits[name] != value for name, value in preset.limits.items())
         title = f"{preset.title}, edited" if is_edited else preset.title
+    elif room.own_type:
+        title = next((each.name for each in settings_of(scene).types if each.key == room.own_type), "")
     tasks = tuple(
         TaskArea(obj.name, work_surface(scene, obj), plain(task.lux), plain(task.u0), task.surround, task.background)
         for task in room.tasks

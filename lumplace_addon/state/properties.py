@@ -8,11 +8,13 @@ from typing import Any, cast
 
 import bpy
 
-from ...engine.standard.targets import PRESETS
+from ...engine.standard.presets import PRESETS
 from . import relay
 from .declaring import Items, choice, count, declared, hidden_text, number, options, switch
 from .groups import DISPLAY, INPUT, MOUNTINGS, TARGET, Group, Marker, turn
+from .imperial import add_twins
 from .layers import Layer, LayerMounting, PatternSettings
+from .project import ProjectSettings, RoomType, TableSettings, text
 
 
 def _target(name: str, description: str, default: float, low: float, high: float, digits: int) -> Any:
@@ -24,8 +26,7 @@ def _criterion(name: str, default: bool = True) -> Any:
 
 
 _PRESET_ITEMS = [("custom", "Own Targets", "Limits of your own")] + [
-    (key, each.name, f"{each.title}: {each.lux:g} lx, U0 {each.u0:g}, UGR {each.ugr:g}")
-    for key, each in PRESETS.items()
+    (key, each.name, f"{each.title}: {each.lux:g} lx, U0 {each.u0:g}") for key, each in PRESETS.items()
 ]
 
 
@@ -261,6 +262,9 @@ _RANKINGS = [
 ]
 
 
+_TYPINGS = [(name, name.title(), "", number) for number, name in enumerate(("set", "guessed", "unknown"))]
+
+
 class Room(Group):
     uid: str = hidden_text("Names the room in the marks on its objects")
     space: bpy.types.Object | None = declared(
@@ -302,6 +306,18 @@ class Room(Group):
     seats: Items[Marker] = declared("Collection", type=Marker)
     keep_outs: Items[Marker] = declared("Collection", type=Marker)
     exclusions: Items[Exclusion] = declared("Collection", type=Exclusion)
+    long_name: str = text("Long Name", "What the room is called, beside its number")
+    storey: str = text("Storey", "The storey's name. Left empty, it follows from the floor's level")
+    storey_level: float = declared("Float", description="World metres", min=-9e6, max=9e6, options={"HIDDEN"})
+    space_id: str = hidden_text("The GlobalId of its IfcSpace")
+    own_type: str = hidden_text("The key of its room type, if that is one of the user's own")
+    typing: str = declared("Enum", items=_TYPINGS, description="Where its type comes from", options={"HIDDEN"})
+    skip: bool = switch("Skip", "Leave this space out of runs over all rooms, as for a shaft or a terrace")
+    skip_reason: str = hidden_text("Why it was left out")
+    ticked: bool = switch("Ticked", "Include this room when several are edited at once")
+    failure: str = hidden_text("Why its last run gave no result, or nothing")
+    summary: str = hidden_text("The result's main figures, as JSON, for the table of rooms")
+    search_key: str = hidden_text("A hash of the targets and settings that the result was searched with")
     result: str = hidden_text("The result, as JSON")
     revision: str = hidden_text("Changes whenever the result does")
     light_key: str = hidden_text("A hash of the geometry and calculation settings that the result came from")
@@ -337,6 +353,7 @@ _MODES = [
         "Shortfall",
         "Red is below the least that U0 allows, yellow is below the target for Em, and green reaches it",
     ),
+    ("share", "Share", "Each room's illuminance as a share of its own target"),
 ]
 
 
@@ -357,9 +374,7 @@ class DisplaySettings(Group):
         False,
         relay.to("surfaces"),
     )
-    use_scale: bool = switch(
-        "Own Scale", "Set the top of the colour scale yourself, the same for all rooms", False, DISPLAY
-    )
+    use_scale: bool = switch("Own Scale", "Set the top of the colour scale yourself", False, DISPLAY)
     scale: float = number("Scale (lx)", "Illuminance at the top of the colour scale", 800, 1, 100_000, 0, DISPLAY)
 
 
@@ -390,6 +405,9 @@ class SceneSettings(Group):
         INPUT,
     )
     display: DisplaySettings = declared("Pointer", type=DisplaySettings)
+    project: ProjectSettings = declared("Pointer", type=ProjectSettings)
+    types: Items[RoomType] = declared("Collection", type=RoomType)
+    table: TableSettings = declared("Pointer", type=TableSettings)
 
 
 class ObjectSettings(Group):
@@ -424,9 +442,14 @@ CLASSES = (
     LuminaireEntry,
     DisplaySettings,
     MaterialOverride,
+    ProjectSettings,
+    RoomType,
+    TableSettings,
     SceneSettings,
     ObjectSettings,
 )
+for _group in CLASSES:
+    add_twins(_group)
 OWNERS = ((bpy.types.Scene, SceneSettings), (bpy.types.Object, ObjectSettings))
 
 

@@ -34,3 +34,12 @@ def to(name: str, *more: str) -> Callable[[Any, Any], Any]:
         return getattr(import_module("..jobs.updates", __package__), name)(owner, argument, *more)
 
     return callback
+
+
+def getter(name: str, *more: str) -> Callable[[Any], Any]:
+    """Return the same for a property's `get`."""
+
+    def callback(owner: Any) -> Any:
+        return getattr(import_module("..jobs.updates", __package__), name)(owner, *more)
+
+    return callback

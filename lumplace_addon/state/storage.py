@@ -1,8 +1,10 @@
 """What a .blend keeps beside the settings: the format version, the rooms' results, and the luminaires' photometry."""
 
+import contextlib
+import json
 import uuid
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from bpy.types import Scene
@@ -17,12 +19,24 @@ from ...engine.photometry.luminaire import Luminaire
 from ...engine.photometry.remarks import efficacy_remarks, is_about_watts
 from ...engine.report.schedule import free_mark
 from .properties import LuminaireEntry, Room, settings_of
+from .quiet import quietly
 
 FORMAT_VERSION = 1
 _MOST_DECODED = 300  # enough for the room list of a large building
 # Panels redraw often, so decoded values are kept by the hash or revision that names their content.
 _luminaires: dict[tuple[str, float, float], Luminaire] = {}
 _results: dict[str, Result] = {}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What the table of rooms shows of a result. `floor` is its level in world metres."""
+
+    count: int
+    em: float
+    u0: float
+    meets: bool
+    floor: float
 
 
 def newer_format(scene: Scene) -> str:
@@ -52,7 +66,8 @@ def new_room(scene: Scene, name: str) -> Room:
     room.luminaire = key
     names = [name, *(f"{name} {number}" for number in range(2, len(taken) + 2))]
     room.name = next(each for each in names if each not in taken)
-    settings.active_index = len(settings.rooms) - 1
+    with quietly():  # which keeps the view where it is
+        settings.active_index = len(settings.rooms) - 1
     return room
 
 
@@ -164,8 +179,24 @@ def store(room: Room, result: Result | None) -> None:
     """Save a room's result in the scene."""
     _results.pop(room.revision, None)
     room.result, room.revision = ("", "") if result is None else (codec.dumps(result), uuid.uuid4().hex)
+    room.summary = json.dumps(asdict(_summary(result))) if result else ""
     if result:
         _keep(_results, room.revision, result)
+
+
+def summary_of(room: Room) -> Summary | None:
+    """Return a result's main figures, without decoding all of it if that can be helped."""
+    try:
+        return Summary(**json.loads(room.summary))
+    except (ValueError, TypeError):
+        with contextlib.suppress(LumPlaceError):
+            return _summary(result) if (result := result_of(room)) else None
+    return None
+
+
+def _summary(result: Result) -> Summary:
+    figures = result.assessment
+    return Summary(figures.count, figures.em, figures.u0, figures.meets, result.site.frame.origin[2])
 
 
 def forget() -> None:

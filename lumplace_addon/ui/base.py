@@ -6,14 +6,16 @@ import bpy
 
 from ...engine.base.errors import LumPlaceError
 from ..state import storage
-from ..state.properties import Room
+from ..state.properties import Room, settings_of
 from ..state.relay import Declares
 from . import progress
 from .context import Context
 
 
 class Operator(Declares, bpy.types.Operator):
-    """A subclass gives `act`, and lists in `needs` what it requires: 'room', 'result', 'object_mode' or 'idle'."""
+    """A subclass gives `act`, and lists in `needs` what it requires: 'room', 'result', 'any_result',
+    'object_mode' or 'idle'.
+    """
 
     bl_options = {"REGISTER", "UNDO"}
     needs: tuple[str, ...] = ("room",)
@@ -34,6 +36,8 @@ class Operator(Declares, bpy.types.Operator):
             return "Add a room first"
         if "result" in cls.needs and not (room and room.revision):
             return "Optimize the room first"
+        if "any_result" in cls.needs and not any(each.revision for each in settings_of(context.scene).rooms):
+            return "Optimize a room first"
         return ""
 
     @classmethod

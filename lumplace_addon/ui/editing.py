@@ -3,16 +3,20 @@
 from typing import Any
 
 import bpy
-from bpy.types import Object
+from bpy.types import Object, Scene
 
 from ...engine.base.errors import LumPlaceError
-from ..jobs import live, pipeline, rooms
-from ..jobs.quiet import quietly
+from ...engine.base.text import counted
+from ...engine.standard.presets import for_the_us
+from ..jobs import building, live, pipeline, rooms
 from ..jobs.studies import enclosure_of
+from ..read.bonsai import host_of
 from ..read.evaluated import SHAPES
 from ..state import tags
 from ..state.declaring import declared
+from ..state.imperial import units_of
 from ..state.properties import Room, active_layer, settings_of, settings_of_luminaire
+from ..state.quiet import quietly
 from .base import Operator
 from .context import Context
 
@@ -38,6 +42,14 @@ def chosen_objects(context: Context) -> list[Object]:
 def selected_luminaires(context: Context) -> list[Object]:
     """Return the selected objects that are luminaires."""
     return [obj for obj in context.selected_objects if obj.get(tags.ROLE) == tags.LUMINAIRE]
+
+
+def added_in_words(scene: Scene, added: list[Room]) -> str:
+    """Return what is to be said of several new rooms."""
+    skipped, unknown = sum(room.skip for room in added), sum(room.typing == "unknown" for room in added)
+    said = [f"Added {counted(len(added), 'room')}", *[f"{skipped} to be skipped"] * bool(skipped)]
+    said += [f"{unknown} of unknown type, taken as offices"] * bool(unknown)
+    return f"{', '.join(said)}. Press Optimize All Rooms. {host_of(scene).remark}".strip()
 
 
 class AddRoom(Operator):
@@ -69,18 +81,25 @@ class AddRoom(Operator):
         if self.source == "cursor":
             added = [rooms.add_room(scene, point=scene.cursor.location[:])]
         else:
-            added = rooms.add_selected(
+            spaces = rooms.new_spaces(
                 scene, rooms.ifc_spaces(scene) if self.source == "spaces" else chosen_objects(context)
             )
+            is_one_mesh = len(spaces) == 1 and not spaces[0].name.startswith(rooms.SPACE)
+            added = [rooms.add_room(scene, spaces[0])] if is_one_mesh else building.add_spaces(scene, spaces)
         if len(added) > 1:
-            return f"Added {len(added)} rooms. Press Optimize All Rooms"
+            return added_in_words(scene, added)
+        if added[0].typing == "set" and units_of(scene).is_imperial:
+            added[0].targets.preset = for_the_us("office")
         try:
             found = enclosure_of(scene, added[0])
         except LumPlaceError:
             rooms.remove_room(scene, added[0])
             raise
         area, level = found.outline.area, found.frame.origin[2]
-        return f"Added {added[0].name}: {area:.1f} m², floor at {level:.2f} m. Press Optimize"
+        added[0].storey_level = added[0].storey_level if added[0].storey else level
+        return f"Added {added[0].name}: " + units_of(scene).text(
+            f"{area:.1f} m², floor at {level:.2f} m. Press Optimize"
+        )
 
 
 class RemoveRoom(Operator):
@@ -126,20 +145,6 @@ class UseUsualReflectances(Operator):
     def act(self, context: Context, room: Room) -> str:
         settings_of(context.scene).usual_reflectances = True
         return "Refresh the results. Room > Reflectances switches this off again"
-
-
-class CopySettings(Operator):
-    """Give every other room this room's luminaire, targets, tile and search settings"""
-
-    bl_idname = "lumplace.copy_settings"
-    bl_label = "Copy Settings to All Rooms"
-
-    def act(self, context: Context, room: Room) -> None:
-        for other in settings_of(context.scene).rooms:
-            if other != room:
-                with quietly():
-                    rooms.copy_settings(room, other)
-                live.targets_changed(context.scene, other)
 
 
 class AddMarkers(Operator):
@@ -268,7 +273,6 @@ CLASSES = (
     MakeGrid,
     OverrideMaterial,
     UseUsualReflectances,
-    CopySettings,
     AddMarkers,
     RemoveMarker,
     DrawExclusion,

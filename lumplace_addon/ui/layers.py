@@ -19,7 +19,7 @@ from ..state.properties import Room, active_layer, layers_of
 from .base import Operator
 from .context import Context
 from .editing import chosen_objects
-from .widgets import Expert, fields, paragraph
+from .widgets import Expert, fields, note, paragraph, setting
 
 _MOST_WALL_BUTTONS = 24
 
@@ -154,9 +154,9 @@ class LUMPLACE_PT_pattern(Expert):
             row.prop(pattern, f"use_{name}", text="")
             value = row.row(align=True)
             value.active = getattr(pattern, f"use_{name}") or bool(room.revision)
-            value.prop(pattern, name, text=label)
+            setting(value, pattern, name, label)
         if pattern.refusal:
-            paragraph(layout, context, pattern.refusal, "ERROR")
+            note(layout, context, pattern.refusal, "ERROR")
         if pattern.kind == "wall_lights":
             fields(layout, pattern, "height", "tilt", "end_to_end")
         else:

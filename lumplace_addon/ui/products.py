@@ -16,6 +16,7 @@ from ..state.declaring import Items, declared
 from ..state.properties import Room, active_layer
 from .base import Operator
 from .context import Context
+from .table import edited_rooms
 
 
 class OpenLuminaire(Operator):
@@ -61,14 +62,18 @@ class UseLuminaire(Operator):
     bl_idname, bl_label = "lumplace.use_luminaire", "Use Luminaire"
     bl_options = {"UNDO", "INTERNAL"}
     key: str = declared("String", description="The key of a luminaire in the scene, or generic:NAME")
+    ticked: bool = declared("Bool", description="For the ticked rooms' first layers", options={"SKIP_SAVE"})
 
     def act(self, context: Context, room: Room) -> None:
-        if self.key.removeprefix(GENERIC_PREFIX) in GENERIC_NAMES:
-            rooms.use_luminaires(context.scene, active_layer(room), open_luminaires([self.key])[0])
-        else:
-            storage.luminaire_of(context.scene, self.key)
-            active_layer(room).luminaire = self.key
-            room.compare &= active_layer(room) != room
+        is_generic = self.key.removeprefix(GENERIC_PREFIX) in GENERIC_NAMES
+        luminaire = (
+            open_luminaires([self.key])[0][0][0] if is_generic else storage.luminaire_of(context.scene, self.key)
+        )
+        key = storage.embed(context.scene, luminaire).key if is_generic else self.key
+        for each in edited_rooms(context.scene, room, self.ticked):
+            layer = each if self.ticked else active_layer(each)
+            layer.luminaire = key
+            each.compare &= layer != each
 
 
 class TurnBody(Operator):

@@ -5,26 +5,23 @@ from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
-from bpy.types import Scene
 
 from ...engine.base.steps import Progress, Steps
 from ..build import views
 from ..jobs.live import STEP_SECONDS
-from ..jobs.pipeline import Batch
 from .context import Context
 
 _SHOW_SECONDS = 0.25
 
 
 class Run:
-    """A job being stepped by a window's timer."""
+    """Some work being stepped by a window's timer. Once it `is_done`, it has its `value`."""
 
-    def __init__(self, steps: Steps[Batch], scene: Scene, room_ids: list[str]) -> None:
-        self.steps = steps
-        self.room_ids = room_ids
-        self.scene_id = scene.session_uid
+    def __init__(self, steps: Steps[Any], scene_id: int) -> None:
+        self.steps, self.scene_id = steps, scene_id
         self.progress = Progress(0, "Starting")
-        self.batch: Batch | None = None
+        self.is_done = False
+        self.value: Any = None
         self.timer: Any = None
         self._shown = 0.0
 
@@ -35,23 +32,24 @@ class Run:
         return due
 
     def advance(self) -> None:
-        """Work for about one frame. When the job ends, `batch` is set."""
-        deadline = time.monotonic() + STEP_SECONDS * 2 / 3
+        """Work for about one frame."""
+        deadline, before = time.monotonic() + STEP_SECONDS * 2 / 3, self.progress
         try:
-            while self.batch is None and time.monotonic() < deadline:
+            while not self.is_done and time.monotonic() < deadline:
                 now = next(self.steps)
-                self.progress = Progress(now.share, now.stage or self.progress.stage, now.best or self.progress.best)
+                best = now.best or before.best * (now.subject == before.subject)
+                self.progress = before = Progress(now.share, now.stage or before.stage, best, now.subject)
         except StopIteration as stop:
-            self.batch = stop.value
+            self.is_done, self.value = True, stop.value
 
 
 current: Run | None = None
 
 
-def start(context: Context, steps: Steps[Batch], room_ids: list[str]) -> Run:
+def start(context: Context, steps: Steps[Any]) -> Run:
     """Begin a run."""
     global current
-    current = Run(steps, context.scene, room_ids)
+    current = Run(steps, context.scene.session_uid)
     current.timer = context.window_manager.event_timer_add(0.001, window=context.window)
     return current
 

@@ -3,6 +3,7 @@
 from bpy.types import UILayout
 
 from ...engine.base.arrays import digest
+from ...engine.design.identity import Identity
 from ...engine.design.result import Result
 from ...engine.light.finishes import display_colours
 from ...engine.report.bitmap import progress_icon
@@ -10,12 +11,14 @@ from ...engine.report.exports import FORMATS
 from ...engine.report.summary import glare_lines
 from ...engine.standard.criteria import Criterion
 from ...engine.standard.targets import NOT_CHECKED
+from ..build import plan
 from ..jobs import freshness, live
 from ..state import storage
+from ..state.imperial import units_of
 from ..state.properties import Room, settings_of, settings_of_luminaire
 from .context import Context
 from .editing import selected_luminaires
-from .widgets import Expert, Icon, Panel, fields, pair, paragraph, picture
+from .widgets import Expert, Icon, Panel, fields, note, pair, paragraph, picture
 
 _MOST_NOTES = 6
 _ICONS: dict[bool | None, Icon] = {True: "CHECKMARK", False: "CANCEL", None: "DOT"}
@@ -30,14 +33,16 @@ class LUMPLACE_PT_results(Panel):
         if result is None:
             waiting = "Evaluating…" if updating else "None yet. Press Optimize."
             paragraph(layout, context, live.error_of(context.scene, room) or waiting)
+            if any(each.revision for each in settings_of(context.scene).rooms):
+                _hand_over(layout, context)
             return
-        figures, box = result.assessment, layout.box()
+        figures, box, units = result.assessment, layout.box(), units_of(context.scene)
         if len(settings_of(context.scene).rooms) > 1:
-            box.label(text=room.name, translate=False)
+            box.label(text=Identity(long_name=room.long_name).title_of(room.name), translate=False)
         if room.stale:
             box.alert = True
             box.label(text="Out of date", icon="TIME")
-            paragraph(box, context, room.stale)
+            note(box, context, room.stale)
             box.operator("lumplace.refresh", text=freshness.refresh_label(room), icon="FILE_REFRESH")
         else:
             box.alert = not figures.meets and not updating
@@ -45,23 +50,23 @@ class LUMPLACE_PT_results(Panel):
                 text="Updating…" if updating else figures.verdict, icon="TIME" if updating else _ICONS[figures.meets]
             )
         for text in result.warnings:
-            paragraph(box, context, text, "ERROR")
+            note(box, context, text, "ERROR")
         if display_colours(result.site.surfaces) and not room.stale:
             box.operator("lumplace.use_usual_reflectances")
         column = layout.column(align=True)
         column.active, column.scale_y = not (room.stale or updating), 0.85
         pair(column, "Luminaires", str(figures.count))
         for label, value in (("Em", figures.em), ("Emin", figures.emin), ("Emax", figures.emax)):
-            pair(column, label, f"{value:.0f} lx")
+            pair(column, label, units.figure(value, "lx"))
         pair(column, "U0", f"{figures.u0:.2f}")
         pair(
             column,
             "Power",
-            "unknown" if figures.watts is None else f"{figures.watts:.0f} W, {figures.power_density:.1f} W/m²",
+            "unknown"
+            if figures.watts is None
+            else units.text(f"{figures.watts:.0f} W, {figures.power_density:.2f} W/m²"),
         )
-        row = layout.row(align=True)
-        row.operator("lumplace.plan_view", text="Plan", icon="VIEW_ORTHO")
-        row.operator("lumplace.export", text="Report", icon="FILE_TEXT").kind = "report"
+        _hand_over(layout, context)
         if result.shades and not room.stale:
             layout.operator("lumplace.leave_out_shades", icon="SELECT_SUBTRACT")
         for index, offer in enumerate(() if room.stale else result.offers):
@@ -69,7 +74,19 @@ class LUMPLACE_PT_results(Panel):
             layout.operator("lumplace.take_offer", icon="ADD").index = index
         notes = [text for text in result.advice if all(text != offer.text for offer in result.offers)]
         for text in () if room.stale else notes[:_MOST_NOTES]:
-            paragraph(layout, context, text, "INFO")
+            note(layout, context, text, "INFO")
+
+
+def _hand_over(layout: UILayout, context: Context) -> None:
+    """Draw the buttons for the plan and the documents, which are for the whole project if it has several rooms."""
+    is_building, row = len(settings_of(context.scene).rooms) > 1, layout.row(align=True)
+    if plan.cut_in(context.scene.session_uid):
+        row.operator("lumplace.leave_plan", text="Plan", icon="VIEW_ORTHO", depress=True)
+    else:
+        row.operator("lumplace.plan_view", text="Plan", icon="VIEW_ORTHO").whole_storey = is_building
+    for kind, label in {"report": "Report", "ifc": "IFC"}.items() if is_building else [("report", "Report")]:
+        button = row.operator("lumplace.export", text=label)
+        button.kind, button.all_rooms = kind, is_building
 
 
 class _Detail(Expert):
@@ -109,15 +126,15 @@ class LUMPLACE_PT_alternatives(_Detail):
             power += (
                 f", dimmed to {level:.0%}" if (level := min((p.level for p in option.layout), default=1)) < 1 else ""
             )
-            paragraph(
+            note(
                 column,
                 context,
                 f"{figures.em:.0f} lx, U0 {figures.u0:.2f}{power}" + (f", price {price:.0f}" if price else ""),
             )
             if option.pattern:
-                paragraph(column, context, option.pattern_text)
+                note(column, context, option.pattern_text)
         if result.bound_text:
-            paragraph(layout, context, f"{result.bound_text}.")
+            note(layout, context, f"{result.bound_text}.")
 
 
 class LUMPLACE_PT_verdicts(_Detail):
@@ -127,17 +144,17 @@ class LUMPLACE_PT_verdicts(_Detail):
         column = layout.column(align=True)
         column.scale_y = 0.85
         for each in result.assessment.criteria:
-            _criterion(column, context, each)
+            _criterion(column, context, each.shown_in(units_of(context.scene)))
         if (energy := result.assessment.yearly_kwh) is not None:
             pair(column, "Energy", f"{energy:.0f} kWh/year")
         if not result.targets.each_wall:
             for _, wall in result.walls:
-                pair(column, wall.name, f"{wall.em:.0f} lx", _ICONS[None])
-        paragraph(layout, context, f"Judged on {result.site.grid}.")
+                pair(column, wall.name, units_of(context.scene).figure(wall.em, "lx"), _ICONS[None])
+        note(layout, context, f"Judged on {result.site.grid}.")
         if standard := result.on_standard_grid:
-            paragraph(layout, context, f"On the standard's own grid: Em {standard.em:.0f} lx, U0 {standard.u0:.2f}.")
+            note(layout, context, f"On the standard's own grid: Em {standard.em:.0f} lx, U0 {standard.u0:.2f}.")
         for text in glare_lines(result):
-            paragraph(layout, context, text)
+            note(layout, context, text)
         if result.screens_text:
             paragraph(layout, context, result.screens_text)
         paragraph(layout, context, f"Not checked: {', '.join(NOT_CHECKED)}.")
@@ -201,6 +218,13 @@ class LUMPLACE_PT_export(_Detail):
                 every.ui_units_x = 1.5
                 button = every.operator("lumplace.export", text="All")
                 button.kind, button.all_rooms = kind, True
+        project, column = settings_of(context.scene).project, layout.column(align=True)
+        for name in ("title", "client", "author", "date"):
+            column.prop(project, name, text="", placeholder=project.bl_rna.properties[name].name)
+        row = column.row(align=True)
+        row.prop(project, "cover", text="", placeholder="Render for the cover")
+        row.operator("lumplace.choose_cover", text="", icon="FILEBROWSER")
+        layout.prop(project, "has_appendix")
 
 
 def _criterion(layout: UILayout, context: Context, criterion: Criterion) -> None:

@@ -1,103 +1,93 @@
-"""The operators that take long. In a window they are modal, and change the scene only in their last step."""
+"""The operators that compute rooms. One room is placed at the end, and each of many as soon as it is finished."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
-from bpy.types import Event, Scene
+from bpy.types import Scene
 
 from ...engine.base.errors import LumPlaceError
-from ...engine.base.steps import drain
+from ...engine.base.steps import Steps
+from ...engine.base.text import counted
 from ...engine.report.summary import headline
-from ..build import views
-from ..jobs import live, pipeline
+from ..jobs import batch, live, pipeline
 from ..state import storage
 from ..state.declaring import declared
-from ..state.properties import Room, settings_of
-from . import progress
-from .base import Operator
-from .context import Context
+from ..state.imperial import units_of
+from ..state.properties import settings_of
+from .modal import Modal
+
+_MOST_NAMED = 6
 
 
-class _Running(Operator):
-    bl_options = {"UNDO"}
-    needs = ("room", "object_mode", "idle")
+class _Running(Modal):
     if TYPE_CHECKING:  # each subclass declares it, as Blender takes no properties from a base that is an operator
         all_rooms: bool
 
-    def job(self) -> pipeline.Job:
+    def job(self) -> tuple[pipeline.Job, str]:
+        """Return the job for one room, and the work for many."""
         raise NotImplementedError
 
-    def room_ids(self, scene: Scene) -> list[str]:
-        return [room.uid for room in (settings_of(scene).rooms if self.all_rooms else [storage.active_room(scene)])]
+    def work(self, scene: Scene) -> Steps[None]:
+        every = [room.uid for room in settings_of(scene).rooms if not room.skip]
+        self._ids = every if self.all_rooms else [storage.require_room(scene).uid]
+        self._batch, self._placed = pipeline.Batch(), 0
+        if len(self._ids) > 1:
+            return batch.run_rooms(self._batch, scene.session_uid, self._ids, self.job()[1])
+        return pipeline.one_by_one(self._batch, self.job()[0], scene.session_uid, self._ids)
 
-    def act(self, context: Context, room: Room) -> None:
-        scene = context.scene
-        self._commit(scene, drain(pipeline.for_rooms(self.job(), scene.session_uid, self.room_ids(scene))))
+    def is_pointless(self, scene: Scene) -> bool:
+        return bool(self._ids) and not {room.uid for room in settings_of(scene).rooms}.intersection(self._ids)
 
-    def invoke(self, context: Context, event: Event) -> set[str]:
-        room_ids = self.room_ids(context.scene)
-        self._run = progress.start(
-            context, pipeline.for_rooms(self.job(), context.scene.session_uid, room_ids), room_ids
-        )
-        context.window_manager.modal_handler_add(self)
-        return {"RUNNING_MODAL"}
+    def keep_up(self, scene: Scene) -> bool:
+        return len(self._ids) > 1 and self._place_next(scene)
 
-    def modal(self, context: Context, event: Event) -> set[str]:
-        run = self._run
-        if progress.current is not run:
-            return {"CANCELLED", "PASS_THROUGH"}
-        if event.type == "ESC" and event.value == "PRESS":
-            return self._end("INFO", "Cancelled; the scene is unchanged")
-        if event.type != "TIMER":
-            return {"PASS_THROUGH"}
-        scene = pipeline.scene_by_id(run.scene_id)
-        if scene is None or not {room.uid for room in settings_of(scene).rooms}.intersection(run.room_ids):
-            return self._end("WARNING", "The room was removed, so the run was cancelled")
-        try:
-            finished = run.batch
-            run.advance()
-            # Edit Mode has its own undo history, which would not record new objects.
-            if finished and context.mode == "OBJECT":
-                progress.stop()
-                self._commit(scene, finished)
-                return {"FINISHED"}
-        except Exception as error:
-            return self._end("ERROR", live.describe(error))
-        if run.is_due_to_show():
-            doing = f"{run.progress.stage}, {run.progress.share:.0%}"
-            doing = "Return to Object Mode to place the luminaires" if finished else doing
-            context.workspace.status_text_set(f"LumPlace: {doing}. Esc cancels")
-            views.redraw_sidebars()
-        return {"PASS_THROUGH"}
+    def interrupted(self, scene: Scene) -> str:
+        while self.keep_up(scene):
+            pass
+        live.check_soon(scene)
+        return f"{counted(self._placed, 'finished room')} kept" * bool(self._placed)
 
-    def cancel(self, context: Context) -> None:
-        if progress.current is self._run:
-            progress.stop()
-
-    def _end(self, kind: Literal["INFO", "WARNING", "ERROR"], message: str) -> set[str]:
-        progress.stop()
-        self.report({kind}, message)
-        return {"CANCELLED"}
-
-    def _commit(self, scene: Scene, batch: pipeline.Batch) -> None:
-        failures = [f"{name}: {reason}" for name, reason in batch.failures.items()]
-        outcomes = [outcome for outcome in batch.outcomes if storage.room_by_id(scene, outcome.room_id)]
-        if not outcomes:
-            raise LumPlaceError(failures[0] if failures else "There is no room to work on.")
-        figures = [pipeline.commit(scene, outcome).assessment for outcome in outcomes]
+    def finish(self, scene: Scene, value: None) -> None:
+        while self._place_next(scene):
+            pass
+        rooms = {uid: room for uid in self._ids if (room := storage.room_by_id(scene, uid))}
+        failed = {
+            rooms[uid].name: each.reason
+            for uid, each in self._batch.failures.items()
+            if uid in rooms and not each.is_skipped
+        }
+        for uid in rooms.keys() & self._batch.failures.keys():
+            pipeline.note_failure(rooms[uid], self._batch.failures[uid])
+        if not (self._placed or self._batch.current):
+            raise LumPlaceError(
+                next((f"{name}: {reason}" for name, reason in failed.items()), "There is no room to work on.")
+            )
         live.check_soon(scene)  # the scene may have been edited during the run
-        for failure in failures:
-            self.report({"WARNING"}, failure)
-        passed = sum(each.meets for each in figures)
-        message = f"{figures[0].verdict}: {headline(figures[0])}"
-        message += ". See the warnings under Results" * any(outcome.result.warnings for outcome in outcomes)
-        if len(figures) + len(failures) > 1:
-            message = f"{passed} of {len(figures) + len(failures)} rooms meet their targets"
-            message += f"; {', '.join(batch.failures)} could not be computed (see the Info editor)" * bool(failures)
-        self.report({"INFO" if passed == len(figures) and not failures else "WARNING"}, message)
+        for name, reason in failed.items():
+            self.report({"WARNING"}, f"{name}: {reason}")
+        lit = [room for uid, room in rooms.items() if uid not in self._batch.failures]
+        passed = sum(bool((summary := storage.summary_of(room)) and summary.meets) for room in lit)
+        message = f"{passed} of {len(lit) + len(failed)} rooms meet their targets"
+        message += f"; {len(self._batch.current)} were up to date" * bool(self._batch.current)
+        message += f"; {', '.join(list(failed)[:_MOST_NAMED])} could not be computed" * bool(failed)
+        if len(self._ids) == 1:
+            result = self._batch.outcomes[0].result
+            message = f"{result.assessment.verdict}: {headline(result.assessment, units_of(scene))}"
+            message += ". See the warnings under Results" * bool(result.warnings)
+        self.report({"INFO" if passed == len(lit) and not failed else "WARNING"}, message)
+
+    def _place_next(self, scene: Scene) -> bool:
+        for outcome in self._batch.outcomes[self._placed : self._placed + 1]:
+            self._placed += 1
+            if storage.room_by_id(scene, outcome.room_id):
+                pipeline.commit(scene, outcome)
+            return True
+        return False
 
 
 def _all_rooms() -> Any:
-    return declared("Bool", name="All Rooms", description="Work on every room in the list", options={"SKIP_SAVE"})
+    return declared(
+        "Bool", name="All Rooms", description="Work on every room that is not skipped", options={"SKIP_SAVE"}
+    )
 
 
 class Optimize(_Running):
@@ -105,9 +95,15 @@ class Optimize(_Running):
 
     bl_idname, bl_label = "lumplace.optimize", "Optimize"
     all_rooms: bool = _all_rooms()
+    only_outdated: bool = declared(
+        "Bool",
+        name="Only Out of Date",
+        description="Keep rooms that are current, even if edited by hand",
+        options={"SKIP_SAVE"},
+    )
 
-    def job(self) -> pipeline.Job:
-        return pipeline.optimize_room
+    def job(self) -> tuple[pipeline.Job, str]:
+        return pipeline.optimize_room, batch.OUTDATED if self.only_outdated else batch.OPTIMIZE
 
 
 class Evaluate(_Running):
@@ -116,8 +112,8 @@ class Evaluate(_Running):
     bl_idname, bl_label = "lumplace.evaluate", "Evaluate"
     all_rooms: bool = _all_rooms()
 
-    def job(self) -> pipeline.Job:
-        return pipeline.evaluate_room
+    def job(self) -> tuple[pipeline.Job, str]:
+        return pipeline.evaluate_room, batch.EVALUATE
 
 
 class Refresh(_Running):
@@ -126,8 +122,8 @@ class Refresh(_Running):
     bl_idname, bl_label = "lumplace.refresh", "Refresh"
     all_rooms: bool = _all_rooms()
 
-    def job(self) -> pipeline.Job:
-        return pipeline.refresh_room
+    def job(self) -> tuple[pipeline.Job, str]:
+        return pipeline.refresh_room, batch.REFRESH
 
 
 CLASSES = (Optimize, Evaluate, Refresh)

@@ -1,39 +1,40 @@
 """The sidebar's panels up to the search, in the order of the work."""
 
-import contextlib
 from typing import Any
 
 import bpy
 from bpy.types import UILayout
 
-from ...engine.base.errors import LumPlaceError
 from ...engine.photometry.generic import GENERIC_NAMES, GENERIC_PREFIX
 from ...engine.report.bitmap import polar_icon
 from ..jobs import rooms
+from ..read.identity import storeys_by_room
 from ..read.settings import SURFACES, read_maintenance
 from ..state import storage
+from ..state.imperial import label_in, units_of
 from ..state.properties import Room, active_layer, settings_of
 from . import progress
 from .context import Context
 from .layers import LUMPLACE_PT_pattern, layer_list
-from .widgets import Expert, Icon, Panel, fields, optional, pair, paragraph, picture
+from .table import filters
+from .types import type_menu
+from .widgets import Expert, Icon, Panel, fields, note, optional, pair, paragraph, picture, setting
 
 _MOST_MATERIALS = 25
 
 
-class LUMPLACE_UL_rooms(bpy.types.UIList):
-    def draw_item(
-        self, context: Context, layout: UILayout, data: Any, room: Room, icon: Any, active: Any, field: str
-    ) -> None:
-        icon, figures = "TIME" if room.stale else "DOT", ""
-        with contextlib.suppress(LumPlaceError):
-            if not room.stale and (result := storage.result_of(room)):
-                icon = "CHECKMARK" if result.assessment.meets else "CANCEL"
-                figures = f"{result.assessment.em:.0f} lx"
-        layout.prop(room, "name", text="", emboss=False, icon=icon)
-        row = layout.row()
-        row.alignment = "RIGHT"
-        row.label(text=figures, translate=False)
+def _draw_luminaires(layout: Any, context: Context, ticked: bool) -> None:
+    generic = [(GENERIC_PREFIX + name, title) for name, title in GENERIC_NAMES.items()]
+    opened = [
+        (each.key, each.name)
+        for each in settings_of(context.scene).luminaires
+        if each.name not in GENERIC_NAMES.values()
+    ]
+    for group in (generic, opened):
+        for key, name in group:
+            button = layout.operator("lumplace.use_luminaire", text=name, translate=False)
+            button.key, button.ticked = key, ticked
+        layout.separator()
 
 
 class LUMPLACE_MT_luminaires(bpy.types.Menu):
@@ -42,12 +43,16 @@ class LUMPLACE_MT_luminaires(bpy.types.Menu):
     bl_label = "Luminaire"
 
     def draw(self, context: Context) -> None:
-        for name, title in GENERIC_NAMES.items():
-            self.layout.operator("lumplace.use_luminaire", text=title).key = GENERIC_PREFIX + name
-        self.layout.separator()
-        for entry in settings_of(context.scene).luminaires:
-            if entry.name not in GENERIC_NAMES.values():
-                self.layout.operator("lumplace.use_luminaire", text=entry.name, translate=False).key = entry.key
+        _draw_luminaires(self.layout, context, False)
+
+
+class LUMPLACE_MT_ticked_luminaires(bpy.types.Menu):
+    """Give the ticked rooms' first layers a luminaire"""
+
+    bl_label = "Luminaire"
+
+    def draw(self, context: Context) -> None:
+        _draw_luminaires(self.layout, context, True)
 
 
 class LUMPLACE_PT_room(Panel):
@@ -60,22 +65,44 @@ class LUMPLACE_PT_room(Panel):
     def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         settings = settings_of(context.scene)
         storage.require_known_format(context.scene)
+        has_spaces = len(rooms.ifc_spaces(context.scene)) > len(settings.rooms)
+        if has_spaces:
+            layout.operator("lumplace.add_room", text="Add All IfcSpaces", icon="MOD_BUILD").source = "spaces"
         if room is None:
             paragraph(layout, context, "Select the room, or put the 3D cursor in it.")
         else:
-            layout.template_list(
-                "LUMPLACE_UL_rooms", "", settings, "rooms", settings, "active_index", rows=min(len(settings.rooms), 5)
-            )
+            if len(settings.rooms) > 1:
+                row = layout.row(align=True)
+                filters(row, context.scene)
+                row.operator("lumplace.room_table", text="", icon="SPREADSHEET")
+            shown = min(len(settings.rooms), 5)
+            layout.template_list("LUMPLACE_UL_rooms", "", settings, "rooms", settings, "active_index", rows=shown)
         row = layout.row(align=True) if room else layout.column(align=True)
         row.operator(
             "lumplace.add_room", text="Add Selected" if room else "Add Selected Room", icon="ADD"
         ).source = "selected"
         row.operator("lumplace.add_room", text="" if room else "Add Room at Cursor", icon="CURSOR").source = "cursor"
+        if not has_spaces:
+            row.operator("lumplace.find_rooms", text="" if room else "Find the Storey's Rooms", icon="VIEWZOOM")
         if room:
-            row.operator("lumplace.plan_view", text="", icon="VIEW_ORTHO")
             row.operator("lumplace.remove_room", text="", icon="REMOVE")
-        if len(rooms.ifc_spaces(context.scene)) > len(settings.rooms):
-            layout.operator("lumplace.add_room", text="Add All IfcSpaces", icon="MOD_BUILD").source = "spaces"
+            if room.skip or room.failure:
+                said = f"Skipped. {room.skip_reason}" if room.skip else room.failure
+                note(layout, context, said, "INFO" if room.skip else "ERROR")
+        elif run := progress.current:
+            layout.progress(factor=run.progress.share, text=run.progress.stage)
+
+
+class LUMPLACE_PT_names(Expert):
+    bl_label, bl_parent_id = "Name and Storey", "LUMPLACE_PT_room"
+
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
+        layout.prop(room, "long_name", text="", placeholder="Long name")
+        layout.prop(room, "storey", text="", placeholder=storeys_by_room(context.scene)[room.uid][0])
+        layout.prop(room, "skip")
+        row = layout.row(align=True)
+        row.operator("lumplace.plan_view", text="Plan", icon="VIEW_ORTHO")
+        row.operator("lumplace.find_rooms", text="Find All", icon="VIEWZOOM").all_storeys = True
 
 
 class LUMPLACE_PT_grid(Expert):
@@ -86,7 +113,7 @@ class LUMPLACE_PT_grid(Expert):
         column.label(text="Room's object")
         column.prop(room, "space", text="")
         if room.use_point and not room.space:
-            column.prop(room, "point")
+            setting(column, room, "point")
         fields(layout, room.calculation, "ceiling_height")
         column = layout.column(align=True)
         column.label(text="Ceiling grid")
@@ -94,12 +121,12 @@ class LUMPLACE_PT_grid(Expert):
         layout.prop(room.tiles, "use_counts")
         for name in ("counts" if room.tiles.use_counts else "size", "wall_distance"):
             column = layout.column(align=True)
-            column.label(text=room.tiles.bl_rna.properties[name].name)
-            column.row(align=True).prop(room.tiles, name, text="")
+            column.label(text=label_in(units_of(context.scene), room.tiles.bl_rna.properties[name].name))
+            setting(column.row(align=True), room.tiles, name, "")
         if not room.tiles.use_counts:
             layout.prop(room.tiles, "use_origin")
             if room.tiles.use_origin:
-                layout.row(align=True).prop(room.tiles, "origin", text="")
+                setting(layout.row(align=True), room.tiles, "origin", "")
         fields(layout, room.tiles, "angle")
         layout.operator("lumplace.make_grid", icon="MESH_GRID")
         _markers(layout, room, "keep_outs", "Add Keep-Outs")
@@ -186,12 +213,12 @@ class LUMPLACE_PT_targets(Panel):
     bl_label = "Targets"
 
     def fill(self, layout: UILayout, context: Context, room: Room) -> None:
-        layout.prop(room.targets, "preset", text="")
+        type_menu(layout, context, room)
         column = layout.column(align=True)
         for name in ("lux", "u0"):
             optional(column, room.targets, name)
         optional(column, room.calculation, "border", "standard")
-        column.prop(room.calculation, "plane_height")
+        setting(column, room.calculation, "plane_height")
         if room.targets.use_parts:
             pair(column, "Maintenance", f"{read_maintenance(room):.2f}")
         else:
@@ -210,6 +237,17 @@ class LUMPLACE_PT_criteria(Expert):
         fields(layout, room.targets, "hours", "use_parts")
         if room.targets.use_parts:
             fields(layout, room.targets, "lamp_lumens", "lamp_survival", "luminaire_dirt", "room_dirt")
+
+
+class LUMPLACE_PT_types(Expert):
+    bl_label, bl_parent_id = "Your Room Types", "LUMPLACE_PT_targets"
+
+    def fill(self, layout: UILayout, context: Context, room: Room) -> None:
+        paragraph(layout, context, "A type carries its targets and its layers.")
+        layout.operator("lumplace.save_type", text="New Type from This Room", icon="ADD").is_new = True
+        row = layout.row(align=True)
+        row.operator("lumplace.import_types", text="Import", icon="IMPORT")
+        row.operator("lumplace.export_types", text="Export", icon="EXPORT")
 
 
 class LUMPLACE_PT_tasks(Expert):
@@ -237,17 +275,20 @@ class LUMPLACE_PT_optimize(Panel):
         if run := progress.current:
             layout.progress(factor=run.progress.share, text=run.progress.stage)
             best = f"Best so far: {run.progress.best}. " if run.progress.best else ""
-            paragraph(
-                layout,
-                context,
-                "Return to Object Mode to place the luminaires." if run.batch else f"{best}Esc cancels.",
+            is_waiting = run.is_done and context.mode != "OBJECT"
+            doing = (
+                f"{run.progress.subject}. Esc keeps the finished rooms."
+                if run.progress.subject
+                else f"{best}Esc cancels."
             )
+            paragraph(layout, context, "Return to Object Mode to place the luminaires." if is_waiting else doing)
             return
         row = layout.row()
         row.scale_y = 1.5
         row.operator("lumplace.optimize", text="Compare" if room.compare else "Optimize", icon="PLAY")
         if len(settings_of(context.scene).rooms) > 1:
-            layout.operator("lumplace.optimize", text="Optimize All Rooms").all_rooms = True
+            button = layout.operator("lumplace.optimize", text="Optimize All Rooms")
+            button.all_rooms = button.only_outdated = True
         if context.mode != "OBJECT":
             paragraph(layout, context, "Return to Object Mode first.", "INFO")
 
@@ -280,7 +321,7 @@ class LUMPLACE_PT_search(Expert):
         if room.calculation.points:
             layout.prop(room.calculation, "use_points")
         if len(settings_of(context.scene).rooms) > 1:
-            layout.operator("lumplace.copy_settings", text="Copy to All Rooms")
+            layout.operator("lumplace.copy_settings", text="Copy to All Rooms…")
 
 
 def _markers(layout: UILayout, room: Room, kind: str, label: str) -> None:
@@ -296,9 +337,10 @@ def _markers(layout: UILayout, room: Room, kind: str, label: str) -> None:
 
 
 CLASSES = (
-    LUMPLACE_UL_rooms,
+    LUMPLACE_MT_ticked_luminaires,
     LUMPLACE_MT_luminaires,
     LUMPLACE_PT_room,
+    LUMPLACE_PT_names,
     LUMPLACE_PT_grid,
     LUMPLACE_PT_reflectances,
     LUMPLACE_PT_luminaire,
@@ -308,6 +350,7 @@ CLASSES = (
     LUMPLACE_PT_criteria,
     LUMPLACE_PT_tasks,
     LUMPLACE_PT_exclusions,
+    LUMPLACE_PT_types,
     LUMPLACE_PT_optimize,
     LUMPLACE_PT_search,
 )

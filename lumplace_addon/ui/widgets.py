@@ -11,6 +11,7 @@ from bpy.types import UILayout
 from ...engine.base.arrays import Floats
 from ...engine.base.errors import LumPlaceError
 from ..state import storage
+from ..state.imperial import SUFFIX, label_in, units_of
 from ..state.properties import Room, settings_of
 from .context import Context
 
@@ -57,13 +58,25 @@ class Expert(Panel):
     bl_options = {"DEFAULT_CLOSED"}
 
 
-def paragraph(layout: UILayout, context: Context, text: str, icon: Icon = "NONE") -> None:
-    """Draw text wrapped to the sidebar's width, since labels are cut off and do not wrap."""
-    pixels = context.region.width / context.preferences.system.ui_scale - (62 if icon == "NONE" else 84)
+def paragraph(layout: UILayout, context: Context, text: str, icon: Icon = "NONE", width: float = 0) -> None:
+    """Draw text wrapped to the sidebar's width or another, since labels are cut off and do not wrap."""
+    pixels = (width or context.region.width / context.preferences.system.ui_scale) - (62 if icon == "NONE" else 84)
     column = layout.column(align=True)
     column.scale_y = 0.8
     for index, line in enumerate(textwrap.wrap(text, max(int(pixels / 6.0), 12))):
         column.label(text=line, icon=icon if index == 0 or icon == "NONE" else "BLANK1", translate=False)
+
+
+def note(layout: UILayout, context: Context, text: str, icon: Icon = "NONE") -> None:
+    """Draw one of the engine's sentences, in the scene's units."""
+    paragraph(layout, context, units_of(context.scene).text(text), icon)
+
+
+def setting(layout: UILayout, settings: Any, name: str, text: str | None = None) -> None:
+    """Draw one setting in the scene's units."""
+    units = units_of(bpy.context.scene)  # type: ignore[arg-type]
+    name += SUFFIX * (units.is_imperial and hasattr(settings, name + SUFFIX))
+    layout.prop(settings, name, **({} if text is None else {"text": label_in(units, text)}))  # type: ignore[arg-type]
 
 
 def pair(layout: UILayout, left: str, right: str, icon: Icon = "NONE") -> None:
@@ -84,7 +97,7 @@ def optional(layout: UILayout, settings: Any, name: str, otherwise: str = "") ->
         return
     value = row.row(align=True)
     value.active = is_on
-    value.prop(settings, name)
+    setting(value, settings, name)
 
 
 def fields(layout: UILayout, settings: Any, *names: str) -> None:
@@ -94,7 +107,7 @@ def fields(layout: UILayout, settings: Any, *names: str) -> None:
         if hasattr(settings, f"use_{name}"):
             optional(column, settings, name, _OTHERWISE.get(name, ""))
         else:
-            column.prop(settings, name)
+            setting(column, settings, name)
 
 
 def picture(layout: UILayout, key: str, draw: Callable[[int], Floats], scale: float) -> None:

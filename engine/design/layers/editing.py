@@ -62,9 +62,8 @@ def edited(study: Study, brief: Brief, result: Result, layer: int) -> Steps[tupl
     )
     records[layer] = variant.record
     options = [described(each, tuple(records)) if each is revised.option else each for each in revised.options]
-    return replace(revised, options=tuple(options)), None if layer or shares_tiles(brief) else tiles_under(
-        starts, variant.poses
-    )
+    moved = None if layer or shares_tiles(brief) else tiles_under(starts, variant.poses)
+    return replace(revised, options=tuple(options)).set_out(moved), moved
 
 
 def _with(brief: Brief, choices: Choices) -> Brief:

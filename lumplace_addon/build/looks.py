@@ -1,0 +1,104 @@
+"""How a room's light is coloured. All of a scene's rooms are on one scale, so that one legend holds for them all."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import Scene
+
+from ...engine.base.arrays import Floats, digest
+from ...engine.base.units import Units
+from ...engine.design.result import Result
+from ...engine.report import palette
+from ..state import storage
+from ..state.copying import settings_in
+from ..state.imperial import units_of
+from ..state.properties import Room, settings_of
+from . import plan
+
+WHITE, DARK, RED = (1.0, 1.0, 1.0), (0.1, 0.1, 0.12), (0.85, 0.15, 0.12)
+_MISS_COLOURS = np.array([RED, (0.97, 0.95, 0.6), (0.45, 0.7, 0.5)])
+_USUAL_LUX = 500.0  # for a scale over rooms that have no target
+_UNDER_THE_CUT = 0.03  # m
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """`top` is the lux at the top of the scale, and `levels` those of its isolux lines, which have `words`.
+
+    In a plan, text lies at `text_height` in the room's frame, over the luminaires.
+    """
+
+    mode: str
+    top: float
+    levels: Floats
+    words: list[str]
+    unit: str
+    units: Units
+    is_stale: bool
+    is_shown: bool = True
+    in_front: bool = True
+    has_legend: bool = True
+    is_among_others: bool = False
+    text_height: float | None = None
+
+    def colours(self, lux: Floats) -> Floats:
+        """Return sRGB (..., 3) for some lux on the working plane."""
+        return (
+            self._faded(_MISS_COLOURS[np.searchsorted(self.levels, lux)]) if self.mode == "missed" else self.ramp(lux)
+        )
+
+    def ramp(self, lux: Floats) -> Floats:
+        """Return sRGB (..., 3) for some lux anywhere."""
+        return self._faded(palette.ramp(lux / self.top))
+
+    def _faded(self, colours: Floats) -> Floats:
+        return np.repeat(0.3 + 0.4 * colours.mean(axis=-1, keepdims=True), 3, axis=-1) if self.is_stale else colours
+
+
+def common_top(scene: Scene) -> float | None:
+    """Return the lux at the top of the scene's scale, or None if its one room sets that."""
+    settings = settings_of(scene)
+    if settings.display.use_scale or len(settings.rooms) < 2:
+        return settings.display.scale if settings.display.use_scale else None
+    targets = [room.targets.lux for room in settings.rooms if room.targets.use_lux and not room.skip]
+    return palette.common_top(targets or [_USUAL_LUX], units_of(scene))
+
+
+def look_key(scene: Scene, room: Room) -> str:
+    """Return a hash of all that a room's drawing depends on, but for its result."""
+    display, cut = settings_of(scene).display, plan.cut_in(scene.session_uid)
+    settings = [getattr(display, name) for name in settings_in(display)]
+    return digest(
+        settings,
+        common_top(scene),
+        units_of(scene),
+        _has_legend(scene, room, cut),
+        cut and (room.uid in cut.rooms and cut.top),
+    )
+
+
+def look_of(scene: Scene, room: Room, result: Result) -> Look:
+    """Return how a room is drawn now."""
+    display, units, cut = settings_of(scene).display, units_of(scene), plan.cut_in(scene.session_uid)
+    top, unit = common_top(scene) or palette.scale_top(result, units), units.name("lx")
+    levels = palette.levels(top, units)
+    if display.mode == "missed":
+        least = (result.targets.u0 or 0) * result.assessment.em
+        levels = np.array([least, max(result.targets.lux or 0, least)])
+    words = [f"{level:.3g}" if level < 100 else f"{level:.0f}" for level in levels / units.size("lx")]
+    if display.mode == "share":
+        top, unit = palette.share_top(result), "of target"
+        levels, words = palette.SHARE_LEVELS * top / palette.SHARE_TOP, [f"{each:.0%}" for each in palette.SHARE_LEVELS]
+    return Look(
+        *(display.mode, top, levels, words, unit, units, result.stale),
+        is_shown=display.show and (cut is None or room.uid in cut.rooms),
+        in_front=display.in_front or cut is not None,
+        has_legend=_has_legend(scene, room, cut),
+        is_among_others=len(settings_of(scene).rooms) > 1,
+        text_height=cut.top - _UNDER_THE_CUT - result.site.frame.origin[2] if cut and room.uid in cut.rooms else None,
+    )
+
+
+def _has_legend(scene: Scene, room: Room, cut: plan.Cut | None) -> bool:
+    """Legends would cover the neighbours, so only the active room has one. The plan of a storey has its own."""
+    return room == storage.active_room(scene) and (cut is None or len(cut.rooms) == 1)
