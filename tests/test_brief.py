@@ -44,7 +44,7 @@ def test_a_pickled_brief_gives_the_same_result_in_a_process_without_blender(scen
     done = subprocess.run([sys.executable, "-c", WITHOUT_BLENDER], input=sent, capture_output=True, timeout=300)
     assert done.returncode == 0, done.stderr.decode()
     outcome, here = pickle.loads(done.stdout), api.optimize(room)
-    assert codec.dumps(outcome.result) == codec.dumps(here)
+    assert codec.dumps(outcome.result) == codec.dumps(dataclasses.replace(here, marks={}))  # marks are the scene's
     assert outcome.fingerprint.light == storage.fingerprint_of(room).light
 
 

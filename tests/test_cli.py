@@ -53,7 +53,7 @@ def test_all_rooms_are_optimised_saved_and_exported(run):
     found = run("optimize s.blend --all --quality draft --preset store --save out.blend --layout-out l.csv")
     assert [room["room"] for room in found["rooms"]] == ["A", "B"] and found["meets"]
     assert run("export out.blend --all --report r.html --dxf p.dxf")["rooms"][1]["lux"] == found["rooms"][1]["lux"]
-    assert Path("r.html").read_text("utf-8").count("Luminaire plan</p>") == 2
+    assert Path("r.html").read_text("utf-8").count('aria-label="Luminaire plan"') == 2
     assert run("evaluate out.blend --room B --layout l.csv")["em"] == pytest.approx(found["rooms"][1]["em"], rel=1e-4)
     assert "holds 2 rooms" in run("evaluate s.blend --layout l.csv", 2)
     bpy.ops.wm.open_mainfile(filepath=str(Path("out.blend").resolve()))

@@ -125,7 +125,8 @@ def test_tabular_ugr_is_at_hand_when_ticked_and_not_for_tilted_luminaires(scene)
     room.targets.use_ugr, room.targets.ugr = True, 10
     assert values(api.result(room))["ugr"].meets is False
     room.targets.ugr, ours(room)[0].rotation_euler.x = 19, 1
-    assert values(api.result(room))["ugr"].meets is None and "tilted" in api.result(room).warnings[-1]
+    assert sorted(each.is_tabular for each in api.result(room).option.glare) == [False, True]
+    assert values(api.result(room))["ugr:observers"].value > values(api.result(room))["ugr"].value
 
 
 def test_wall_illuminance_constrains_the_search(scene):

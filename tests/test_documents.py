@@ -61,6 +61,8 @@ class Page(HTMLParser):
 
 
 def test_the_report_is_complete_self_contained_and_keeps_names_as_text(room, tmp_path):
+    assert "seed 1" not in written(room, "report", tmp_path).read_text("utf-8")
+    room.id_data.lumplace.project.has_appendix = True
     text, result = written(room, "report", tmp_path).read_text("utf-8"), api.result(room)
     page = Page(text)
     assert "script" not in page.tags and HOSTILE in page.text and all(link.startswith("data:") for link in page.links)
@@ -82,8 +84,8 @@ def test_the_report_is_complete_self_contained_and_keeps_names_as_text(room, tmp
     assert [each.get("aria-label") for each in drawings] == [
         "False-colour plan",
         "Luminaire plan",
-        "The search's progress",
         "Polar curve",
+        "The search's progress",
     ]
 
 

@@ -53,7 +53,7 @@ def wall_at(room, x=None, y=None):
     site = api.evaluate(room, [api.Placement(1, 1, 2.5)]).site
     api.clear(room)
     middles = [wall.sides.mean(axis=(0, 1)) + site.frame.origin[:2] for wall in walls_of(site.outline)]
-    return str(1 + next(k for k, (a, b) in enumerate(middles) if abs(a - x if y is None else b - y) < 0.01))
+    return str(1 + np.abs(np.array(middles)[:, 0] - x if y is None else np.array(middles)[:, 1] - y).argmin())
 
 
 def classroom(with_layer=True):
@@ -237,7 +237,7 @@ def test_luminaires_follow_a_drawn_curve_evenly(scene, height):
     room.pattern.kind = "curve"
     room.pattern.guides.add().object = circle
     api.set_luminaire(room, "generic:downlight")
-    plain_targets(room, 300, 0.2)
+    plain_targets(room, 300, 0.05)  # a ring leaves the corners dark
     result = api.optimize(room)
     xyz = places(result) - [3.5, 3, 0]
     turns = np.sort(np.arctan2(xyz[:, 1], xyz[:, 0]))
@@ -493,3 +493,18 @@ def test_bodies_meet_only_where_they_overlap():
         np.array([[0.5, 0.5, 0, 0, 0, 0], [0.5, -0.1, 0, 0, 0, 0], [0.9, 0.9, 0, 0, 0, 0.0]]), Shape(0.3, 0.3)
     )
     assert bar.meeting(squares, 0).tolist() == [[True, False, False]] and bar.meeting(squares, 0.2).all()
+
+
+def test_a_fixed_count_that_is_too_small_stays_even_and_misses_em(scene):
+    room = plain_targets(small_room(scene, 12, 7.2), 500, 0.6)
+    api.fix(room, count=4, rows=3)
+    result = api.optimize(room)
+    assert len(result.layout) == 12 and [each.key for each in result.assessment.missed] == ["lux"]
+
+
+@once
+def test_pendants_over_the_desks_do_not_spoil_a_room_that_passes_without_them(add_on):
+    room = classroom(with_layer=False)
+    room.tasks.remove(len(room.tasks) - 1)
+    api.add_layer(room, "tasks")
+    assert api.optimize(room).assessment.meets

@@ -66,7 +66,9 @@ def test_every_setting_has_a_tooltip_and_every_number_has_limits(add_on):
             assert cls.__doc__
         for each in own_properties(cls.bl_rna) if issubclass(cls, bpy.types.PropertyGroup) else ():
             assert each.description or each.type in ("POINTER", "COLLECTION"), each.identifier
-            assert each.type != "FLOAT" or each.hard_max < 1e7 or each.identifier == "point", each.identifier
+            assert each.type != "FLOAT" or each.hard_max < 1e7 or each.identifier in ("point", "point_us"), (
+                each.identifier
+            )
 
 
 def test_the_manuals_example_runs(tmp_path):

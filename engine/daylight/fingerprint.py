@@ -45,7 +45,7 @@ def settings_key(spec: DaylightSpec) -> str:
 
 def control_key(layout: Layout, luminaires: dict[str, Luminaire], targets: Targets) -> str:
     """Return a hash of what the zones and the energy take from the electric design. Zones index the layout in order."""
-    placed = [(p.luminaire, luminaires[p.luminaire].watts, _figures(p.x, p.y, p.z, p.level)) for p in layout]
+    placed = [(p.layer, p.luminaire, luminaires[p.luminaire].watts, _figures(p.x, p.y, p.z, p.level)) for p in layout]
     aims = [np.round(p.orientation(), 3) + 0.0 for p in layout]
     return digest(placed, *aims, requirements(targets), targets.maintenance_factor, survey_key(targets))
 

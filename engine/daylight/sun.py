@@ -68,3 +68,9 @@ def date_text(day: int) -> str:
     """Return a day of the year as '21 Jun'."""
     date = datetime.date(_COMMON_YEAR, 1, 1) + datetime.timedelta(day - 1)
     return f"{date.day} {MONTHS[date.month - 1]}"
+
+
+def moment_text(day: int, hour: float) -> str:
+    """Return a day and a time as '21 Mar, 12:30'."""
+    hours, minutes = divmod(round(hour * 60), 60)
+    return f"{date_text(day)}, {hours:02}:{minutes:02}"

@@ -15,7 +15,7 @@ _LEAST_THROW = 0.5  # m from a luminaire to the plane
 
 def layer_of(placement: Placement) -> object:
     """Return what luminaires must share to be in one row."""
-    return placement.luminaire, placement.is_tilted
+    return placement.layer, placement.luminaire, placement.is_tilted
 
 
 def control_zones(layout: Layout, frame: Frame, points: Floats, daylight: Floats, count: int | None) -> list[Ints]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import LumPlaceError
+from ..daylight.spec import DaylightSpec
 from ..geometry.ceiling import Grid, GridSpec
 from ..geometry.enclosure import Enclosure, from_bounds
 from ..geometry.layout import Layout
@@ -82,6 +83,7 @@ class Brief:
     makes anew from `grid_spec`. `keep_outs` hold the world points (k, 3) of volumes, each taken as its convex hull.
     `layout` is the luminaires as they stand. `library` holds their types, and `prices` what each costs, by key.
     All that is for the first layer, which is drawn by `arrangement`. Any others are in `layers`.
+    A ranking by energy needs the settings for `daylight`, and the `whole_model`, as anything in it may shade.
     """
 
     room_id: str
@@ -105,6 +107,8 @@ class Brief:
     layers: tuple[Layer, ...] = ()
     layer: int = 0
     long_name: str = ""
+    daylight: DaylightSpec | None = None
+    whole_model: Model | None = None
 
     @property
     def title(self) -> str:

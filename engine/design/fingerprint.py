@@ -49,9 +49,8 @@ def search_key(brief: Brief) -> str:
         (own.arrangement.choices, own.luminaire.watts, brief.prices.get(own.luminaire.key)) for own in brief.each_layer
     ]
     locked = [(p.luminaire, *(round(v, 3) for v in (p.x, p.y, p.z, p.rotation, p.level))) for p in brief.locked]
-    return digest(
-        codec.dumps(replace(brief.targets, title="", hours=0)), brief.search, brief.rank_by, layers, sorted(locked)
-    )
+    targets, daylight = codec.dumps(replace(brief.targets, title="", hours=0)), [codec.dumps(brief.daylight)]
+    return digest(targets, brief.search, brief.rank_by, layers, sorted(locked), *daylight * bool(brief.daylight))
 
 
 def geometry_key(brief: Brief, frame: Frame, box: Floats) -> str:

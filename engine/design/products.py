@@ -1,5 +1,6 @@
 """From a study to a result: search with each product and turn, and rank what they find."""
 
+import contextlib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,10 +10,11 @@ from ..base.errors import RoomError
 from ..base.steps import Steps, stage
 from ..geometry.ceiling import SettingOut
 from ..geometry.footprints import Footprints
-from ..geometry.layout import Layout, poses_of
+from ..geometry.layout import Layout, poses_of, same_light
 from ..geometry.outline import distance_to
 from ..standard.survey import survey_key
 from .brief import Brief
+from .energy import Meter, other_rows
 from .evaluation import describe
 from .layers.offers import with_offers
 from .layers.together import search_layers, set_layers_up
@@ -26,6 +28,11 @@ _HUGGING = 0.15  # m from a body to a wall: less than a designer would leave
 _OFF_THE_TILES = (
     "On whole tiles, no even layout passes and stays clear of the walls, so these are mounted freely. That takes "
     "surface frames or a plain ceiling; choose On Tiles to keep to a grid."
+)
+
+_TILES_SPOIL_LAYERS = (
+    "Whole tiles leave no even layout beside the other layers, so the first is mounted freely. That takes surface "
+    "frames or a plain ceiling; choose On Tiles to keep to a grid."
 )
 
 
@@ -45,8 +52,11 @@ class Design:
         return replace(self, result=replace(self.result, options=tuple(options))) if note else self
 
 
-def design(study: Study, brief: Brief) -> Steps[Design]:
-    """Return the best layouts for a brief, or with several products the best of each. All share the room's light."""
+def design(study: Study, brief: Brief, meter: Meter | None = None) -> Steps[Design]:
+    """Return the best layouts for a brief, or with several products the best of each. All share the room's light.
+
+    With a `meter`, each product's layout is the one that takes the least energy.
+    """
     is_plain = brief.arrangement.is_plain and not brief.layers
     setting_up = starts_for if is_plain else set_layers_up
     ready, refusals = [], {}
@@ -60,7 +70,8 @@ def design(study: Study, brief: Brief) -> Steps[Design]:
     designs = []
     for index, (own, starts) in enumerate(ready):
         try:
-            searching = _one_field(study, starts, spacing) if is_plain else _layers(study, own, starts, spacing)
+            searching = _one_field(study, starts, spacing) if is_plain else _all_layers(study, own, starts, spacing)
+            searching = _least_energy(study, own, searching, spacing, meter) if meter else searching
             designs.append((yield from stage(searching, index / len(ready), (index + 1) / len(ready))))
         except RoomError as error:
             refusals[own.luminaire.name] = error
@@ -69,6 +80,29 @@ def design(study: Study, brief: Brief) -> Steps[Design]:
     if len(brief.luminaires) == 1:
         return designs[0]
     return _compared(designs, brief, tuple(f"{name}: {reason}" for name, reason in refusals.items()))
+
+
+def _least_energy(
+    study: Study, brief: Brief, searching: Steps[Design], spacing: float | None, meter: Meter
+) -> Steps[Design]:
+    """Return a product's design with its neighbours among the patterns, the one of least yearly energy first."""
+    first = yield from stage(searching, 0, 0.4)
+    designs, others = [first], other_rows(brief, first.result)
+    for index, (label, other) in enumerate(others.items()):
+        shares = 0.4 + 0.5 * index / len(others), 0.4 + 0.5 * (index + 1) / len(others)
+        with contextlib.suppress(RoomError):  # so many lines do not fit
+            starts = yield from stage(set_layers_up(study, other), shares[0], shares[0])
+            found = yield from stage(_layers(study, other, starts, spacing), *shares)
+            is_new = not any(same_light(found.result.layout, each.result.layout) for each in designs)
+            if is_new and found.result.assessment.meets:
+                own = replace(found.result, options=(replace(found.result.option, label=label),))
+                designs.append(replace(found, result=own))
+    options = [(option, each.setting_out) for each in designs for option in each.result.options]
+    joined = yield from stage(meter(replace(first.result, options=tuple(each for each, _ in options))), 0.9, 1)
+    order = joined.ranking("energy")
+    best, *rest = (joined.options[index] for index in order)
+    ranked = replace(best, label=f"least energy, {best.label}"), *rest
+    return Design(replace(joined, options=ranked), options[order[0]][1])
 
 
 def _one_field(study: Study, starts: list[Start], spacing: float | None) -> Steps[Design]:
@@ -83,6 +117,19 @@ def _one_field(study: Study, starts: list[Start], spacing: float | None) -> Step
     if (other_misses, _flaws(other.result)) >= (misses, _flaws(best.result)):
         return best
     return other.noting(_OFF_THE_TILES)
+
+
+def _all_layers(study: Study, brief: Brief, starts: list[Start], spacing: float | None) -> Steps[Design]:
+    """Return a room's layers. As for one field, tiles that nobody asked for give way where they spoil the first."""
+    best = yield from stage(_layers(study, brief, starts, spacing), 0, 0.8)
+    misses, option = len(best.result.assessment.missed), best.result.option
+    if not (brief.layers and brief.arrangement.covers and starts[0].may_leave_tiles and (misses or option.departures)):
+        return best
+    free = replace(brief, grid_spec=replace(brief.grid_spec, mounting="free"))
+    other = yield from stage(_layers(study, free, (yield from set_layers_up(study, free)), spacing), 0.8, 1)
+    other_misses, layout = len(other.result.assessment.missed), other.result.layout
+    is_cleaner = other_misses == misses and other.result.option.is_regular and len(layout) < len(option.layout)
+    return other.noting(_TILES_SPOIL_LAYERS) if other_misses < misses or is_cleaner else best
 
 
 def _flaws(result: Result) -> tuple[bool, ...]:

@@ -39,7 +39,8 @@ from .elevations import Elevation
 from .identity import Identity
 from .picture import Raster
 
-RANKINGS = ("count", "power", "price")
+RANKINGS = ("count", "power", "price", "energy")
+_SAME_ENERGY = 1.02  # times the least yearly energy: not worth another luminaire
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +156,7 @@ class Option:
     """One layout with its own evaluation: initial lux by zone, and on the site's raster (y, x).
 
     `search` is None for a layout made or changed by hand. `pattern` describes an even layout in words, and
-    `departures` say where it is not quite that.
+    `departures` say where it is not quite that. `controlled_kwh` is a year's under daylight control, if ranked by it.
     """
 
     label: str
@@ -170,10 +171,11 @@ class Option:
     shades: tuple[Shade, ...] = ()
     glare: tuple[Glare, ...] = ()
     layers: tuple[LayerRecord, ...] = ()
+    controlled_kwh: float | None = None
 
     def lit_as(self, other: "Option") -> "Option":
         """Return this option with the luminaires and the readings of another."""
-        names = ("layout", "readings", "picture", "tabular_ugr", "glare")
+        names = ("layout", "readings", "picture", "tabular_ugr", "glare", "controlled_kwh")
         return replace(self, **{name: getattr(other, name) for name in names})
 
     @property
@@ -184,7 +186,7 @@ class Option:
     @property
     def pattern_text(self) -> str:
         """The pattern with its departures, or ''."""
-        return ", ".join([self.pattern, *self.departures])
+        return self.pattern if len(self.layers) > 1 else ", ".join([self.pattern, *self.departures])
 
 
 @dataclass(frozen=True, eq=False)
@@ -313,18 +315,18 @@ class Result:
         return replace(self, targets=targets, options=options)
 
     def ranking(self, by: str) -> list[int]:
-        """Return the options' indices from best to worst: by missed targets, then by 'count', 'power' or 'price'."""
+        """Return the options' indices from best to worst: by missed targets, and then by one of RANKINGS."""
+        assessed = [self.assess(option) for option in self.options]
+        energies = [option.controlled_kwh or math.inf for option in self.options]
+        least = min(zip((len(each.missed) for each in assessed), energies, strict=True))[1]
 
         def order(index: int) -> tuple[float, ...]:
-            figures = self.assess(self.options[index])
+            figures = assessed[index]
             watts = figures.watts or math.inf
             price = self.price(self.options[index]) or math.inf
-            return (
-                len(figures.missed),
-                {"count": figures.count, "power": watts, "price": price}[by],
-                figures.count,
-                watts,
-            )
+            energy = max(energies[index], _SAME_ENERGY * least)
+            cost = {"count": figures.count, "power": watts, "price": price, "energy": energy}[by]
+            return len(figures.missed), cost, figures.count, watts
 
         return sorted(range(len(self.options)), key=order)
 

@@ -8,6 +8,7 @@ from ..base.steps import Steps, stage
 from ..geometry.ceiling import make_tiles
 from ..geometry.rays import CasterFactory, EmbreeCaster
 from .brief import Brief
+from .energy import meter_for
 from .evaluation import evaluate_layout
 from .fingerprint import Fingerprint, fingerprint_of, search_key
 from .products import design
@@ -41,10 +42,13 @@ def optimize(
 
     Without a grid of the user's, one is made to suit the room and the luminaire.
     """
-    keyed = yield from stage((studies or Studies()).study_of(brief, caster), 0, 0.25)
+    studies, meter = studies or Studies(), None
+    keyed = yield from stage(studies.study_of(brief, caster), 0, 0.25)
     keyed.study.interior.require_indoors()
+    if brief.rank_by == "energy":  # a twin has other windows
+        like, meter = None, (yield from stage(meter_for(brief, caster, studies), 0.25, 0.25))
     found, refusal = (yield from stage(adopted(keyed.study, brief, like), 0.25, 0.4)) if like else (None, "")
-    found = found or (yield from stage(design(keyed.study, brief), 0.4 if like else 0.25, 1)).noting(refusal)
+    found = found or (yield from stage(design(keyed.study, brief, meter), 0.4 if like else 0.25, 1)).noting(refusal)
     result = replace(found.result, remarks=remarks_on(found.result.site, brief.model)).set_out(found.setting_out)
     outcome = Outcome(brief.room_id, result, fingerprint_of(brief, keyed.geometry), searched=search_key(brief))
     if found.setting_out is None:

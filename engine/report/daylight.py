@@ -92,7 +92,7 @@ def energy_data(results: list[DaylightResult]) -> dict[str, float] | None:
 def daylight_facts(result: DaylightResult) -> list[tuple[str, str]]:
     """Return a result's figures in words, each with its label."""
     if not result.has_daylight:
-        return [("Daylight", NO_WINDOW), *_energy_facts([result])]
+        return [("Daylight", NO_WINDOW), *energy_facts([result])]
     factors = result.daylight_factor
     facts = [
         ("Daylight factor", f"median {result.median_factor:.2f}%, from {factors.min():.2f} to {factors.max():.1f}%")
@@ -112,7 +112,7 @@ def daylight_facts(result: DaylightResult) -> list[tuple[str, str]]:
         count = f"{len(zone.members)} luminaire{'s' * (len(zone.members) != 1)}"
         output = f", mean output {result.energy.levels[..., number - 1].mean():.0%}" if result.energy else ""
         facts.append((f"Control zone {number}", f"{count}, daylight factor {zone.daylight_factor:.1f}%{output}"))
-    return [*facts, *_energy_facts([result]), ("Judged on", result.grid)]
+    return [*facts, *energy_facts([result]), ("Judged on", result.grid)]
 
 
 def daylight_notes(result: DaylightResult) -> list[str]:
@@ -149,7 +149,7 @@ def building_text(results: list[DaylightResult]) -> str:
     lines = [f"{lit} of {len(results)} rooms have daylight.{stale}"]
     if totals := energy_data(results):
         lines.append(f"  Energy is known for {totals['rooms']} of them, with {totals['area']:,.0f} m²")
-    return "\n".join(lines + [f"  {label}: {text}" for label, text in _energy_facts(results)])
+    return "\n".join(lines + [f"  {label}: {text}" for label, text in energy_facts(results)])
 
 
 def level_text(level: str | None) -> str:
@@ -199,7 +199,8 @@ def _year_facts(result: DaylightResult, year: Year) -> list[tuple[str, str]]:
     ]
 
 
-def _energy_facts(results: list[DaylightResult]) -> list[tuple[str, str]]:
+def energy_facts(results: list[DaylightResult]) -> list[tuple[str, str]]:
+    """Return some rooms' yearly energy in words, each figure with its label."""
     totals = energy_data(results)
     if totals is None:
         return []

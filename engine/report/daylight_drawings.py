@@ -1,6 +1,5 @@
 """Drawings of daylight, as SVG that needs no style sheet. Sizes are millimetres on paper."""
 
-import base64
 from html import escape
 
 import numpy as np
@@ -11,15 +10,16 @@ from ..base.text import printable
 from ..daylight.result import DaylightResult
 from ..daylight.sun import DAYS, MONTH_LENGTHS, MONTHS
 from ..daylight.year import AUTONOMY_LUX
-from . import bitmap, palette
+from . import palette
+from .svg import PAGE_WIDTH, image, svg
 
 # Daylight falls off so steeply that an even scale would show one colour. These get equal parts of the ramp.
 FACTOR_STEPS = (0.0, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0)  # percent
 LUX_STEPS = (0.0, 100.0, 300.0, 500.0, 750.0, 1500.0, 3000.0)
 PERCENT_STEPS = (0.0, 25.0, 50.0, 75.0, 100.0)
 
-_WIDTH, _TALLEST, _MARGIN = 180.0, 108.0, 7.0
-_SIDE = 20.0  # kept free on either side of a plan, for the north arrow
+_TALLEST, _MARGIN = 92.0, 4.0
+_SIDE = 14.0  # kept free to the right of a plan, for the north arrow
 _PIXELS = 300
 _INK, _GLASS, _HOLE = "#1c1f24", "#1d9bf0", "#e5281b"
 _OFF_HOURS = (0.85, 0.86, 0.88)  # sRGB
@@ -33,24 +33,31 @@ def colours(values: Floats, steps: tuple[float, ...]) -> Floats:
     return palette.ramp(np.interp(values, steps, np.linspace(0, 1, len(steps))))
 
 
-def daylight_factor_plan(result: DaylightResult, identifier: str) -> str:
+def daylight_factor_plan(result: DaylightResult, identifier: str, width: float = PAGE_WIDTH) -> str:
     """Return the daylight factor in false colours, with the windows, north and the control zones."""
-    return _plan(result, identifier, result.picture, FACTOR_STEPS, "Daylight factor, %")
+    return _plan(result, identifier, result.picture, FACTOR_STEPS, "Daylight factor, %", width)
 
 
-def autonomy_plan(result: DaylightResult, identifier: str) -> str:
+def autonomy_plan(result: DaylightResult, identifier: str, width: float = PAGE_WIDTH) -> str:
     """Return the daylight autonomy in false colours, with the windows, north and the control zones."""
     if result.year is None:
         raise LumPlaceError(f"'{result.name}' has no year to draw. Open a weather file, and compute daylight again.")
     title = f"Working hours with {AUTONOMY_LUX:.0f} lx of daylight, %"
-    return _plan(result, identifier, 100 * result.year.picture.astype("f4"), PERCENT_STEPS, title)
+    return _plan(result, identifier, 100 * result.year.picture.astype("f4"), PERCENT_STEPS, title, width)
+
+
+def key_to_plans(result: DaylightResult) -> str:
+    """Return what the marks on those plans mean."""
+    keys = ["Blue lines are glazing."] * any(each.glazing for each in result.windows)
+    keys += ["Red lines are open holes."] * any(not each.glazing for each in result.windows)
+    return " ".join(keys + ["Each luminaire has its control zone's number."] * bool(result.zones))
 
 
 def day_by_hour_chart(result: DaylightResult) -> str:
     """Return the power under control for each day and hour; or, with no energy, the mean daylight."""
-    image, steps, title = _day_by_hour(result)
+    chart, steps, title = _day_by_hour(result)
     left, top, width, height = _CHART
-    sharp = np.repeat(np.repeat(image, 12, axis=0), 2, axis=1)  # viewers smooth a small image
+    sharp = np.repeat(np.repeat(chart, 12, axis=0), 2, axis=1)  # viewers smooth a small image
     parts = [_image(sharp[::-1], left, top, width, height)]
     for hour in range(0, 25, 3):
         y = top + height * hour / 24
@@ -63,15 +70,15 @@ def day_by_hour_chart(result: DaylightResult) -> str:
     parts.append(_path(ticks, _stroke(_INK, 0.2)))
     parts += [_text(x, top + height + 3.5, name) for x, name in zip((edges[:-1] + edges[1:]) / 2, MONTHS, strict=True)]
     below = top + height + 7
-    return _svg(below + 13, title, parts + _legend(below, steps, f"{title}, by standard time"))
+    return svg(PAGE_WIDTH, below + 13, title, parts + _legend(below, steps, f"{title}, by standard time", PAGE_WIDTH))
 
 
 def day_by_hour_icon(result: DaylightResult, size: int) -> Floats:
     """Return that chart's working hours as RGBA (size, size, 4), whose first row is at the bottom and the latest."""
     hours = np.roll(result.working_hours, -int(np.searchsorted(result.working_hours, result.start)))
-    image = _day_by_hour(result)[0][hours[::-1]]
-    rows, columns = (np.arange(size) * count // size for count in image.shape[:2])
-    return np.dstack([image[np.ix_(rows, columns)], np.ones((size, size))]).astype("f4")
+    chart = _day_by_hour(result)[0][hours[::-1]]
+    rows, columns = (np.arange(size) * count // size for count in chart.shape[:2])
+    return np.dstack([chart[np.ix_(rows, columns)], np.ones((size, size))]).astype("f4")
 
 
 def _day_by_hour(result: DaylightResult) -> tuple[Floats, tuple[float, ...], str]:
@@ -83,45 +90,43 @@ def _day_by_hour(result: DaylightResult) -> tuple[Floats, tuple[float, ...], str
         values, steps, title = result.year.mean_lux, LUX_STEPS, "Mean daylight on the plane, lx"
     else:
         values, steps, title = 100 * power, PERCENT_STEPS, "Power under daylight control, % of full"
-    image = np.tile(_OFF_HOURS, (24, DAYS, 1))
-    image[result.working_hours] = colours(values.T.astype("f4"), steps)
-    return image, steps, title
+    chart = np.tile(_OFF_HOURS, (24, DAYS, 1))
+    chart[result.working_hours] = colours(values.T.astype("f4"), steps)
+    return chart, steps, title
 
 
 class _Page:
     """A room fitted to the page."""
 
-    def __init__(self, result: DaylightResult) -> None:
+    def __init__(self, result: DaylightResult, width: float) -> None:
         self._corner, size = result.outline.box[0], result.outline.size
-        self.scale = float((np.array([_WIDTH - 2 * _SIDE, _TALLEST - 2 * _MARGIN]) / size).min())
+        self.scale = float((np.array([width - _SIDE - _MARGIN, _TALLEST - 2 * _MARGIN]) / size).min())
         self.width, self.height = size * self.scale
-        self.left = (_WIDTH - self.width) / 2
+        self.left = (width - _SIDE + _MARGIN - self.width) / 2
 
     def place(self, xy: Floats) -> Floats:
         return np.asarray((xy[..., :2] - self._corner) * [self.scale, -self.scale] + [self.left, _MARGIN + self.height])
 
 
-def _plan(result: DaylightResult, identifier: str, picture: Floats, steps: tuple[float, ...], title: str) -> str:
-    page, outline = _Page(result), result.outline
+def _plan(
+    result: DaylightResult, identifier: str, picture: Floats, steps: tuple[float, ...], title: str, width: float
+) -> str:
+    page, outline = _Page(result, width), result.outline
     counts = np.ceil(outline.size / outline.size.max() * _PIXELS).astype(int)
     values = result.raster.sample(picture.astype("f4"), cell_centres(outline.box[0], outline.box[1], counts))
-    image = colours(values, steps).reshape(counts[1], counts[0], 3)
+    coloured = colours(values, steps).reshape(counts[1], counts[0], 3)
     loops = [page.place(loop) for loop in outline.loops]
     name = escape(identifier)
     parts = [
         f'<clipPath id="{name}">{_path(loops, "clip-rule:evenodd", closed=True)}</clipPath>',
-        f'<g clip-path="url(#{name})">{_image(image, page.left, _MARGIN, page.width, page.height)}</g>',
+        f'<g clip-path="url(#{name})">{_image(coloured, page.left, _MARGIN, page.width, page.height)}</g>',
         _path(loops, _stroke(_INK, 0.6), closed=True),
         *_windows(result, page),
         *_zones(result, page),
-        *_north_arrow(result.north - result.frame.angle, page.left + page.width + 12, _MARGIN + 8),
+        *_north_arrow(result.north - result.frame.angle, page.left + page.width + _SIDE / 2, _MARGIN + 8),
     ]
-    keys = ["blue: glazing"] * any(each.glazing for each in result.windows)
-    keys += ["red: open holes"] * any(not each.glazing for each in result.windows)
-    keys += ["numbers: luminaires by control zone"] * bool(result.zones)
     below = 2 * _MARGIN + max(page.height, 10)
-    caption = f"{title} ({'; '.join(keys)})" if keys else title
-    return _svg(below + 13, f"{result.name}: {title}", parts + _legend(below, steps, caption))
+    return svg(width, below + 13, title, parts + _legend(below, steps, title, width))
 
 
 def _windows(result: DaylightResult, page: _Page) -> list[str]:
@@ -142,7 +147,7 @@ def _zones(result: DaylightResult, page: _Page) -> list[str]:
         return []
     every = page.place(np.vstack([zone.centres for zone in result.zones]))
     gaps = norm(every[:: len(every) // 100 + 1, None] - every)
-    nearest = np.median(np.where(gaps > 0, gaps, _WIDTH).min(axis=1))
+    nearest = np.median(np.where(gaps > 0, gaps, PAGE_WIDTH).min(axis=1))
     radius = float(np.clip(0.45 * nearest, _ZONE_RADIUS / 2, _ZONE_RADIUS))
     style = f"fill:#fff;stroke:{_INK};stroke-width:0.2"
     parts = []
@@ -159,19 +164,13 @@ def _north_arrow(degrees: float, x: float, y: float) -> list[str]:
     return [_path([np.array(arrow)], f"fill:{_INK}", closed=True), _text(label[0], label[1] + 1, "N")]
 
 
-def _legend(top: float, steps: tuple[float, ...], title: str) -> list[str]:
-    left, width = 35.0, 110.0
+def _legend(top: float, steps: tuple[float, ...], title: str, whole: float) -> list[str]:
+    left, width = 0.15 * whole, 0.7 * whole
     parts = [_image(palette.ramp(np.linspace(0, 1, 128))[None], left, top, width, 3.5)]
     for x, step in zip(np.linspace(left, left + width, len(steps)), steps, strict=True):
         is_open_ended = step == steps[-1] and steps != PERCENT_STEPS
         parts.append(_text(x, top + 7, f"{'≥ ' * is_open_ended}{step:g}"))
-    return [*parts, _text(_WIDTH / 2, top + 11.5, title)]
-
-
-def _svg(height: float, label: str, parts: list[str]) -> str:
-    size = f'width="{_WIDTH:.0f}mm" height="{height:.0f}mm" viewBox="0 0 {_WIDTH:.0f} {height:.0f}"'
-    head = f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="{escape(printable(label))}" {size}>'
-    return f"{head}{''.join(parts)}</svg>"
+    return [*parts, _text(whole / 2, top + 11.5, title)]
 
 
 def _stroke(colour: str, width: float) -> str:
@@ -190,6 +189,4 @@ def _text(x: float, y: float, text: str, size: float = 2.7) -> str:
 
 def _image(rgb: Floats, x: float, y: float, width: float, height: float) -> str:
     """Return sRGB (y, x, 3), whose first row is at the bottom, stretched over a box."""
-    box = f'x="{x:.2f}" y="{y:.2f}" width="{width:.2f}" height="{height:.2f}"'
-    data = base64.b64encode(bitmap.png(rgb)).decode()
-    return f'<image {box} preserveAspectRatio="none" href="data:image/png;base64,{data}"/>'
+    return image(rgb, f'x="{x:.2f}" y="{y:.2f}" width="{width:.2f}" height="{height:.2f}"')

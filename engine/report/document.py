@@ -3,6 +3,7 @@
 from ..base.steps import Progress, Steps
 from ..standard.targets import NOT_CHECKED
 from . import building_pages as building
+from .daylight_pages import daylight_page, daylight_summary
 from .html import STYLE, Link, quiet, safe, table
 from .product_pages import data_sheet, schedule_table
 from .project import Project
@@ -14,19 +15,22 @@ _LIMITS = (
     "not assessed. Rows marked (extra) are information. Power is taken to fall in step with dimming. This report says "
     "whether the design meets the targets listed in it; it is not a certification."
 )
+_LONG_CONTENTS = 70  # lines that fit a page
 
 
 def report(project: Project) -> Steps[bytes]:
     """Return the report for one room or a building."""
     results, units, lines = project.results, project.units, total_schedule(project.results)
-    limits = quiet(_LIMITS, f"Not checked: {', '.join(NOT_CHECKED)}.", f"Computed with LumPlace {results[0].version}.")
+    first = (project.rooms or project.daylight)[0]
+    limits = quiet(_LIMITS, f"Not checked: {', '.join(NOT_CHECKED)}.", f"Computed with LumPlace {first.version}.")
     parts: list[tuple[str, str, str]] = []  # each section's id, its line in the contents, and its body
-    if project.is_building:
+    if results and project.is_building:
         yield from _building(project, parts, limits)
-    else:
+    elif results:
         title = quiet(" · ".join(value for _, value in building.title_block(project)))
         parts += [("cover", "", building.cover(project))] * bool(project.cover)
         parts.append(("room", "", f'<div class="room">{title}{room_page(results, "", units)}{limits}</div>'))
+    yield from _daylight(project, parts)
     for line in lines:
         yield Progress(0.9, "Writing the data sheets")
         parts.append(
@@ -38,16 +42,27 @@ def report(project: Project) -> Steps[bytes]:
         parts.append((f"appendix-{index}", "" if index else heading, quiet(heading) + room_appendix(result, units)))
     if project.is_building:
         entries = [[Link(entry, name)] for name, entry, _ in parts if entry]
-        contents = f'<h1>Contents</h1><div class="columns">{table([], entries)}</div>'
+        listing = table([], entries, "dense" * (len(entries) > _LONG_CONTENTS))
+        contents = f'<h1>Contents</h1><div class="columns">{listing}</div>'
         parts[:0] = [("cover", "", building.cover(project)), ("contents", "", contents)]
+    name = project.name if project.is_building else results[0].title if results else first.name
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{safe(project.name if project.is_building else results[0].title)}: lighting report</title>"
+        f"<title>{safe(name)}: lighting report</title>"
         f"<style>{STYLE}</style></head><body>\n"
-        + "".join(f'<section id="{name}">{body}</section>\n' for name, _, body in parts)
+        + "".join(f'<section id="{key}">{body}</section>\n' for key, _, body in parts)
         + "</body></html>\n"
     ).encode()
+
+
+def _daylight(project: Project, parts: list[tuple[str, str, str]]) -> Steps[None]:
+    if project.is_building and project.daylight:
+        parts.append(("daylight", "Daylight", daylight_summary(list(project.daylight), project.units)))
+    shown = [each for each in project.daylight if each.has_daylight or not project.is_building]
+    for number, result in enumerate(shown, 1):
+        yield Progress(0.9, "Writing the pages on daylight")
+        parts.append((f"D{number}", f"{result.name}: daylight", daylight_page(result, f"D{number}", project.units)))
 
 
 def _building(project: Project, parts: list[tuple[str, str, str]], limits: str) -> Steps[None]:

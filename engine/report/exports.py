@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..base.errors import LumPlaceError
 from ..base.steps import TICK, Steps
 from .bitmap import plan_png
 from .document import report
@@ -13,7 +14,7 @@ from .dxf import ceiling_plan
 from .files import write_whole
 from .ifc import fixtures_ifc
 from .project import Project
-from .tables import layout_csv, points_csv, schedule_csv
+from .tables import daylight_csv, daylight_points_csv, layout_csv, points_csv, schedule_csv
 
 Render = Callable[[Project], Steps[bytes]]
 
@@ -57,11 +58,23 @@ FORMATS = {
     "ifc": Format(
         "Fixtures", ".ifc", "IFC of the light fixtures, lined up with the host model", _at_once(fixtures_ifc)
     ),
+    "daylight": Format("Daylight", ".csv", "CSV of each room's daylight and yearly energy", daylight_csv),
+    "daylight_points": Format("Daylight Points", ".csv", "CSV of the daylight at each point", daylight_points_csv),
 }
+DAYLIGHT_FORMATS = ("daylight", "daylight_points")
+
+
+def require_results(project: Project, kind: str) -> None:
+    """Refuse a document that would have nothing in it. A report may be of daylight alone."""
+    if kind in DAYLIGHT_FORMATS and not project.daylight:
+        raise LumPlaceError("There are no daylight results yet. Compute daylight first.")
+    if not project.rooms and not (project.daylight and kind in ("report", *DAYLIGHT_FORMATS)):
+        raise LumPlaceError("There are no results yet. Optimize a room first.")
 
 
 def export(project: Project, kind: str, path: Path) -> Steps[list[Path]]:
     """Write one of FORMATS, and return the files. Until all are made, and if that fails, earlier files stay whole."""
+    require_results(project, kind)
     parts = {path: project}
     for storey in project.storeys if FORMATS[kind].by_storey and len(project.storeys) > 1 else ():
         name = f"{path.stem} - {file_name(storey.name) or 'Other'}"

@@ -28,7 +28,7 @@ table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nu
 tr, svg, .pair { break-inside: avoid }
 th, td { text-align: right; padding: 0.7mm 1.5mm; border-bottom: 0.2mm solid #d9dce1 } th { font-weight: 600 }
 td:not(:first-child), th { overflow-wrap: normal } th:first-child, td:first-child, .prose td { text-align: left }
-.prose td:first-child { width: 42mm } .prose td { overflow-wrap: anywhere }
+.prose td:first-child { width: 42mm } .prose td { overflow-wrap: anywhere } .wide td:first-child { width: 72mm }
 .dense { font-size: 7.5pt } .dense td, .dense th { padding: 0.2mm 1mm } .columns { columns: 2; column-gap: 8mm }
 .pair { display: flex; gap: 5mm; align-items: center } .pair svg { flex: none }
 svg { display: block; max-width: 100% }

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.units import METRIC, Units
+from ..daylight.result import DaylightResult
 from ..design.identity import Identity
 from ..design.result import Result
 from ..ifc.facts import Facts
@@ -48,6 +49,7 @@ class Project:
     remarks: tuple[str, ...] = ()
     host: Facts | None = None
     to_ifc: Floats = field(default_factory=lambda: np.eye(4))
+    daylight: tuple[DaylightResult, ...] = ()
 
     @cached_property
     def results(self) -> list[Result]:

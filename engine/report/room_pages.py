@@ -21,7 +21,6 @@ from .svg import PAGE_WIDTH
 _PAGE, _LINE, _BOARD = 222.0, 4.1, 36.0
 _LOWEST_PLANS, _TALLEST_PLANS = 62.0, 165.0
 _LINE_LENGTH = 125  # characters
-_MOST_BOARDS = 4
 _MOST_NAMED = 8  # rooms in a heading
 
 
@@ -36,7 +35,7 @@ def room_page(group: list[Result], sheet: str, units: Units, said_elsewhere: Con
     notes = [units.text(text) for text in result.advice if not _is_for_the_designer(text)]
     criteria = [each.shown_in(units) for each in figures.criteria]
     facts = _facts(result, units)
-    boards = boards_of(result)[:_MOST_BOARDS]
+    boards = boards_of(result)
     lines = (
         len(criteria) / 2
         + len(schedule(result))

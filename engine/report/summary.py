@@ -40,6 +40,7 @@ def result_data(result: Result) -> dict[str, Any]:
             "label": o.label,
             **_figures(result.assess(o)),
             "price": result.price(o),
+            "controlled_kwh": o.controlled_kwh,
             "pattern": o.pattern_text,
             "luminaires": _placements(result, o.layout),
         }
@@ -140,7 +141,7 @@ def result_text(result: Result, units: Units = METRIC) -> str:
         )
     for offer in result.offers:
         walls = f" walls={','.join(str(index + 1) for index in offer.walls)}" * bool(offer.walls)
-        lines.append(f"  Try: --layer {offer.kind} generic:{offer.product} mounting=free{walls}")
+        lines.append(f"  Try adding: --layer {offer.kind} generic:{offer.product} mounting=free{walls}")
     lines += [f"  Note: {units.text(text)}" for text in result.advice] + [
         f"  Warning: {units.text(text)}" for text in result.warnings
     ]

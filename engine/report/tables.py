@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from ..base.steps import TICK, Steps
 from ..base.text import printable
 from ..design.result import Result
+from . import daylight
 from .project import Project
 from .schedule import STALE, marks, schedule
 
@@ -56,6 +57,17 @@ def points_csv(project: Project) -> Steps[bytes]:
     return (
         yield from csv_file("x y z lux room status", (row for result in project.results for row in _point_rows(result)))
     )
+
+
+def daylight_csv(project: Project) -> Steps[bytes]:
+    """Return one row for each room, with its daylight and its energy."""
+    return csv_file(daylight.ROOM_HEADER, daylight.room_rows(list(project.daylight)))
+
+
+def daylight_points_csv(project: Project) -> Steps[bytes]:
+    """Return one row for each calculation point, with its daylight."""
+    rows = (row for each in project.daylight for row in daylight.point_rows([each]))
+    return csv_file(daylight.POINT_HEADER, rows)
 
 
 def _point_rows(result: Result) -> Iterable[list[Cell]]:

@@ -29,6 +29,7 @@ from .courses import Course, courses_of
 from .family import ProductLight, Variant
 
 _CLOSEST = 0.55  # m between luminaires that are not end to end: any closer reads as a heap
+_LINEAR = 3.0  # a body's length over its width, from which several may form one line
 _MOST_COUNTS = 14  # that are tried on one course
 _WIDEST_SHARE = 0.55  # of the pitch, at the ends of a row
 _SAME_LENGTH = 0.1  # m
@@ -62,8 +63,28 @@ class _Row:
 
 def line_start(study: Study, brief: Brief) -> Steps[LineStart]:
     """Return every sensible way to draw a layer along lines."""
+    luminaire, arrangement = brief.luminaire, brief.arrangement
+    setting_out = replace(set_out(study.interior, brief.grid_spec, luminaire), wall_distance=(0.0, 0.0))
+    variants = yield from _variants(study, brief, setting_out)
+    is_linear = max(luminaire.body.x, luminaire.body.y) > _LINEAR * min(luminaire.body.x, luminaire.body.y)
+    if (
+        arrangement.kind == "board_row"
+        and is_linear
+        and not (arrangement.end_to_end or arrangement.choices.along.pitch)
+    ):
+        joined = replace(brief, arrangement=replace(arrangement, end_to_end=True))  # as board lights often are
+        variants = (yield from _variants(study, joined, setting_out)) | variants
+    if not variants:
+        fixed = ", or free some of its fixed choices" * bool(arrangement.choices)
+        raise RoomError(f"{luminaire.name} fits nowhere on its line. Move that, use a smaller luminaire{fixed}.")
+    lit = np.vstack([variant.poses[:, :3] for variant in variants.values()])
+    positions = GridPositions(lit, np.arange(len(lit)), ())
+    return LineStart(brief, setting_out, 0.0, (), positions, variants=tuple(variants.values()))
+
+
+def _variants(study: Study, brief: Brief, setting_out: SettingOut) -> Steps[dict[bytes, Variant]]:
+    """Return a layer's variants, by their poses."""
     interior, luminaire, arrangement = study.interior, brief.luminaire, brief.arrangement
-    setting_out = replace(set_out(interior, brief.grid_spec, luminaire), wall_distance=(0.0, 0.0))
     side, depth = np.ptp(turn(SQUARE * [luminaire.body.x, luminaire.body.y], _turn(brief)), axis=0).tolist()
     axis = Axis(side / 2 * (arrangement.kind in ("wall_row", "wall_lights")), max(side + BODY_GAP, _CLOSEST))
     axis = replace(axis, module=min(setting_out.tile) * setting_out.on_tiles)
@@ -82,12 +103,7 @@ def line_start(study: Study, brief: Brief) -> Steps[LineStart]:
         if variant := _variant(brief, row, own):
             variants.setdefault(variant.poses.round(3).tobytes(), variant)
             yield TICK
-    if not variants:
-        fixed = ", or free some of its fixed choices" * bool(arrangement.choices)
-        raise RoomError(f"{luminaire.name} fits nowhere on its line. Move that, use a smaller luminaire{fixed}.")
-    lit = np.vstack([variant.poses[:, :3] for variant in variants.values()])
-    positions = GridPositions(lit, np.arange(len(lit)), ())
-    return LineStart(brief, setting_out, 0.0, (), positions, variants=tuple(variants.values()))
+    return variants
 
 
 def line_light(judge: Judge, start: LineStart) -> Steps[ProductLight]:

@@ -21,6 +21,7 @@ from .spec import KINDS, MOST_LAYERS, Arrangement, Layer
 from .together import joint_for, starts_of
 
 _WORTH_A_LAYER = 0.85  # of the luminaires: a second product must save more than the rest
+_OVERLIT = 2.2  # times the target: a layer is then worth it for the light that it saves, whatever the count
 # Each kind of layer that is tried, in order, with its generic product and what that is called.
 _REMEDIES = {
     "board": [("board_row", "board", "board light")],
@@ -37,7 +38,8 @@ def with_offers(judge: Judge, options: list[Option], relaxed: Layout | None) -> 
     missed, base, most = judge.assess(first).missed, first.layout, np.inf
     if relaxed and len(relaxed) < _WORTH_A_LAYER * len(base) and not any(_cause(brief, each) for each in missed):
         missed, base = judge.assess((yield from judge.measure("", relaxed))).missed, relaxed
-        most = _WORTH_A_LAYER * len(first.layout) - len(base) + 1
+        is_overlit = judge.assess(first).em > _OVERLIT * (brief.targets.lux or np.inf)
+        most = len(first.layout) if is_overlit else _WORTH_A_LAYER * len(first.layout) - len(base) + 1
     for cause, remedies in _REMEDIES.items():
         wanted = [each for each in missed if _cause(brief, each) == cause]
         for kind, product, noun in remedies if wanted else ():
@@ -88,5 +90,5 @@ def _tried(
     if not found or count > most:
         return None
     labels = " and ".join(dict.fromkeys(f"'{each.label}'" for each in wanted))
-    saving = f", with {len(base) + count} luminaires in all" * bool(np.isfinite(most))
+    saving = ", which now sets the number of luminaires" * bool(np.isfinite(most))
     return replace(offer, text=f"A layer of {counted(count, 'generic ' + offer.text)} would meet {labels}{saving}.")

@@ -140,17 +140,26 @@ def option_of(judge: Judge, label: str, members: list[Member]) -> Steps[Option]:
 
 def described(option: Option, records: tuple[LayerRecord, ...]) -> Option:
     """Return an option with what is known of its layers' patterns."""
-    words = [f"{KINDS[each.kind].title}: " * (len(records) > 1) + (each.pattern or "by hand") for each in records]
+    words = [each.pattern or "by hand" for each in records]
     departures = dict.fromkeys(each for record in records for each in record.departures)
-    return replace(option, pattern=". ".join(words), departures=tuple(departures), layers=records)
+    return replace(
+        option,
+        pattern=words[0] if len(words) == 1 else _by_layer(records),
+        departures=tuple(departures),
+        layers=records,
+    )
+
+
+def _by_layer(records: tuple[LayerRecord, ...]) -> str:
+    words = (", ".join([each.pattern or "by hand", *each.departures]) for each in records)
+    return ". ".join(f"{KINDS[each.kind].title}: {own}" for each, own in zip(records, words, strict=True))
 
 
 def _units(brief: Brief, by: str) -> Floats | None:
     """Return what one luminaire of each layer (layers,) costs, against their mean; or None if that is not known."""
     products = [own.luminaire for own in brief.each_layer]
-    units = np.array(
-        [{"count": 1, "power": each.watts, "price": brief.prices.get(each.key)}[by] or 0 for each in products]
-    )
+    costs = ({"count": 1, "price": brief.prices.get(each.key)}.get(by, each.watts) for each in products)
+    units = np.array([cost or 0 for cost in costs])
     return units / units.mean() if units.all() else None
 
 
@@ -171,7 +180,10 @@ def _within_reach(joint: Joint, units: Floats) -> Steps[tuple[Combination, Float
         raise RoomError(
             f"Layer {empty + 1} {DOES_NOT_FIT}" if len(joint.families) > 1 else f"The pattern {DOES_NOT_FIT}"
         )
-    for index, key in enumerate(joint.keys):
+    # A count that is too small could reach Em only by huddling in the middle, so there evenness comes first.
+    first = joint.judge.brief.arrangement.choices
+    is_counted = any(axis.count for axis in (first.along, first.across))
+    for index, key in sorted(enumerate(joint.keys), key=lambda each: not (is_counted and each[1] == "u0")):
         needs[index] = 1
         found = yield from joint.best(needs, units)
         if found is None and key == "u0" and (yield from _set_shade_aside(joint)):

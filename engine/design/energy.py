@@ -1,0 +1,54 @@
+"""Ranking by a year's energy under daylight control, for which rows may be chosen to suit the windows."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..base.errors import LumPlaceError
+from ..base.steps import Steps, stage
+from ..daylight.solve import study_daylight, yearly_energy
+from ..geometry.rays import CasterFactory
+from ..search.choices import Choices, Fixed
+from .brief import Brief
+from .result import Result
+from .studies import Studies
+
+Meter = Callable[[Result], Steps[Result]]
+
+
+def meter_for(brief: Brief, caster: CasterFactory, studies: Studies) -> Steps[Meter]:
+    """Study a room's daylight, and return what gives a result's even layouts their `controlled_kwh`."""
+    spec = brief.daylight
+    if spec is None or spec.weather is None:
+        remedy = "Open an EPW file under Daylight (--weather), or rank by something else"
+        raise LumPlaceError(f"Ranking by energy needs a weather file. {remedy}.")
+    for each in (*brief.luminaires, *(layer.luminaire for layer in brief.layers)):
+        if not each.watts:
+            raise LumPlaceError(f"Ranking by energy needs the power of '{each.name}'. Enter it under Ratings.")
+    study = yield from study_daylight(replace(brief, model=brief.whole_model or brief.model), spec, caster, studies)
+
+    def metered(result: Result) -> Steps[Result]:
+        options = list(result.options)
+        for index, option in enumerate(options):
+            if option.pattern or not index:
+                year = yearly_energy(study, spec, option.layout, result.luminaires, result.targets)
+                options[index] = replace(option, controlled_kwh=(yield from stage(year, 1, 1, "Simulating a year")))
+        return replace(result, options=tuple(options))
+
+    return metered
+
+
+def other_rows(brief: Brief, result: Result) -> dict[str, Brief]:
+    """Return briefs, by label, whose first layer has other lines than those found. What the user fixed stays."""
+    drawn, records = brief.arrangement, result.option.layers
+    if not (drawn.covers and records and result.option.pattern) or brief.search.method != "tidy":
+        return {}
+    fixed, found, others = drawn.choices, records[0].found, dict[str, Choices]()
+    kept = replace(fixed, direction=found.direction) if drawn.kind == "rows" else fixed
+    for axis, lines in (("across", "row"), ("along", "column"))[: 1 if drawn.kind == "rows" else 2]:
+        count = getattr(found, axis).count
+        for step, word in ((1, "more"), (-1, "fewer")) if count and not getattr(fixed, axis) else ():
+            if count + step:
+                others[f"one {lines} {word}"] = replace(kept, **{axis: Fixed(count + step)})
+    if drawn.kind == "rows" and not fixed:
+        others["rows turned"] = Choices(direction=((found.direction or 0) + 90) % 180)
+    return {label: replace(brief, arrangement=replace(drawn, choices=each)) for label, each in others.items()}
