@@ -74,7 +74,7 @@ def optimised():
 def a_run_is_one_undo_step(scratch):
     before = yield from optimised()
     after = state()
-    assert view_area().spaces.active.shading.color_type == "VERTEX"
+    assert view_area().spaces.active.shading.color_type == "TEXTURE"
     press("Z", ctrl=True)
     yield from until(lambda: state() == before, 10)
     press("Z", ctrl=True, shift=True)

@@ -88,7 +88,7 @@ def _world_matrix(obj: Object) -> Matrix:
 
 def purge() -> None:
     """Delete our data that nothing uses any more."""
-    for blocks in (bpy.data.meshes, bpy.data.lights, bpy.data.materials):
+    for blocks in (bpy.data.meshes, bpy.data.lights, bpy.data.materials, bpy.data.images):
         if unused := [block for block in blocks if tags.is_ours(block) and not block.users]:
             bpy.data.batch_remove(unused)
     trees: list[Any] = [light.node_tree for light in bpy.data.lights if light.node_tree]

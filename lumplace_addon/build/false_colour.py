@@ -1,14 +1,13 @@
 """The false-colour working plane with its legend and marks, and the false colours of the room's surfaces.
 
-Colours are a colour attribute, which Solid mode shows directly and an emission shader shows elsewhere. The legend is
-coloured in the same way, so that any view transform shifts both alike. None of it renders.
+The legend is coloured in the same way as the plane, so that any view transform shifts both alike. None of it renders.
 """
 
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Material, Mesh, Scene
+from bpy.types import Mesh, Scene
 from mathutils import Matrix
 from mathutils.geometry import delaunay_2d_cdt
 
@@ -21,11 +20,11 @@ from ...engine.report.boards import boards_of
 from ..read.evaluated import array_of, unit_scale
 from ..state import tags
 from ..state.properties import Room, settings_of
-from .blocks import add_node, fill_mesh, fresh_nodes, new_object, remove, results_collection, shared
+from .blocks import fill_mesh, new_object, remove, results_collection
 from .looks import Look, look_key, look_of
 from .overlay import overlay_of
+from .swatches import paint
 
-COLOUR = "False Colour"
 LUX = "lux"
 _INITIAL = "initial_lux"
 _PAINTED = "lumplace_painted"
@@ -103,7 +102,6 @@ def _object(scene: Scene, room: Room, role: str, site: Site) -> Any:
             role
         ]
         mesh = tags.mark(bpy.data.meshes.new(name), tags.SHARED)
-        mesh.materials.append(shared(bpy.data.materials, "false colour", flat_material))
         found = [new_object(results_collection(scene, room), name, mesh, role, room.uid)]
         found[0].hide_render = found[0].hide_select = True
         found[0].visible_shadow = found[0].visible_diffuse = found[0].visible_glossy = False
@@ -112,15 +110,6 @@ def _object(scene: Scene, room: Room, role: str, site: Site) -> Any:
     if not np.allclose(found[0].matrix_basis, matrix, atol=1e-4):
         found[0].matrix_basis = Matrix(matrix.tolist())
     return found[0]
-
-
-def flat_material() -> Material:
-    """Return a new material that shows those colours in any light."""
-    material = bpy.data.materials.new("LumPlace False Colour")
-    tree = fresh_nodes(material)
-    emission = add_node(tree, "Emission", {"Color": add_node(tree, "VertexColor", layer_name=COLOUR).outputs[0]})
-    add_node(tree, "OutputMaterial", {0: emission.outputs[0]})
-    return material
 
 
 def _triangulated(site: Site) -> tuple[Floats, Ints]:
@@ -138,13 +127,3 @@ def _triangulated(site: Site) -> tuple[Floats, Ints]:
 def _set_values(mesh: Mesh, name: str, values: Floats) -> None:
     attribute: Any = mesh.attributes.get(name) or mesh.attributes.new(name, "FLOAT", "POINT")
     attribute.data.foreach_set("value", values.astype("f4"))
-
-
-def paint(mesh: Mesh, srgb: Floats) -> None:
-    """Give a mesh's vertices sRGB colours (v, 3)."""
-    attribute: Any = mesh.color_attributes.get(COLOUR) or mesh.color_attributes.new(COLOUR, "FLOAT_COLOR", "POINT")
-    attribute.data.foreach_set(
-        "color", np.column_stack([palette.to_linear(srgb), np.ones(len(srgb))]).astype("f4").ravel()
-    )
-    mesh.attributes.active_color_name = mesh.attributes.default_color_name = COLOUR
-    mesh.update()

@@ -8,15 +8,15 @@ from bpy.types import Scene
 from ...engine.base.arrays import Floats, digest
 from ...engine.base.units import Units
 from ...engine.design.result import Result
+from ...engine.geometry.storeys import SPLIT_LEVEL
 from ...engine.report import palette
+from ..read.identity import floor_of
 from ..state import storage
 from ..state.copying import settings_in
 from ..state.imperial import units_of
 from ..state.properties import Room, settings_of
-from . import plan
+from . import plan, swatches
 
-WHITE, DARK, RED = (1.0, 1.0, 1.0), (0.1, 0.1, 0.12), (0.85, 0.15, 0.12)
-_MISS_COLOURS = np.array([RED, (0.97, 0.95, 0.6), (0.45, 0.7, 0.5)])
 _USUAL_LUX = 500.0  # for a scale over rooms that have no target
 _UNDER_THE_CUT = 0.03  # m
 
@@ -25,7 +25,7 @@ _UNDER_THE_CUT = 0.03  # m
 class Look:
     """`top` is the lux at the top of the scale, and `levels` those of its isolux lines, which have `words`.
 
-    In a plan, text lies at `text_height` in the room's frame, over the luminaires.
+    In a plan, text lies at `text_height` in the room's frame, over the luminaires. `plan_width` is in metres.
     """
 
     mode: str
@@ -40,11 +40,14 @@ class Look:
     has_legend: bool = True
     is_among_others: bool = False
     text_height: float | None = None
+    plan_width: float = 0.0
 
     def colours(self, lux: Floats) -> Floats:
         """Return sRGB (..., 3) for some lux on the working plane."""
         return (
-            self._faded(_MISS_COLOURS[np.searchsorted(self.levels, lux)]) if self.mode == "missed" else self.ramp(lux)
+            self._faded(swatches.MISS_COLOURS[np.searchsorted(self.levels, lux)])
+            if self.mode == "missed"
+            else self.ramp(lux)
         )
 
     def ramp(self, lux: Floats) -> Floats:
@@ -69,11 +72,13 @@ def look_key(scene: Scene, room: Room) -> str:
     display, cut = settings_of(scene).display, plan.cut_in(scene.session_uid)
     settings = [getattr(display, name) for name in settings_in(display)]
     return digest(
+        swatches.KEY,
         settings,
         common_top(scene),
         units_of(scene),
         _has_legend(scene, room, cut),
-        cut and (room.uid in cut.rooms and cut.top),
+        is_in_front(scene, room),
+        (cut and room.uid in cut.rooms and (cut.top, cut.width)) or None,
     )
 
 
@@ -91,12 +96,21 @@ def look_of(scene: Scene, room: Room, result: Result) -> Look:
         levels, words = palette.SHARE_LEVELS * top / palette.SHARE_TOP, [f"{each:.0%}" for each in palette.SHARE_LEVELS]
     return Look(
         *(display.mode, top, levels, words, unit, units, result.stale),
-        is_shown=display.show and (cut is None or room.uid in cut.rooms),
-        in_front=display.in_front or cut is not None,
+        is_shown=display.show,
+        in_front=is_in_front(scene, room),
         has_legend=_has_legend(scene, room, cut),
         is_among_others=len(settings_of(scene).rooms) > 1,
         text_height=cut.top - _UNDER_THE_CUT - result.site.frame.origin[2] if cut and room.uid in cut.rooms else None,
+        plan_width=cut.width if cut and room.uid in cut.rooms else 0.0,
     )
+
+
+def is_in_front(scene: Scene, room: Room) -> bool:
+    """Return whether a room's results show through the building. Only one storey's do, or they would overlap."""
+    if cut := plan.cut_in(scene.session_uid):
+        return room.uid in cut.rooms
+    active = storage.active_room(scene) or room
+    return settings_of(scene).display.in_front and abs(floor_of(room) - floor_of(active)) <= SPLIT_LEVEL
 
 
 def _has_legend(scene: Scene, room: Room, cut: plan.Cut | None) -> bool:

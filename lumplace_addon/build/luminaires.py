@@ -16,14 +16,16 @@ from ...engine.report.schedule import rim
 from ..read.evaluated import unit_scale
 from ..read.places import placement_of
 from ..state import storage, tags
-from ..state.properties import Room, settings_of, settings_of_luminaire
-from . import lights, plan
+from ..state.properties import Room, settings_of_luminaire
+from . import lights
 from .blocks import add_node, fill_mesh, fresh_nodes, new_object, remove, results_collection, shared
+from .looks import is_in_front
 
 # A luminaire is usually flush with the ceiling, so its face and lights sit this far below its centre.
 _FACE_DROP = 0.003
 _LIGHT_DROP = 0.006
 _SOLID_RADIUS = 1.0
+_AMBER = (1, 0.72, 0.25, 1)  # in Solid mode
 
 
 def place_layout(scene: Scene, room: Room, layout: Layout) -> None:
@@ -56,7 +58,7 @@ def add_luminaire(scene: Scene, collection: Collection, room_id: str, placement:
         obj[tags.LAYER], obj[tags.ON_WALL] = placement.layer, placement.on_wall
     obj.location = [value / scale for value in (placement.x, placement.y, placement.z)]
     obj.rotation_euler = [math.radians(angle) for angle in (placement.roll, placement.tilt, placement.rotation)]
-    obj.lock_scale, obj.color = (True, True, True), (1, 0.72, 0.25, 1)
+    obj.lock_scale, obj.color = (True, True, True), _AMBER
     # The face glows for the camera and in mirrors only: the lights do the lighting, and bodies block none of it.
     obj.visible_shadow = obj.visible_diffuse = obj.visible_volume_scatter = False
     if placement.level < 1 or placement.locked:
@@ -71,7 +73,7 @@ def fit_out(scene: Scene, room: Room) -> None:
     Nothing is written that is already right, so this causes no update when nothing has changed.
     """
     scale = unit_scale(scene)
-    in_front = settings_of(scene).display.in_front or plan.cut_in(scene.session_uid) is not None
+    in_front = is_in_front(scene, room)
     bodies = tags.objects_of(scene, room.uid, tags.LUMINAIRE)
     parts: dict[Object | None, list[Object]] = {}
     for part in tags.objects_of(scene, room.uid, tags.LIGHT, tags.SOLID):
@@ -144,6 +146,7 @@ def _body(luminaire: Luminaire, scale: float) -> Any:
 
 def _housing() -> Material:
     material = bpy.data.materials.new("LumPlace Housing")
+    material.diffuse_color = _AMBER
     tree = fresh_nodes(material)
     add_node(tree, "OutputMaterial", {0: add_node(tree, "BsdfDiffuse", {"Color": (0.8, 0.8, 0.8, 1)}).outputs[0]})
     return material

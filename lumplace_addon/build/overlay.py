@@ -11,18 +11,19 @@ from ...engine.report.isolux import isolux_lines
 from ...engine.report.labels import Labels
 from ...engine.report.schedule import STALE, footprints
 from ..state.properties import DisplaySettings
-from .looks import DARK, RED, WHITE, Look
+from .looks import Look
 from .sketch import Colour, Sketch
+from .swatches import BLUE, DARK, RED, WHITE
 
 _DIAMOND = np.array([[-1, 0], [0, -1], [1, 0], [0, 1]])
 _AROUND = np.array(
     [(0, 1), (0, -1), (2.4, 0), (-2.4, 0), (0, 2.2), (0, -2.2), (2.4, 1.5), (-2.4, -1.5), (0, 3.5), (0, -3.5)]
 )
-_BLUE = (0.35, 0.7, 1.0)
 _MOST_VALUES, _MOST_AVOIDED = 300, 400
 _LIGHT = 0.55  # of the scale, from which the colours are light enough for dark text
 _LONG_LINE = 60  # sides, from which an isolux line has its value twice
 _NAME_SIZE = 0.42  # m, so that a room's name can be read on the plan of its storey
+_NAME_SHARE = 1 / 55  # of a wide plan
 
 
 class _Writer:
@@ -52,7 +53,8 @@ def overlay_of(result: Result, display: DisplaySettings, look: Look) -> Sketch:
     writer = _Writer(sketch, result)
     _areas(sketch, result, look)
     if look.is_among_others:
-        scale = max(min(_NAME_SIZE, outline.size.max() / (0.6 * len(result.name) + 1)) / size, 1)
+        wanted = max(_NAME_SIZE, look.plan_width * _NAME_SHARE)
+        scale = max(min(wanted, outline.size[0] / (0.55 * len(result.name) + 0.3)) / size, 1)
         writer.write(
             inmost(outline), result.name[:24], WHITE, scale, DARK if result.assessment.meets else RED, always=True
         )
@@ -69,9 +71,7 @@ def overlay_of(result: Result, display: DisplaySettings, look: Look) -> Sketch:
         sides = isolux_lines(site, palette.maintained_picture(result), level)
         sketch.lines(sides, 0.06, DARK)
         for spots in () if display.values else np.array_split(sides[:, 0], 1 + (len(sides) > _LONG_LINE)):
-            writer.write(
-                spots[len(spots) // 2 :: 4][:12], words, DARK if level > _LIGHT * look.top else WHITE, 0.75, None
-            )
+            writer.write(spots[len(spots) // 2 :: 4][:12], words, DARK if level > _LIGHT * look.top else WHITE, 1, None)
     for index, wall in enumerate(
         walls_of(outline) if look.has_legend and not (display.values and result.walls) else ()
     ):
@@ -94,8 +94,11 @@ def _areas(sketch: Sketch, result: Result, look: Look) -> None:
     if look.text_height is not None:  # in a plan, walls are seen edge on
         sketch.lines(site.outline.segments, 0.06 / sketch.size, DARK)
         sketch.lines(site.features.furniture, 0.015 / sketch.size, WHITE)
-        for sides, colour in ((site.features.doors, WHITE), (site.features.windows, _BLUE)):
+        for sides, colour in ((site.features.doors, WHITE), (site.features.windows, BLUE)):
             sketch.lines(sides, 0.07 / sketch.size, colour, 2)
+        for placement, loop in zip(result.layout, footprints(result), strict=True):
+            if placement.z - site.frame.origin[2] > look.text_height:  # over the cut, as in a room of two storeys
+                sketch.lines(np.stack([loop, np.roll(loop, 1, axis=0)], axis=1), 0.03 / sketch.size, WHITE, 2)
 
 
 def _points(sketch: Sketch, result: Result, display: DisplaySettings, look: Look) -> None:

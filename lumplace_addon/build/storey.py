@@ -14,11 +14,11 @@ from ..read.evaluated import unit_scale
 from ..state import storage, tags
 from ..state.properties import settings_of
 from . import plan
-from .blocks import fill_mesh, new_object, purge, remove, shared
-from .false_colour import flat_material, paint
-from .looks import DARK, WHITE, look_of
+from .blocks import fill_mesh, new_object, purge, remove
+from .looks import look_of
 from .overlay import legend
 from .sketch import Sketch
+from .swatches import DARK, WHITE, paint
 
 _TEXT_SHARE = 1 / 60  # of the storey's width
 _MEANINGS = ["under U0", "under Em"]
@@ -68,7 +68,6 @@ def draw_storey(scene: Scene) -> None:
 
 def _new_object(scene: Scene) -> Any:
     mesh = tags.mark(bpy.data.meshes.new("Storey Legend"), tags.SHARED)
-    mesh.materials.append(shared(bpy.data.materials, "false colour", flat_material))
     obj = new_object(scene.collection, "Storey Legend", mesh, tags.STOREY, tags.STOREY)
     obj.hide_render = obj.hide_select = obj.show_in_front = True
     return obj

@@ -38,11 +38,11 @@ def redraw_sidebars() -> None:
 
 
 def show_colours() -> None:
-    """Make Solid mode show colour attributes, without the highlights that would wash them out."""
+    """Make Solid mode show textures, and so false colours, without the highlights that would wash them out."""
     for area in viewports():
         shading = area.spaces.active.shading
-        if shading.type == "SOLID" and shading.color_type != "VERTEX":
-            shading.color_type, shading.show_specular_highlight = "VERTEX", False
+        if shading.type == "SOLID" and shading.color_type not in ("TEXTURE", "VERTEX"):
+            shading.color_type, shading.show_specular_highlight = "TEXTURE", False
 
 
 def shade_flat(flat: bool) -> None:

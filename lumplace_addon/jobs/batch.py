@@ -1,7 +1,5 @@
 """A run over many rooms: the scene is read once, and only rooms that are out of date are worked on."""
 
-from dataclasses import replace
-
 from bpy.types import Scene
 
 from ...engine.base.errors import LumPlaceError
@@ -16,7 +14,6 @@ from ...engine.design.solve import Outcome
 from ...engine.design.twins import kinship
 from ...engine.geometry.layout import same_light
 from ...engine.geometry.surfaces import Model
-from ..read.brief import read_brief
 from ..read.geometry import read_model
 from ..read.places import marker_objects
 from ..state import storage
@@ -41,7 +38,7 @@ def run_rooms(batch: Batch, scene_id: int, room_ids: list[str], work: str, worke
         if scene and (room := storage.room_by_id(scene, room_id)):
             try:
                 pipeline.require_enabled(scene, room)
-                brief = _near(read_brief(scene, room, model=model))
+                brief = pipeline.brief_from(scene, room, model)
                 if current := _current(room, brief, work):
                     batch.current.append(room_id)
                     done += [(kinship(brief), current)] * bool(current.search and work != EVALUATE)
@@ -68,11 +65,6 @@ def _whole_model(scene: Scene) -> Model | None:
         return read_model(scene, marker_objects(scene))
     except LumPlaceError:
         return None
-
-
-def _near(brief: Brief) -> Brief:
-    enclosure = brief.location.enclosure()
-    return replace(brief, model=brief.model.near(enclosure.frame, enclosure.reach)) if enclosure else brief
 
 
 def _current(room: Room, brief: Brief, work: str) -> Result | None:

@@ -46,7 +46,14 @@ def add_spaces(scene: Scene, spaces: list[Object]) -> list[Room]:
             room.skip_reason = (
                 "The model marks it as out of doors." if facts.is_external else "It is a gross area over other rooms."
             )
+    _show_first(scene, added)
     return added
+
+
+def _show_first(scene: Scene, added: list[Room]) -> None:
+    if first := next((room for room in added if not room.skip), None):
+        with quietly():
+            settings_of(scene).active_index = list(settings_of(scene).rooms).index(first)
 
 
 def guess(scene: Scene, some: list[Room]) -> None:
@@ -118,4 +125,5 @@ def add_found(scene: Scene, storeys: list[Found]) -> list[Room]:
         raise RoomError("No new room was found on this storey. Put the 3D cursor on another, or add a room by hand.")
     added = list(settings_of(scene).rooms)[-count:]
     guess(scene, added)
+    _show_first(scene, added)
     return added

@@ -162,11 +162,19 @@ def _follow_result(scene: Scene, room: Room, result: Result, layout: Layout) -> 
     pipeline.show(scene, room, result)
 
 
-def check(scene_id: int, only: Container[str] | None = None) -> Steps[None]:
-    """Mark each room's result as out of date, or as current again, by comparing its brief with the present one."""
+def rooms_with_results(scene: Scene) -> list[str]:
+    """Return the ids of the rooms that have results, with the one that the sidebar shows first."""
+    active = storage.active_room(scene)
+    return [room.uid for room in sorted(settings_of(scene).rooms, key=lambda room: room != active) if room.revision]
+
+
+def check(scene_id: int, only: Container[str] | None = None, checked: set[str] | None = None) -> Steps[None]:
+    """Mark each room's result as out of date, or as current again, by comparing its brief with the present one.
+
+    Each room's id is added to `checked` as soon as that is known.
+    """
     scene = pipeline.scene_by_id(scene_id)
-    room_ids = [room.uid for room in settings_of(scene).rooms if room.revision] if scene else []
-    room_ids = [each for each in room_ids if only is None or each in only]
+    room_ids = [each for each in rooms_with_results(scene) if only is None or each in only] if scene else []
     if scene is None or not room_ids:
         return
     model = read_model(scene, marker_objects(scene))
@@ -175,6 +183,8 @@ def check(scene_id: int, only: Container[str] | None = None) -> Steps[None]:
         if found := _find(scene_id, room_id):
             mark(*found, _change(*found, model))
             _update_remarks(found[1], model)
+        if checked is not None:
+            checked.add(room_id)
 
 
 def mark(scene: Scene, room: Room, reason: str) -> None:
@@ -204,15 +214,15 @@ def settled(scene_id: int, room_ids: list[str]) -> Steps[None]:
 def repaint(scene_id: int) -> Steps[None]:
     """Draw those rooms anew whose colours are on another scale than the present one."""
     scene = pipeline.scene_by_id(scene_id)
-    for room_id in [room.uid for room in settings_of(scene).rooms if room.revision] if scene else []:
+    if scene:
+        draw_storey(scene)
+    for room_id in rooms_with_results(scene) if scene else []:
         if (found := _find(scene_id, room_id)) and not is_painted(*found):
             with contextlib.suppress(LumPlaceError):  # the Results panel shows it
                 if result := storage.result_of(found[1]):
                     draw_plane(*found, result)
                     fit_out(*found)
             yield TICK
-    if scene := pipeline.scene_by_id(scene_id):
-        draw_storey(scene)
 
 
 def _change(scene: Scene, room: Room, model: Model) -> str:
@@ -220,7 +230,7 @@ def _change(scene: Scene, room: Room, model: Model) -> str:
         result = storage.result_of(room)
         if result is None:
             return ""
-        brief = read_brief(scene, room, model=model)
+        brief = pipeline.brief_from(scene, room, model)
     except LumPlaceError as error:
         return str(error)
     present = fingerprint_of(brief, geometry_key(brief, result.site.frame, result.site.box))

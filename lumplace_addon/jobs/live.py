@@ -5,6 +5,7 @@ With nothing changing, no timer is registered and nothing runs.
 
 import contextlib
 import time
+from collections.abc import Iterator
 from typing import Any
 
 import bpy
@@ -22,8 +23,8 @@ from ..state import storage, tags
 from ..state.properties import Room, layers_of, settings_of
 from ..state.quiet import is_quiet
 from . import freshness, pipeline, studies
+from .pace import Pace
 
-STEP_SECONDS = 0.03  # about a frame, so that the viewport stays usable
 # Reading the whole scene on every mouse move would slow modelling, so that waits for a pause.
 _PAUSE_SECONDS = 0.3
 _NO_ROOM = "-"  # as a subject, where '' stands for all
@@ -48,6 +49,8 @@ class _Pending:
         self.subject: tuple[int, str] = (0, "")
         self.signatures: dict[int, tuple[object, ...]] = {}
         self.errors: dict[tuple[int, str], str] = {}
+        self.checked: set[str] = set()
+        self.pace = Pace()
 
 
 _pending = _Pending()
@@ -56,7 +59,8 @@ _pending = _Pending()
 def is_updating(scene: Scene, room: Room) -> bool:
     """Return whether a room's figures may be about to change."""
     key = scene.session_uid, room.uid
-    busy = _pending.work is not None and _pending.subject in (key, (key[0], ""))
+    is_unchecked = _pending.subject == (key[0], "") and room.uid not in _pending.checked
+    busy = _pending.work is not None and (_pending.subject == key or is_unchecked)
     return busy or key in _pending.rooms or key[0] in _pending.checks
 
 
@@ -101,9 +105,17 @@ def targets_changed(scene: Scene, room: Room) -> None:
         repaint_soon(scene)
 
 
+@contextlib.contextmanager
+def unwatched(scene: Scene) -> Iterator[None]:
+    """Let a result be placed without a new look at every other room, which it cannot have changed."""
+    with evaluated.unwatched(scene):
+        yield
+    _pending.signatures[scene.session_uid] = _signature(scene)
+
+
 def step() -> float | None:
     """Work for a moment. Return the seconds until there is more to do, or None."""
-    deadline = time.monotonic() + STEP_SECONDS
+    deadline = _pending.pace.deadline()
     while time.monotonic() < deadline:
         if _pending.work is None and not _start_next():
             break
@@ -115,7 +127,8 @@ def step() -> float | None:
             _pending.work = None
             _give_up(error)
     views.redraw_sidebars()
-    if _pending.work or _pending.rooms or _pending.repaints:
+    _pending.pace.pause(has_more := bool(_pending.work or _pending.rooms or _pending.repaints))
+    if has_more:
         return 0.001
     return max(min(_pending.checks.values()) - time.monotonic(), 0.001) if _pending.checks else None
 
@@ -131,16 +144,16 @@ def _start_next() -> bool:
         _pending.work = freshness.repaint(_pending.subject[0])
     elif due:
         del _pending.checks[due[0]]
-        _pending.subject = (due[0], "")
+        _pending.subject, _pending.checked = (due[0], ""), set()
         _pending.work = _check_and_follow(due[0])
     return _pending.work is not None
 
 
 def _check_and_follow(scene_id: int) -> Steps[None]:
     _pending.errors = {key: message for key, message in _pending.errors.items() if key[0] != scene_id}
-    yield from freshness.check(scene_id)
+    yield from freshness.check(scene_id, checked=_pending.checked)
     if scene := pipeline.scene_by_id(scene_id):
-        _pending.rooms.update({(scene_id, room.uid): None for room in settings_of(scene).rooms if room.revision})
+        _pending.rooms.update({(scene_id, uid): None for uid in freshness.rooms_with_results(scene)})
         _pending.repaints.add(scene_id)
 
 
@@ -174,7 +187,8 @@ def _signature(scene: Scene) -> tuple[object, ...]:
         excluded.append(layer.exclude or layer.collection.hide_render)
     simplified = render.use_simplify, render.simplify_subdivision_render, render.simplify_child_particles_render
     counts = [(each.session_uid, len(each.objects)) for each in scenes]
-    return counts, scene.unit_settings.scale_length, scene.frame_current, excluded, simplified
+    units = scene.unit_settings.scale_length, scene.unit_settings.system
+    return counts, units, scene.frame_current, excluded, simplified
 
 
 @persistent
@@ -234,5 +248,6 @@ def _drop_work() -> None:
     if _pending.work:
         _pending.work.close()
     _pending.work = None
+    _pending.pace.pause(has_more=False)
     for each in (_pending.rooms, _pending.checks, _pending.errors, _pending.repaints):
         each.clear()

@@ -16,10 +16,12 @@ from ...engine.base.errors import LumPlaceError, OpenAirError
 from ...engine.base.steps import Progress, Steps, stage
 from ...engine.building.errands import Failure
 from ...engine.design import solve
+from ...engine.design.brief import Brief
 from ...engine.design.fingerprint import grid_key
 from ...engine.design.result import Result
 from ...engine.design.solve import Outcome
 from ...engine.geometry.layout import Layout, same_light
+from ...engine.geometry.surfaces import Model
 from ..build import blocks, views
 from ..build.false_colour import draw_plane
 from ..build.grid import place_grid
@@ -53,6 +55,13 @@ Job = Callable[[Scene, Room], Steps[Outcome]]
 def scene_by_id(scene_id: int) -> Scene | None:
     """Return a scene by its `session_uid`, or None if it is gone."""
     return next((scene for scene in bpy.data.scenes if scene.session_uid == scene_id), None)
+
+
+def brief_from(scene: Scene, room: Room, model: Model | None) -> Brief:
+    """Return a room's brief with just the part of the whole scene's model that reading it alone would give."""
+    brief = read_brief(scene, room, model=model)
+    enclosure = brief.location.enclosure()
+    return replace(brief, model=brief.model.near(enclosure.frame, enclosure.reach)) if enclosure else brief
 
 
 def optimize_room(scene: Scene, room: Room) -> Steps[Outcome]:
@@ -173,9 +182,8 @@ def show(scene: Scene, room: Room, result: Result, places: bool = False) -> Resu
         blocks.unshare(scene, room)
         place_layout(scene, room, result.layout)
         show_found(room, result)
-    else:
-        fit_out(scene, room)
     storage.store(room, result)
+    fit_out(scene, room)
     draw_plane(scene, room, replace(result, stale=bool(room.stale)))
     blocks.purge()
     return result

@@ -46,9 +46,9 @@ def show_plan(scene: Scene, room: Room, area: Any, whole: bool) -> None:
         site = Enclosure(site.frame, outline_of([np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]])]), site.height)
     views.look_down(scene, area, site)
     bottom = level - _UNDER_THE_FLOOR
-    plan.enter(
-        plan.Cut(scene.session_uid, name, frozenset(each.uid for each in own), bottom, top), area, unit_scale(scene)
-    )
+    ids, width = frozenset(each.uid for each in own), float(site.outline.size.max())
+    width = shown.width if not whole and (shown := plan.cut_in(scene.session_uid)) and shown.storey == name else width
+    plan.enter(plan.Cut(scene.session_uid, name, ids, bottom, top, width), area, unit_scale(scene))
     if results:
         views.show_colours()
     live.repaint_soon(scene)

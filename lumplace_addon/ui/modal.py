@@ -30,7 +30,7 @@ class Modal(Operator):
         raise NotImplementedError
 
     def keep_up(self, scene: Scene) -> bool:
-        """Put one part that is ready in the scene, and return whether there was any."""
+        """Put the parts that are ready in the scene, and return whether there were any."""
         return False
 
     def interrupted(self, scene: Scene) -> str:

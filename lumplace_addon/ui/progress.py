@@ -8,7 +8,7 @@ from bpy.app.handlers import persistent
 
 from ...engine.base.steps import Progress, Steps
 from ..build import views
-from ..jobs.live import STEP_SECONDS
+from ..jobs.pace import STEP_SECONDS, Pace
 from .context import Context
 
 _SHOW_SECONDS = 0.25
@@ -24,6 +24,7 @@ class Run:
         self.value: Any = None
         self.timer: Any = None
         self._shown = 0.0
+        self._pace = Pace(STEP_SECONDS * 2 / 3)
 
     def is_due_to_show(self) -> bool:
         """Return True a few times a second. Redrawing after every step would take longer than the work."""
@@ -33,7 +34,7 @@ class Run:
 
     def advance(self) -> None:
         """Work for about one frame."""
-        deadline, before = time.monotonic() + STEP_SECONDS * 2 / 3, self.progress
+        deadline, before = self._pace.deadline(), self.progress
         try:
             while not self.is_done and time.monotonic() < deadline:
                 now = next(self.steps)
@@ -41,6 +42,7 @@ class Run:
                 self.progress = before = Progress(now.share, now.stage or before.stage, best, now.subject)
         except StopIteration as stop:
             self.is_done, self.value = True, stop.value
+        self._pace.pause()
 
 
 current: Run | None = None

@@ -11,7 +11,6 @@ from ...engine.report.exports import FORMATS
 from ...engine.report.summary import glare_lines
 from ...engine.standard.criteria import Criterion
 from ...engine.standard.targets import NOT_CHECKED
-from ..build import plan
 from ..jobs import freshness, live
 from ..state import storage
 from ..state.imperial import units_of
@@ -33,8 +32,6 @@ class LUMPLACE_PT_results(Panel):
         if result is None:
             waiting = "Evaluating…" if updating else "None yet. Press Optimize."
             paragraph(layout, context, live.error_of(context.scene, room) or waiting)
-            if any(each.revision for each in settings_of(context.scene).rooms):
-                _hand_over(layout, context)
             return
         figures, box, units = result.assessment, layout.box(), units_of(context.scene)
         if len(settings_of(context.scene).rooms) > 1:
@@ -66,7 +63,6 @@ class LUMPLACE_PT_results(Panel):
             if figures.watts is None
             else units.text(f"{figures.watts:.0f} W, {figures.power_density:.2f} W/m²"),
         )
-        _hand_over(layout, context)
         if result.shades and not room.stale:
             layout.operator("lumplace.leave_out_shades", icon="SELECT_SUBTRACT")
         for index, offer in enumerate(() if room.stale else result.offers):
@@ -75,18 +71,6 @@ class LUMPLACE_PT_results(Panel):
         notes = [text for text in result.advice if all(text != offer.text for offer in result.offers)]
         for text in () if room.stale else notes[:_MOST_NOTES]:
             note(layout, context, text, "INFO")
-
-
-def _hand_over(layout: UILayout, context: Context) -> None:
-    """Draw the buttons for the plan and the documents, which are for the whole project if it has several rooms."""
-    is_building, row = len(settings_of(context.scene).rooms) > 1, layout.row(align=True)
-    if plan.cut_in(context.scene.session_uid):
-        row.operator("lumplace.leave_plan", text="Plan", icon="VIEW_ORTHO", depress=True)
-    else:
-        row.operator("lumplace.plan_view", text="Plan", icon="VIEW_ORTHO").whole_storey = is_building
-    for kind, label in {"report": "Report", "ifc": "IFC"}.items() if is_building else [("report", "Report")]:
-        button = row.operator("lumplace.export", text=label)
-        button.kind, button.all_rooms = kind, is_building
 
 
 class _Detail(Expert):

@@ -38,11 +38,17 @@ class _Running(Modal):
         return bool(self._ids) and not {room.uid for room in settings_of(scene).rooms}.intersection(self._ids)
 
     def keep_up(self, scene: Scene) -> bool:
-        return len(self._ids) > 1 and self._place_next(scene)
+        if len(self._ids) < 2 or self._placed == len(self._batch.outcomes):
+            return False
+        with live.unwatched(scene):
+            while self._place_next(scene):
+                pass
+        return True
 
     def interrupted(self, scene: Scene) -> str:
-        while self.keep_up(scene):
-            pass
+        self.keep_up(scene)
+        if self._placed:
+            self._note_failures(scene)
         live.check_soon(scene)
         return f"{counted(self._placed, 'finished room')} kept" * bool(self._placed)
 
@@ -55,8 +61,7 @@ class _Running(Modal):
             for uid, each in self._batch.failures.items()
             if uid in rooms and not each.is_skipped
         }
-        for uid in rooms.keys() & self._batch.failures.keys():
-            pipeline.note_failure(rooms[uid], self._batch.failures[uid])
+        self._note_failures(scene)
         if not (self._placed or self._batch.current):
             raise LumPlaceError(
                 next((f"{name}: {reason}" for name, reason in failed.items()), "There is no room to work on.")
@@ -74,6 +79,11 @@ class _Running(Modal):
             message = f"{result.assessment.verdict}: {headline(result.assessment, units_of(scene))}"
             message += ". See the warnings under Results" * bool(result.warnings)
         self.report({"INFO" if passed == len(lit) and not failed else "WARNING"}, message)
+
+    def _note_failures(self, scene: Scene) -> None:
+        for uid, failure in self._batch.failures.items():
+            if room := storage.room_by_id(scene, uid):
+                pipeline.note_failure(room, failure)
 
     def _place_next(self, scene: Scene) -> bool:
         for outcome in self._batch.outcomes[self._placed : self._placed + 1]:

@@ -1,4 +1,4 @@
-"""The sidebar's panels up to the search, in the order of the work."""
+"""The sidebar's panels for setting rooms up and running them. Optimize comes early, so that it needs no scrolling."""
 
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..state.properties import Room, active_layer, settings_of
 from . import progress
 from .context import Context
 from .layers import LUMPLACE_PT_pattern, layer_list
+from .overview import overview
 from .table import filters
 from .types import type_menu
 from .widgets import Expert, Icon, Panel, fields, note, optional, pair, paragraph, picture, setting
@@ -84,6 +85,8 @@ class LUMPLACE_PT_room(Panel):
         row.operator("lumplace.add_room", text="" if room else "Add Room at Cursor", icon="CURSOR").source = "cursor"
         if not has_spaces:
             row.operator("lumplace.find_rooms", text="" if room else "Find the Storey's Rooms", icon="VIEWZOOM")
+        if not (has_spaces or room):
+            row.operator("lumplace.find_rooms", text="Find All Rooms", icon="MOD_BUILD").all_storeys = True
         if room:
             row.operator("lumplace.remove_room", text="", icon="REMOVE")
             if room.skip or room.failure:
@@ -285,12 +288,15 @@ class LUMPLACE_PT_optimize(Panel):
             return
         row = layout.row()
         row.scale_y = 1.5
-        row.operator("lumplace.optimize", text="Compare" if room.compare else "Optimize", icon="PLAY")
         if len(settings_of(context.scene).rooms) > 1:
-            button = layout.operator("lumplace.optimize", text="Optimize All Rooms")
+            button = row.operator("lumplace.optimize", text="Optimize All Rooms", icon="PLAY")
             button.all_rooms = button.only_outdated = True
+            layout.operator("lumplace.optimize", text="Compare in This Room" if room.compare else "Optimize This Room")
+        else:
+            row.operator("lumplace.optimize", text="Compare" if room.compare else "Optimize", icon="PLAY")
         if context.mode != "OBJECT":
             paragraph(layout, context, "Return to Object Mode first.", "INFO")
+        overview(layout, context, room)
 
 
 class LUMPLACE_PT_search(Expert):
@@ -343,6 +349,8 @@ CLASSES = (
     LUMPLACE_PT_names,
     LUMPLACE_PT_grid,
     LUMPLACE_PT_reflectances,
+    LUMPLACE_PT_optimize,
+    LUMPLACE_PT_search,
     LUMPLACE_PT_luminaire,
     LUMPLACE_PT_pattern,
     LUMPLACE_PT_ratings,
@@ -351,6 +359,4 @@ CLASSES = (
     LUMPLACE_PT_tasks,
     LUMPLACE_PT_exclusions,
     LUMPLACE_PT_types,
-    LUMPLACE_PT_optimize,
-    LUMPLACE_PT_search,
 )

@@ -87,9 +87,12 @@ class LUMPLACE_UL_rooms(bpy.types.UIList):
         )
         layout.active = not room.skip
         if self.list_id != _WIDE:
+            if len(data.rooms) > 1:
+                layout = layout.split(factor=0.34 if room.long_name else 0.45, align=True)
             layout.prop(room, "name", text="", emboss=False, icon=icon)
             if len(data.rooms) > 1:
-                layout.label(text=kind, translate=False)
+                layout = layout.row(align=True)
+                layout.label(text=room.long_name or kind, translate=False)
             row = layout.row()
             row.alignment = "RIGHT"
             row.label(text=em, translate=False)
@@ -134,13 +137,13 @@ class LUMPLACE_MT_storeys(bpy.types.Menu):
             self.layout.operator("lumplace.show_storey", text=name, translate=False).storey = name
 
 
-def filters(layout: UILayout, scene: Scene) -> None:
+def filters(layout: UILayout, scene: Scene, is_wide: bool = False) -> None:
     """Draw the table's filters."""
     table, row = settings_of(scene).table, layout.row(align=True)
     row.menu("LUMPLACE_MT_storeys", text=table.storey or "All Storeys", translate=False)
-    row.prop(table, "only_failing", text="", icon="CANCEL")
+    row.prop(table, "only_failing", text="Failing" * is_wide, icon="CANCEL")
     if table.only_unknown or building.unknown(scene):
-        row.prop(table, "only_unknown", text="", icon="QUESTION")
+        row.prop(table, "only_unknown", text="Unknown Type" * is_wide, icon="QUESTION")
 
 
 class ShowStorey(Operator):
@@ -173,7 +176,7 @@ class RoomTable(Operator):
     def draw(self, context: Context) -> None:
         layout: Any = self.layout
         settings, row = settings_of(context.scene), layout.row()
-        filters(row, context.scene)
+        filters(row, context.scene, True)
         for cell, (title, _) in zip(_cells(layout.row()), _COLUMNS, strict=True):
             cell.label(text=title)
         layout.template_list(
@@ -274,7 +277,7 @@ class CopySettings(Operator):
 
 
 class FindRooms(Modal):
-    """Find every enclosed room on the storey that the 3D cursor is on, and add them to the list"""
+    """Find every enclosed room on the storey that the 3D cursor is on, or on all, and add them to the list"""
 
     bl_idname, bl_label = "lumplace.find_rooms", "Find Rooms"
     needs = ("object_mode", "idle")

@@ -11,6 +11,7 @@ from ...engine.standard.presets import PRACTICE, PRESETS, US_PRACTICE
 from ..jobs import live, types
 from ..read.identity import type_key, type_name
 from ..state.declaring import declared
+from ..state.imperial import units_of
 from ..state.properties import Room, settings_of
 from .base import Operator
 from .context import Context
@@ -66,7 +67,8 @@ class SetType(Operator):
     @classmethod
     def description(cls, context: Context, properties: Any) -> str:
         own = PRESETS.get(properties.key)
-        return f"{own.title}: {own.lux:g} lx, U0 {own.u0:g}" if own else str(cls.__doc__)
+        units = units_of(context.scene)
+        return f"{own.title}: {units.figure(own.lux, 'lx')}, U0 {own.u0:g}" if own else str(cls.__doc__)
 
     def act(self, context: Context, room: Room) -> None:
         for each in edited_rooms(context.scene, room, self.ticked):
