@@ -44,11 +44,11 @@ def other_rows(brief: Brief, result: Result) -> dict[str, Brief]:
         return {}
     fixed, found, others = drawn.choices, records[0].found, dict[str, Choices]()
     kept = replace(fixed, direction=found.direction) if drawn.kind == "rows" else fixed
-    for axis, lines in (("across", "row"), ("along", "column"))[: 1 if drawn.kind == "rows" else 2]:
-        count = getattr(found, axis).count
-        for step, word in ((1, "more"), (-1, "fewer")) if count and not getattr(fixed, axis) else ():
-            if count + step:
-                others[f"one {lines} {word}"] = replace(kept, **{axis: Fixed(count + step)})
+    for step, word in ((1, "more"), (-1, "fewer")):
+        if found.across.count and found.across.count + step and not fixed.across:
+            others[f"one row {word}"] = replace(kept, across=Fixed(found.across.count + step))
+        if found.along.count and found.along.count + step and not fixed.along and drawn.kind != "rows":
+            others[f"one column {word}"] = replace(kept, along=Fixed(found.along.count + step))
     if drawn.kind == "rows" and not fixed:
         others["rows turned"] = Choices(direction=((found.direction or 0) + 90) % 180)
     return {label: replace(brief, arrangement=replace(drawn, choices=each)) for label, each in others.items()}

@@ -128,7 +128,7 @@ def _all_layers(study: Study, brief: Brief, starts: list[Start], spacing: float 
     free = replace(brief, grid_spec=replace(brief.grid_spec, mounting="free"))
     other = yield from stage(_layers(study, free, (yield from set_layers_up(study, free)), spacing), 0.8, 1)
     other_misses, layout = len(other.result.assessment.missed), other.result.layout
-    is_cleaner = other_misses == misses and other.result.option.is_regular and len(layout) < len(option.layout)
+    is_cleaner = other_misses == misses and other.result.option.is_regular and len(layout) <= len(option.layout)
     return other.noting(_TILES_SPOIL_LAYERS) if other_misses < misses or is_cleaner else best
 
 

@@ -29,10 +29,10 @@ def _row(result: DaylightResult) -> list[str]:
         result.name + f" ({STALE.lower()})" * result.stale,
         f"{result.median_factor:.1f}%",
         level_text(result.level),
-        level_text(year and year.level),
+        level_text(year.level if year else None),
         f"{year.sda:.0%}" if year else "–",
-        figure(energy and energy.uncontrolled_kwh),
-        figure(energy and energy.controlled_kwh),
+        figure(energy.uncontrolled_kwh if energy else None),
+        figure(energy.controlled_kwh if energy else None),
     ]
 
 

@@ -22,14 +22,15 @@ def report(project: Project) -> Steps[bytes]:
     """Return the report for one room or a building."""
     results, units, lines = project.results, project.units, total_schedule(project.results)
     first = (project.rooms or project.daylight)[0]
-    limits = quiet(_LIMITS, f"Not checked: {', '.join(NOT_CHECKED)}.", f"Computed with LumPlace {first.version}.")
+    unchecked = [each for each in NOT_CHECKED if each != "daylight" or not project.daylight]
+    limits = quiet(_LIMITS, f"Not checked: {', '.join(unchecked)}.", f"Computed with LumPlace {first.version}.")
     parts: list[tuple[str, str, str]] = []  # each section's id, its line in the contents, and its body
     if results and project.is_building:
         yield from _building(project, parts, limits)
     elif results:
         title = quiet(" · ".join(value for _, value in building.title_block(project)))
         parts += [("cover", "", building.cover(project))] * bool(project.cover)
-        parts.append(("room", "", f'<div class="room">{title}{room_page(results, "", units)}{limits}</div>'))
+        parts.append(("room", "", f'<div class="room">{title}{room_page(results, "", units, spare=6)}{limits}</div>'))
     yield from _daylight(project, parts)
     for line in lines:
         yield Progress(0.9, "Writing the data sheets")

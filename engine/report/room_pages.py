@@ -24,8 +24,10 @@ _LINE_LENGTH = 125  # characters
 _MOST_NAMED = 8  # rooms in a heading
 
 
-def room_page(group: list[Result], sheet: str, units: Units, said_elsewhere: Container[str] = ()) -> str:
-    """Return the page for a room, or for like rooms with one layout, whose first is drawn."""
+def room_page(
+    group: list[Result], sheet: str, units: Units, said_elsewhere: Container[str] = (), spare: int = 1
+) -> str:
+    """Return the page for a room, or for like rooms with one layout, whose first is drawn. It leaves `spare` lines."""
     result, figures = group[0], group[0].assessment
     warnings = [
         units.text(text)
@@ -37,7 +39,8 @@ def room_page(group: list[Result], sheet: str, units: Units, said_elsewhere: Con
     facts = _facts(result, units)
     boards = boards_of(result)
     lines = (
-        len(criteria) / 2
+        spare
+        + len(criteria) / 2
         + len(schedule(result))
         + len(group) / 2 * (len(group) > 1)
         + 2 * (bool(notes) + bool(warnings))

@@ -136,9 +136,9 @@ def result_text(result: Result, units: Units = METRIC) -> str:
         lines += [f"  {result.screens_text}", f"  Not checked: {', '.join(NOT_CHECKED)}"]
     for option in result.options if len(result.options) > 1 else ():
         other = result.assess(option)
-        lines.append(
-            f"  {'*' if option is result.option else '-'} {option.label}: {headline(other, units)}. {other.verdict}"
-        )
+        energy = "" if option.controlled_kwh is None else f", {option.controlled_kwh:,.0f} kWh a year under control"
+        bullet = "*" if option is result.option else "-"
+        lines.append(f"  {bullet} {option.label}: {headline(other, units)}{energy}. {other.verdict}")
     for offer in result.offers:
         walls = f" walls={','.join(str(index + 1) for index in offer.walls)}" * bool(offer.walls)
         lines.append(f"  Try adding: --layer {offer.kind} generic:{offer.product} mounting=free{walls}")

@@ -8,14 +8,13 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ...base.steps import Steps
-from ...geometry.layout import Layout
 from ...geometry.outline import Outline
 from ...search.patterns.placing import Candidate
 from ...search.patterns.seeds import RUNG, Seeds, rungs
 from ...standard.survey import Survey
 from ..task import SearchTask
 from ..tidy import PatternSearch, record_of, start_patterns
-from .family import Family, ProductLight, Variant
+from .family import Family, Member, ProductLight, Variant
 
 _FIRST_TRY = 0.85  # of the count that the means need if luminaires are spread everywhere
 _DODGERS = 4  # patterns a rung whose lines are moved off obstacles
@@ -77,11 +76,13 @@ class AreaFamily(Family):
                 has_grown = True
         return has_grown
 
-    def breed(self, light: ProductLight, others: Layout, reading: Floats, needs: dict[str, float]) -> Steps[None]:
-        """Take in the best pattern that breeding finds for some needs, among other layers with some initial reading."""
+    def breed(self, light: ProductLight, others: list[Member], gap: float, needs: dict[str, float]) -> Steps[None]:
+        """Take in the best pattern that breeding finds for some needs, some metres clear of other layers."""
         task = next(ladder.task for ladder in self.ladders if ladder.light is light)
-        standing = (*task.brief.locked, *(replace(p, locked=True) for p in others))
-        among = replace(task, brief=replace(task.brief, layout=standing), fixed=task.fixed + reading)
+        standing = (*task.brief.locked, *(replace(p, locked=True) for each in others for p in each.layout))
+        keep_outs = (*task.brief.keep_outs, *(volume for each in others for volume in each.taken(gap)))
+        fixed = sum((np.asarray(each.reading) for each in others), task.fixed)
+        among = replace(task, brief=replace(task.brief, layout=standing, keep_outs=keep_outs), fixed=fixed)
         search = yield from start_patterns(among, self._within, has_locks=bool(task.brief.locked))
         search.breeder.placer.ceiling.locked = self.ladders[0].placer.ceiling.locked  # other layers stand in for none
         wanted = np.array([needs.get(key, 0.0) for key in search.estimator.keys])

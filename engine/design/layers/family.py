@@ -1,12 +1,12 @@
 """The ways to draw one layer, and their light as far as it is known."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints
+from ...base.arrays import Floats, Ints, at_height
 from ...base.steps import Steps
 from ...geometry.footprints import Footprints
 from ...geometry.layout import Layout, Placement
@@ -16,6 +16,8 @@ from ...standard.survey import Survey
 from ..result import LayerRecord
 from ..study import Response
 from ..task import Judge, placed
+
+_ROUNDING = 0.01  # m
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,15 @@ class Member:
     def footprints(self) -> Footprints:
         """Their bodies in plan."""
         return Footprints.of(self.variant.poses, self.light.judge.brief.luminaire.body)
+
+    def taken(self, gap: float) -> list[Floats]:
+        """Return the world corners (8, 3) of the volumes that `meets` keeps a field out of, at whatever height."""
+        interior = self.light.judge.study.interior
+        strips = [self.variant.strips] if gap > 0 and self.variant.strips else []
+        grown = (replace(each, halves=each.halves + gap + _ROUNDING) for each in (self.footprints, *strips))
+        loops = [loop for each in grown for loop in each.corners] if gap >= 0 else []
+        top = self.variant.poses[:, 2].max() + interior.height
+        return [interior.frame.to_world(np.vstack([at_height(loop, 0), at_height(loop, top)])) for loop in loops]
 
     def meets(self, other: "Member", gap: float) -> bool:
         """Return whether two layers come within some metres. With any gap to keep, strips count as well."""

@@ -225,9 +225,7 @@ def _bred(joint: Joint, best: Combination, needs: Floats, units: Floats) -> Step
         if isinstance(family, AreaFamily) and not len(joint.unlit):
             members = joint.members(best)
             own = members.pop(index)
-            reading = sum((np.asarray(each.reading) for each in members), np.zeros(len(joint.judge.fixed)))
-            others = tuple(p for each in members for p in each.layout)
-            yield from family.breed(own.light, others, reading, dict(zip(joint.keys, aims.tolist(), strict=True)))
+            yield from family.breed(own.light, members, joint.gap, dict(zip(joint.keys, aims.tolist(), strict=True)))
             dearest = joint.cost(best, units) if (needs >= 1).all() else np.inf
             if found := (yield from joint.best(aims, units, dearest)):
                 best, needs = found, aims
