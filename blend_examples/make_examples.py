@@ -9,10 +9,11 @@ from typing import Any
 
 import bpy
 from mathutils import Euler, Vector
-from modelling import Point, box, empty_scene, gabled, paint, prism, rectangle, shell
+from modelling import Point, box, empty_scene, gabled, mesh, paint, prism, rectangle, shell
 
 import lumplace
 from lumplace.lumplace_addon import api
+from lumplace.lumplace_addon.jobs import building
 
 OAK, STEEL, TEAL = (0.52, 0.36, 0.2), (0.08, 0.08, 0.09), (0.07, 0.25, 0.28)
 
@@ -128,6 +129,58 @@ def reading_room(scene: Any) -> None:
     camera((0.4, 0.5, 1.5), (9, 6.4))
 
 
+def two_storeys(scene: Any) -> None:
+    """A small office building. Each room is a hidden volume, whose name gives its type."""
+    plaster, glass, oak = paint(0.7, "Plaster"), paint(0.1, "Glass", 0.2), paint(OAK, "Oak")
+    slab = paint(0.8, "Ceiling"), paint((0.27, 0.26, 0.25), "Carpet"), plaster
+    storeys = (
+        (("101 Open Office", 0, 7.2), ("102 Meeting Room", 7.3, 12.1), ("103 WC", 12.2, 14.6)),
+        (("201 Office", 0, 3.55), ("202 Office", 3.65, 7.2), ("203 Canteen", 7.3, 12.1), ("204 Store", 12.2, 14.6)),
+    )
+
+    def wall(y: float, depth: float, z: float, openings: list[tuple[float, float]], sill: float, leaf: Any) -> None:
+        ends = [0, *(x for opening in openings for x in opening), 14.6]
+        for x0, x1 in zip(ends[::2], ends[1::2], strict=True):
+            box("Wall", (x0, y, z), (x1, y + depth, z + 2.8), plaster)
+        for x0, x1 in openings:
+            box("Lintel", (x0, y, z + 2.1), (x1, y + depth, z + 2.8), plaster)
+            if sill:
+                box("Parapet", (x0, y, z), (x1, y + depth, z + sill), plaster)
+                middle = y + depth / 2
+                corners = [(x0, middle, z + sill), (x1, middle, z + sill), (x1, middle, z + 2.1), (x0, middle, z + 2.1)]
+                mesh("Window", corners, [range(4)], [leaf])
+            else:
+                box("Door", (x0, y + 0.03, z), (x1, y + depth - 0.03, z + 2.1), leaf)
+
+    for z in (0, 3.1, 6.2):
+        box("Slab", (-0.3, -0.3, z - 0.3), (14.9, 7.6, z), *slab)
+    for number, (z, rooms) in enumerate(zip((0, 3.1), storeys, strict=True), 1):
+        wall(-0.3, 0.3, z, [(x0 + 0.7, x1 - 0.7) for _, x0, x1 in rooms], 0.9, glass)
+        wall(5.4, 0.1, z, [((x0 + x1) / 2 - 0.45, (x0 + x1) / 2 + 0.45) for _, x0, x1 in rooms], 0, oak)
+        wall(7.3, 0.3, z, [(x, x + 1.2) for x in (1.5, 6.7, 10.2)], 0.9, glass)
+        for x in (-0.3, 14.6):
+            box("Wall", (x, -0.3, z), (x + 0.3, 7.6, z + 2.8), plaster)
+        for _, x, _ in rooms[1:]:
+            box("Wall", (x - 0.1, 0, z), (x, 5.4, z + 2.8), plaster)
+        box("Wall", (12.5, 5.5, z), (12.6, 7.3, z + 2.8), plaster)
+        box("Lift Door", (12.48, 5.95, z), (12.5, 6.85, z + 2.1), paint(0.4, "Aluminium"))
+        plans = [(name, x0, 0.0, x1, 5.4) for name, x0, x1 in rooms]
+        plans += [(f"{number}10 Corridor", 0, 5.5, 12.5, 7.3), (f"{number}11 Lift", 12.6, 5.5, 14.6, 7.3)]
+        for name, x0, y0, x1, y1 in plans:
+            space = prism(name, rectangle(x0, y0, x1, y1), z, z + 2.8)
+            space.hide_render, space.display_type = True, "WIRE"
+    bpy.context.view_layer.update()
+    building.add_spaces(scene, sorted((obj for obj in scene.objects if obj.hide_render), key=lambda obj: obj.name))
+    for room in scene.lumplace.rooms:
+        room.name, room.long_name = room.name.split(" ", 1)
+    for x in (1.9, 5.3):
+        table("Desk", x, 2.2, 1.6, 1.6)
+        chair(x, 1.15, 90)
+        chair(x, 3.25, 270)
+    table("Meeting Table", 9.7, 2.5, 1.2, 2.6)
+    camera((0.4, 5, 1.6), (7, 1))
+
+
 def save(scene: Any, path: Path) -> None:
     """Frame the room in the viewport, and save without any trace of this computer's folders."""
     scene.render.engine, scene.render.filepath, scene.cycles.samples = "CYCLES", "//", 128
@@ -147,7 +200,7 @@ def save(scene: Any, path: Path) -> None:
 
 if __name__ == "__main__":
     lumplace.register()
-    for model in (paper_room, l_office, classroom, pitched_roof, reading_room):
+    for model in (paper_room, l_office, classroom, pitched_roof, reading_room, two_storeys):
         model(empty_scene())
         save(bpy.context.scene, Path(__file__).resolve().with_name(f"{model.__name__}.blend"))
     lumplace.unregister()
