@@ -104,7 +104,7 @@ class Schedule:
     def _progress(self, running: list[int], share: float = 0.0) -> Progress:
         count, total = len(self._results), len(self.errands)
         names = ", ".join(self.errands[index].brief.title for index in running[:2])
-        subject = f"{names}: {min(count + 1, total)} of {total}" if total > 1 and running else ""
+        subject = f"{min(count + 1, total)} of {total}: {names}" if total > 1 and running else ""
         return Progress((count + share) / total, "Working", subject=subject)
 
     def _in_workers(self, count: int) -> Steps[None]:

@@ -27,7 +27,7 @@ _RAMP, _GREYS = 256, 64  # steps
 
 def paint(mesh: Mesh, srgb: Floats) -> None:
     """Give one of our meshes its material, and its vertices sRGB colours (v, 3)."""
-    if [each and each.get(tags.KEY) for each in mesh.materials] != [KEY]:
+    if [each.get(tags.KEY) for each in mesh.materials if each] != [KEY]:
         mesh.materials.clear()
         mesh.materials.append(shared(bpy.data.materials, KEY, _material))
     attribute: Any = mesh.color_attributes.get(COLOUR) or mesh.color_attributes.new(COLOUR, "FLOAT_COLOR", "POINT")

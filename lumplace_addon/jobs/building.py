@@ -1,17 +1,19 @@
 """Adding a whole building's rooms: from its IfcSpaces, or by finding them on each storey."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...engine.base.errors import LumPlaceError, RoomError
+from ...engine.base.errors import FileError, LumPlaceError, RoomError
 from ...engine.base.steps import Steps, stage
 from ...engine.geometry.finding import FoundRoom, find_rooms, floor_levels
 from ...engine.geometry.storeys import SPLIT_LEVEL
+from ...engine.ifc.reading import read_facts
 from ...engine.standard.names import guess_types
 from ...engine.standard.presets import PRESETS, for_the_us
-from ..read.bonsai import space_facts
+from ..read.bonsai import SpaceFacts, space_facts
 from ..read.evaluated import unit_scale
 from ..read.geometry import read_model
 from ..read.places import marker_objects
@@ -40,14 +42,46 @@ def add_spaces(scene: Scene, spaces: list[Object]) -> list[Room]:
     added = list(settings_of(scene).rooms)[-len(added) :] if added else []  # adding moves the earlier ones in memory
     guess(scene, added)
     for room, obj in zip(added, spaces, strict=True):
-        facts = space_facts(scene, obj) if obj.name.startswith(rooms.SPACE) else None
-        if facts and (facts.is_external or facts.is_gross_area):
-            room.skip = True
-            room.skip_reason = (
-                "The model marks it as out of doors." if facts.is_external else "It is a gross area over other rooms."
-            )
+        if obj.name.startswith(rooms.SPACE):
+            _skip_if_no_room(room, space_facts(scene, obj))
     _show_first(scene, added)
     return added
+
+
+def nameless(scene: Scene) -> list[Room]:
+    """Return the rooms of IfcSpaces that were not found in any IFC file."""
+    every = settings_of(scene).rooms
+    return [room for room in every if not room.space_id and room.space and room.space.name.startswith(rooms.SPACE)]
+
+
+def name_from(scene: Scene, path: Path) -> list[Room]:
+    """Take an IFC file as the scene's model, and return the rooms that got their names and storeys from it.
+
+    Types are guessed again, but for those that the user chose.
+    """
+    storage.require_known_format(scene)
+    read_facts(path)  # for its errors, before anything is changed
+    project = settings_of(scene).project
+    before, project.ifc_file = project.ifc_file, str(path)
+    named = [(room, space_facts(scene, room.space)) for room in nameless(scene) if room.space]
+    named = [(room, facts) for room, facts in named if facts.in_file]
+    if not named:
+        project.ifc_file = before
+        raise FileError(path.name, "it has no space with the number of any room", "Choose this model's own IFC file")
+    for room, facts in named:
+        rooms.take_facts(room, replace(facts, long_name=room.long_name or facts.long_name))
+    guess(scene, [room for room, _ in named if room.typing != "set"])
+    for room, facts in named:
+        _skip_if_no_room(room, facts)
+    return [room for room, _ in named]
+
+
+def _skip_if_no_room(room: Room, facts: SpaceFacts) -> None:
+    if facts.is_external or facts.is_gross_area:
+        room.skip = True
+        room.skip_reason = (
+            "The model marks it as out of doors." if facts.is_external else "It is a gross area over other rooms."
+        )
 
 
 def _show_first(scene: Scene, added: list[Room]) -> None:

@@ -16,6 +16,7 @@ from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import Steps, drain
 from ...engine.building.errands import describe
 from ..build import plan, views
+from ..build.storey import draw_storey
 from ..read import evaluated
 from ..read.geometry import READ
 from ..read.rendered import scenes_rendered
@@ -237,7 +238,8 @@ def on_unload(*_: object) -> None:
     """Forget the file that is being closed."""
     _drop_work()
     _pending.signatures.clear()
-    plan.leave()
+    if (cut := plan.leave()) and (scene := pipeline.scene_by_id(cut.scene_id)):
+        draw_storey(scene)
     studies.STUDIES.forget()
     storage.forget()
     if bpy.app.timers.is_registered(step):

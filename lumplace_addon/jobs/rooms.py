@@ -21,7 +21,7 @@ from ..build import blocks
 from ..build.areas import add_area
 from ..build.grid import place_grid
 from ..build.luminaires import add_luminaire, fit_out
-from ..read.bonsai import space_facts
+from ..read.bonsai import SpaceFacts, space_facts
 from ..read.evaluated import SHAPES, unit_scale
 from ..read.materials import read_material
 from ..read.places import is_automatic, is_space, read_grid, read_layout
@@ -50,13 +50,18 @@ def add_room(
             scene
         )
     if facts:
-        room.long_name, room.storey, room.space_id = facts.long_name, facts.storey, facts.global_id
-        room.storey_level = room.storey_level if facts.elevation is None else facts.elevation
+        take_facts(room, facts)
     if point is not None:
         room.use_point = True
         room.point = [value * unit_scale(scene) for value in point]
         room.storey_level = room.point[2]
     return room
+
+
+def take_facts(room: Room, facts: SpaceFacts) -> None:
+    """Give a room its space's long name, storey and id."""
+    room.long_name, room.storey, room.space_id = facts.long_name, facts.storey, facts.global_id
+    room.storey_level = room.storey_level if facts.elevation is None else facts.elevation
 
 
 def new_spaces(scene: Scene, objects: list[Object]) -> list[Object]:

@@ -162,7 +162,7 @@ def import_types(scene: Scene, path: Path) -> list[Room]:
         types = [(str(each["key"]), str(each["name"]), _checked(scene, each, products)) for each in table["types"]]
     except json.JSONDecodeError as error:
         raise FileError(path.name, f"it is not valid JSON ({error.msg})", "Export it again", error.lineno) from error
-    except (KeyError, TypeError, ValueError, AttributeError, IndexError, RecursionError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError, RecursionError) as error:
         raise FileError(path.name, f"it is no sound table of room types ({error})", "Export it again") from error
     by_key = {each.key: each for each in products.values()}
     for layer in (layer for _, _, data in types for layer in data.get("layers", ())):
@@ -178,18 +178,23 @@ def _checked(scene: Scene, entry: Data, products: dict[str, Luminaire]) -> Data:
         raise ValueError(f"'{entry['name']}' has too many layers, or no key")
     allowed = {*type_data(scene, "office"), *_LAYER} - {"layers"}
     for path, value in (*data.items(), *(pair for layer in layers for pair in layer.items() if pair[0] != "luminaire")):
-        own: Any = _property(Room.bl_rna, path) if path in allowed else None
-        number = math.radians(value) if path in _ANGLES else value
-        if own is None or not (
-            isinstance(value, bool)
-            if own.type == "BOOLEAN"
-            else value in own.enum_items
-            if own.type == "ENUM"
-            else own.hard_min - 1e-6 <= number <= own.hard_max + 1e-6
-        ):
+        if path not in allowed or not _is_valid(path, value):
             raise ValueError(f"'{entry['name']}' has {path} = {value}")
+    for key in (each["luminaire"] for each in layers if each["luminaire"] not in products):
+        raise ValueError(f"'{entry['name']}' has the luminaire '{key}', which the file lacks")
     keyed = [each | {"luminaire": products[each["luminaire"]].key} for each in layers]
     return {**data, "layers": keyed} if layers else dict(data)
+
+
+def _is_valid(path: str, value: Any) -> bool:
+    own: Any = _property(Room.bl_rna, path)
+    if own.type == "BOOLEAN":
+        return isinstance(value, bool)
+    if own.type == "ENUM":
+        return isinstance(value, str) and value in own.enum_items
+    if not isinstance(value, int | float):
+        return False
+    return bool(own.hard_min - 1e-6 <= (math.radians(value) if path in _ANGLES else value) <= own.hard_max + 1e-6)
 
 
 def _usual_layer() -> Data:

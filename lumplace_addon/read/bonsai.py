@@ -19,6 +19,7 @@ from ...engine.geometry.surfaces import Frame
 from ...engine.ifc.building import SPACE, title_of
 from ...engine.ifc.facts import Facts, LengthUnit, Part, Space, Storey, placement_at
 from ...engine.ifc.reading import read_facts
+from ..state.properties import settings_of
 from .evaluated import array_of, matrix_of, unit_scale
 
 FROM_IFC, FROM_SUN_POSITION = "the IFC file", "the Sun Position add-on"
@@ -164,7 +165,7 @@ def _within_half_turn(degrees: float) -> float:
 
 
 def _named_file(scene: Scene) -> str:
-    return str(stored(scene, "BIMProperties", "ifc_file") or "")
+    return settings_of(scene).project.ifc_file or str(stored(scene, "BIMProperties", "ifc_file") or "")
 
 
 def _read_file(named: str) -> tuple[Path | None, Facts | str]:

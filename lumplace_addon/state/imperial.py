@@ -30,9 +30,8 @@ def add_twins(group: Any) -> None:
             unit, (_, size, digits) = found[1], IMPERIAL[found[1]]
             kept = {key: value for key, value in own.keywords.items() if key in ("description", "size", "subtype")}
             bounds = {
-                key: float(np.clip(own.keywords[key] / size, -9e6, 9e6))
-                for key in ("min", "max")
-                if key in own.keywords
+                key: float(np.clip(own.keywords.get(key, side * np.inf) / size, -9e6, 9e6))
+                for key, side in (("min", -1), ("max", 1))
             }
             group.__annotations__[name + SUFFIX] = own.function(
                 name=label_in(Units(True), own.keywords["name"]),

@@ -18,6 +18,7 @@ class ProjectSettings(Group):
     date: str = text("Date", "For the report's cover. Left empty, it is the day of the export")
     cover: str = text("Render", "A PNG or JPEG file for the report's cover, such as a saved render")
     has_appendix: bool = switch("Appendix", "Add each room's positions, materials, alternatives, seed and search curve")
+    ifc_file: str = hidden_text("The model's IFC file, where the user has chosen it")
     remarks: str = hidden_text("What was assumed when the model was read from an IFC file, a line each")
 
 

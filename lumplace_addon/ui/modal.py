@@ -81,7 +81,7 @@ class Modal(Operator):
         if run.is_due_to_show():
             doing = f"{run.progress.subject or run.progress.stage}, {run.progress.share:.0%}"
             doing = "Return to Object Mode to place the luminaires" if was_done and not may_place else doing
-            context.workspace.status_text_set(f"LumPlace: {doing}. Esc cancels")
+            context.workspace.status_text_set(f"LumPlace: {doing}. Esc stops")
             views.redraw_sidebars()
         return {"PASS_THROUGH"}
 

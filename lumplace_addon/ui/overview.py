@@ -54,6 +54,8 @@ def _all_rooms(layout: UILayout, context: Context) -> None:
         column.prop(settings.table, "only_failing", text=", ".join(said), icon="CANCEL")
     if unknown := len(building.unknown(context.scene)):
         column.prop(settings.table, "only_unknown", text=f"{unknown} of unknown type", icon="QUESTION")
+        if building.nameless(context.scene):
+            column.operator("lumplace.read_names", icon="FILEBROWSER")
 
 
 def _hand_over(layout: UILayout, scene: Scene) -> None:

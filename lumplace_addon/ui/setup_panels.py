@@ -275,6 +275,14 @@ class LUMPLACE_PT_optimize(Panel):
     bl_label = "Optimize"
 
     def fill(self, layout: UILayout, context: Context, room: Room) -> None:
+        row = layout.row()
+        row.scale_y = 1.5
+        if len(settings_of(context.scene).rooms) > 1:
+            button = row.operator("lumplace.optimize", text="Optimize All Rooms", icon="PLAY")
+            button.all_rooms = button.only_outdated = True
+            layout.operator("lumplace.optimize", text="Compare in This Room" if room.compare else "Optimize This Room")
+        else:
+            row.operator("lumplace.optimize", text="Compare" if room.compare else "Optimize", icon="PLAY")
         if run := progress.current:
             layout.progress(factor=run.progress.share, text=run.progress.stage)
             best = f"Best so far: {run.progress.best}. " if run.progress.best else ""
@@ -286,14 +294,6 @@ class LUMPLACE_PT_optimize(Panel):
             )
             paragraph(layout, context, "Return to Object Mode to place the luminaires." if is_waiting else doing)
             return
-        row = layout.row()
-        row.scale_y = 1.5
-        if len(settings_of(context.scene).rooms) > 1:
-            button = row.operator("lumplace.optimize", text="Optimize All Rooms", icon="PLAY")
-            button.all_rooms = button.only_outdated = True
-            layout.operator("lumplace.optimize", text="Compare in This Room" if room.compare else "Optimize This Room")
-        else:
-            row.operator("lumplace.optimize", text="Compare" if room.compare else "Optimize", icon="PLAY")
         if context.mode != "OBJECT":
             paragraph(layout, context, "Return to Object Mode first.", "INFO")
         overview(layout, context, room)

@@ -1,5 +1,6 @@
 """The table of rooms: what it shows, how it is filtered, and the operators that edit several rooms at once."""
 
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -25,13 +26,13 @@ from .widgets import Icon, paragraph
 
 _WIDE = "wide"
 _COLUMNS = (
-    ("Room", 0.26),
+    ("Room", 0.23),
     ("Storey", 0.12),
     ("Type", 0.19),
     ("Product", 0.21),
     ("Em", 0.07),
     ("U0", 0.05),
-    ("Verdict", 0.1),
+    ("Verdict", 0.13),
 )
 
 
@@ -237,6 +238,26 @@ class GuessTypes(Operator):
             live.targets_changed(context.scene, each)
 
 
+class ReadNames(Operator):
+    """Choose the IFC file that this scene came from, for the rooms' long names, storeys and types"""
+
+    bl_idname, bl_label = "lumplace.read_names", "Read Names from IFC"
+    bl_options = {"UNDO"}
+    needs = ("room", "idle")
+    filepath: str = declared("String", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    filter_glob: str = declared("String", default="*.ifc", options={"HIDDEN"})
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def act(self, context: Context, room: Room) -> str:
+        named = building.name_from(context.scene, Path(bpy.path.abspath(self.filepath)))
+        for each in named:
+            live.targets_changed(context.scene, each)
+        return f"Named {counted(len(named), 'room')}; {len(building.unknown(context.scene))} of unknown type"
+
+
 def _part(name: str, description: str) -> Any:
     return declared("Bool", name=name, description=description, default=True, options={"SKIP_SAVE"})
 
@@ -298,6 +319,7 @@ CLASSES = (
     TickRooms,
     SkipRooms,
     GuessTypes,
+    ReadNames,
     CopySettings,
     FindRooms,
 )
