@@ -77,7 +77,6 @@ def look_key(scene: Scene, room: Room) -> str:
         common_top(scene),
         units_of(scene),
         _has_legend(scene, room, cut),
-        is_in_front(scene, room),
         (cut and room.uid in cut.rooms and (cut.top, cut.width)) or None,
     )
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...engine.base.arrays import Floats
 from ...engine.design.result import Result
-from ...engine.geometry.outline import hatching, inmost, outline_of
+from ...engine.geometry.outline import distance_to, hatching, inmost, outline_of
 from ...engine.geometry.walls import walls_of
 from ...engine.report import palette
 from ...engine.report.isolux import isolux_lines
@@ -22,6 +22,7 @@ _AROUND = np.array(
 _MOST_VALUES, _MOST_AVOIDED = 300, 400
 _LIGHT = 0.55  # of the scale, from which the colours are light enough for dark text
 _LONG_LINE = 60  # sides, from which an isolux line has its value twice
+_OFF_THE_WALL = 1.3  # text heights, so that a value does not run into the next room
 _NAME_SIZE = 0.42  # m, so that a room's name can be read on the plan of its storey
 _NAME_SHARE = 1 / 55  # of a wide plan
 
@@ -70,8 +71,10 @@ def overlay_of(result: Result, display: DisplaySettings, look: Look) -> Sketch:
     for level, words in zip(look.levels.tolist(), look.words, strict=True) if display.isolux else ():
         sides = isolux_lines(site, palette.maintained_picture(result), level)
         sketch.lines(sides, 0.06, DARK)
-        for spots in () if display.values else np.array_split(sides[:, 0], 1 + (len(sides) > _LONG_LINE)):
-            writer.write(spots[len(spots) // 2 :: 4][:12], words, DARK if level > _LIGHT * look.top else WHITE, 1, None)
+        clear = sides[distance_to(outline.segments, sides[:, 0]) > _OFF_THE_WALL * size, 0]
+        for spots in () if display.values else np.array_split(clear, 1 + (len(clear) > _LONG_LINE)):
+            colour = DARK if level > _LIGHT * look.top else WHITE
+            writer.write(np.roll(spots, len(spots) // 2, axis=0)[::4][:12], words, colour, 1, None)
     for index, wall in enumerate(
         walls_of(outline) if look.has_legend and not (display.values and result.walls) else ()
     ):

@@ -1,4 +1,4 @@
-"""The title and the one legend of a storey's plan."""
+"""The storey that is shown: its results come to the front, and its plan has a title and one legend."""
 
 from dataclasses import replace
 from typing import Any
@@ -15,7 +15,7 @@ from ..state import storage, tags
 from ..state.properties import settings_of
 from . import plan
 from .blocks import fill_mesh, new_object, purge, remove
-from .looks import look_of
+from .looks import is_in_front, look_of
 from .overlay import legend
 from .sketch import Sketch
 from .swatches import DARK, WHITE, paint
@@ -24,8 +24,17 @@ _TEXT_SHARE = 1 / 60  # of the storey's width
 _MEANINGS = ["under U0", "under Em"]
 
 
+def bring_forward(scene: Scene) -> None:
+    """Let one storey's results show through the building, and no other's."""
+    in_front = {room.uid: is_in_front(scene, room) for room in settings_of(scene).rooms if room.revision}
+    for obj in scene.objects:
+        wanted = in_front.get(tags.room_of(obj), obj.show_in_front)
+        if obj.show_in_front != wanted and tags.role_of(obj) in (tags.PLANE, tags.OVERLAY, tags.LUMINAIRE):
+            obj.show_in_front = wanted
+
+
 def draw_storey(scene: Scene) -> None:
-    """Draw them under the storey that a plan shows, or remove them if there is no such plan."""
+    """Draw the title and legend of the storey that a plan shows, or remove them if there is no such plan."""
     cut, drawn = plan.cut_in(scene.session_uid), tags.objects_of(scene, tags.STOREY, tags.STOREY)
     rooms = [
         room

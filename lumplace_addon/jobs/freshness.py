@@ -24,7 +24,7 @@ from ...engine.light.direct import Sensors
 from ...engine.standard.survey import survey_key
 from ..build.false_colour import draw_plane, draw_surfaces, is_painted
 from ..build.luminaires import fit_out
-from ..build.storey import draw_storey
+from ..build.storey import bring_forward, draw_storey
 from ..read.brief import read_brief
 from ..read.geometry import read_model
 from ..read.layers import read_choices
@@ -215,6 +215,7 @@ def repaint(scene_id: int) -> Steps[None]:
     """Draw those rooms anew whose colours are on another scale than the present one."""
     scene = pipeline.scene_by_id(scene_id)
     if scene:
+        bring_forward(scene)
         draw_storey(scene)
     for room_id in rooms_with_results(scene) if scene else []:
         if (found := _find(scene_id, room_id)) and not is_painted(*found):

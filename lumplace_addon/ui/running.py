@@ -72,7 +72,7 @@ class _Running(Modal):
         lit = [room for uid, room in rooms.items() if uid not in self._batch.failures]
         passed = sum(bool((summary := storage.summary_of(room)) and summary.meets) for room in lit)
         message = f"{passed} of {len(lit) + len(failed)} rooms meet their targets"
-        message += f"; {len(self._batch.current)} were up to date" * bool(self._batch.current)
+        message += f"; {len(self._batch.current)} needed no new run" * bool(self._batch.current)
         message += f"; {', '.join(list(failed)[:_MOST_NAMED])} could not be computed" * bool(failed)
         if len(self._ids) == 1:
             result = self._batch.outcomes[0].result

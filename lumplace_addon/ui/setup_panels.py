@@ -275,6 +275,9 @@ class LUMPLACE_PT_optimize(Panel):
     bl_label = "Optimize"
 
     def fill(self, layout: UILayout, context: Context, room: Room) -> None:
+        if run := progress.current:
+            _running(layout, context, run)
+            return
         row = layout.row()
         row.scale_y = 1.5
         if len(settings_of(context.scene).rooms) > 1:
@@ -283,17 +286,6 @@ class LUMPLACE_PT_optimize(Panel):
             layout.operator("lumplace.optimize", text="Compare in This Room" if room.compare else "Optimize This Room")
         else:
             row.operator("lumplace.optimize", text="Compare" if room.compare else "Optimize", icon="PLAY")
-        if run := progress.current:
-            layout.progress(factor=run.progress.share, text=run.progress.stage)
-            best = f"Best so far: {run.progress.best}. " if run.progress.best else ""
-            is_waiting = run.is_done and context.mode != "OBJECT"
-            doing = (
-                f"{run.progress.subject}. Esc keeps the finished rooms."
-                if run.progress.subject
-                else f"{best}Esc cancels."
-            )
-            paragraph(layout, context, "Return to Object Mode to place the luminaires." if is_waiting else doing)
-            return
         if context.mode != "OBJECT":
             paragraph(layout, context, "Return to Object Mode first.", "INFO")
         overview(layout, context, room)
@@ -328,6 +320,20 @@ class LUMPLACE_PT_search(Expert):
             layout.prop(room.calculation, "use_points")
         if len(settings_of(context.scene).rooms) > 1:
             layout.operator("lumplace.copy_settings", text="Copy to All Rooms…")
+
+
+def _running(layout: UILayout, context: Context, run: progress.Run) -> None:
+    """Only labels take the buttons' places, as Blender goes on drawing anything else that is under the pointer."""
+    count, _, names = run.progress.subject.partition(": ")
+    row = layout.row()
+    row.scale_y = 1.5
+    row.label(text=f"Room {count}" if count else "Working…", icon="TIME")
+    layout.label(text="Esc keeps the finished rooms." if count else "Esc cancels.")
+    layout.progress(factor=run.progress.share, text=run.progress.stage)
+    if run.is_done and context.mode != "OBJECT":
+        paragraph(layout, context, "Return to Object Mode to place the luminaires.")
+    elif names or run.progress.best:
+        paragraph(layout, context, names or f"Best so far: {run.progress.best}.")
 
 
 def _markers(layout: UILayout, room: Room, kind: str, label: str) -> None:
