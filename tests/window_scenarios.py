@@ -1,10 +1,13 @@
 """Runs inside a windowed Blender, for test_window.py. Each scenario prints PASS or FAIL with its name."""
 
+import os
 import sys
 import traceback
+from pathlib import Path
 
 import addon_utils
 import bpy
+import modelling
 from modelling import box, mesh, paint, rectangle, shell
 from window import PACKAGE, play, press, show_sidebar, until, view_area, viewport
 
@@ -261,7 +264,7 @@ def every_panel_draws(scratch):
 def every_kind_of_layer_runs_and_its_fields_edit_it_live(scratch):
     room().calculation.quality = "draft"
     bpy.context.scene.lumplace.rooms[0].targets.preset = "canteen"
-    desk, board = box("Desk", (3, 1.7, 0.7), (4.6, 2.5, 0.74)), box("Board", (0, 1, 0.9), (0.02, 3.2, 2))
+    desk, board = box("Desk", (1.6, 1.7, 0.7), (4.6, 2.5, 0.74)), box("Board", (0, 1, 0.9), (0.02, 3.2, 2))
     line = mesh("Line", [(1.6, 3.6, 0), (3, 3.3, 0), (5, 3.6, 0)], [])
     line.data.edges.add(2)
     line.data.edges.foreach_set("vertices", [0, 1, 1, 2])
@@ -288,6 +291,97 @@ def every_kind_of_layer_runs_and_its_fields_edit_it_live(scratch):
         assert result().option.layers[1].found.along.count == pattern.count
         call(bpy.ops.lumplace.remove_layer, index=1)
         room().tasks.clear()
+
+
+def two_storeys():
+    """Put the example building in the place of the one room."""
+    bpy.ops.wm.open_mainfile(filepath=str(Path(modelling.__file__).with_name("two_storeys.blend")), load_ui=False)
+    yield 0.3
+    yield from show_sidebar()
+    rooms = [each for each in bpy.context.scene.lumplace.rooms if not each.skip]
+    for each in rooms:
+        each.calculation.quality = "draft"
+    return rooms
+
+
+def lit_building():
+    rooms = yield from two_storeys()
+    call(bpy.ops.lumplace.optimize, "INVOKE_DEFAULT", True, all_rooms=True, only_outdated=True)
+    yield from finish()
+    assert all(each.revision and not each.stale for each in rooms)
+    return rooms
+
+
+def children():
+    return Path(f"/proc/self/task/{os.getpid()}/children").read_text().split()
+
+
+def escape_keeps_the_finished_rooms_and_ends_the_workers(scratch):
+    rooms = yield from two_storeys()
+    for each in rooms:
+        each.calculation.quality = "fine"
+    os.environ["LUMPLACE_WORKERS"], before = "2", children()
+    call(bpy.ops.lumplace.optimize, "INVOKE_DEFAULT", True, all_rooms=True, only_outdated=True)
+    yield from until(lambda: any(each.revision for each in rooms))
+    assert len(children()) == len(before) + 2
+    assert f" of {len(rooms)}: " in module("ui.progress").current.progress.subject
+    press("ESC")
+    yield from finish()
+    kept = {each.uid: each.revision for each in rooms if each.revision}
+    assert 0 < len(kept) < len(rooms) and children() == before
+    assert {obj["lumplace_room"] for obj in luminaires()} == set(kept) and not any(each.stale for each in rooms)
+    for each in (each for each in rooms if not each.revision):
+        each.calculation.quality = "draft"
+    call(bpy.ops.lumplace.optimize, "INVOKE_DEFAULT", True, all_rooms=True, only_outdated=True)
+    yield from finish()
+    assert all(each.revision == kept.get(each.uid, each.revision) != "" for each in rooms)
+
+
+def a_plan_follows_the_room_and_ends_when_the_view_turns(scratch):
+    rooms = yield from lit_building()
+    space, scene = view_area().spaces.active, bpy.context.scene
+
+    def settings():
+        return space.clip_end, space.shading.light, space.overlay.show_extras
+
+    def legends():
+        return [obj for obj in scene.objects if obj.get("lumplace_role") == "storey"]
+
+    before = settings()
+    call(bpy.ops.lumplace.plan_view, whole_storey=True)
+    yield from finish()
+    assert space.clip_end < 3.5 and space.region_3d.view_location.z < 3 and len(legends()) == 1
+    scene.lumplace.active_index = scene.lumplace.rooms.find(rooms[-1].name)
+    yield from finish()
+    assert space.region_3d.view_location.z > 3 and len(legends()) == 1
+    press("NUMPAD_2")
+    yield from until(lambda: settings() == before and not legends(), 20)
+    call(bpy.ops.lumplace.plan_view, whole_storey=True)
+    yield from finish()
+    addon_utils.disable(PACKAGE)
+    is_restored = settings() == before and not legends()
+    addon_utils.enable(PACKAGE, default_set=True)
+    assert is_restored
+
+
+def an_export_goes_on_in_steps_after_the_file_browser(scratch):
+    yield from lit_building()
+    windows = bpy.context.window_manager.windows
+    for kind, name, ending in (("report", "b.html", "</html>"), ("ifc", "b.ifc", "END-ISO-10303-21;")):
+        call(bpy.ops.lumplace.export, "INVOKE_DEFAULT", kind=kind, all_rooms=True)
+        yield from until(lambda: len(windows) > 1 and windows[1].screen.areas[0].spaces.active.params)
+        yield 0.5
+        area = windows[1].screen.areas[0]
+        area.spaces.active.params.directory, area.spaces.active.params.filename = bytes(scratch), name
+        runs, progress = [], module("ui.progress")
+        original = progress.start
+        progress.start = lambda *words, start=original, runs=runs: runs.append(start(*words)) or runs[-1]
+        with bpy.context.temp_override(window=windows[1], area=area):
+            bpy.ops.file.execute()
+        yield from until((scratch / name).exists)
+        yield from finish()
+        progress.start = original
+        assert len(runs) == 1 and runs[0].is_done and (scratch / name).read_text("utf-8").strip().endswith(ending)
 
 
 SCENARIOS = [
