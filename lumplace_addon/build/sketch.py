@@ -1,17 +1,18 @@
 """Flat coloured drawing gathered into one mesh: lines, bars and text."""
 
-from functools import cache
+import string
 from typing import Any
 
 import bpy
 import numpy as np
 
 from ...engine.base.arrays import Floats, Ints, at_height, unit
-from ..read.evaluated import array_of
+from ..read.evaluated import array_of, unwatched
 
 _QUAD = np.array([[0, 1, 2], [0, 2, 3]])
 _PLATES = 3  # the layer of the plates behind text
 Colour = tuple[float, float, float]
+_glyphs: dict[str, tuple[Floats, Ints, float]] = {}
 
 
 class Sketch:
@@ -70,17 +71,26 @@ class Sketch:
         self._count += len(points)
 
 
-@cache
 def _glyph(character: str) -> tuple[Floats, Ints, float]:
     """Return a character of Blender's own font, one unit high: its points (n, 2), triangles and width."""
+    if character not in _glyphs:
+        # Blender reports every object as changed when one is removed, so the usual characters are traced together.
+        with unwatched(bpy.context.scene):  # type: ignore[arg-type]
+            usual = {character, *string.ascii_letters, *string.digits, *string.punctuation, " "}
+            _trace(usual - _glyphs.keys())
+    return _glyphs[character]
+
+
+def _trace(characters: set[str]) -> None:
     curve: Any = bpy.data.curves.new("LumPlace glyph", "FONT")
     obj = bpy.data.objects.new("LumPlace glyph", curve)
     try:
-        curve.body, curve.resolution_u = character, 2
-        mesh = obj.to_mesh()
-        points = array_of(mesh.vertices, "co", "f4", 3)[:, :2]
-        triangles = array_of(mesh.loop_triangles, "vertices", "i4", 3)
-        obj.to_mesh_clear()
+        for character in characters:
+            curve.body, curve.resolution_u = character, 2
+            mesh = obj.to_mesh()
+            points = array_of(mesh.vertices, "co", "f4", 3)[:, :2]
+            triangles = array_of(mesh.loop_triangles, "vertices", "i4", 3)
+            obj.to_mesh_clear()
+            _glyphs[character] = points, triangles, float(points[:, 0].max()) + 0.05 if len(points) else 0.3
     finally:
         bpy.data.batch_remove([obj, curve])
-    return points, triangles, float(points[:, 0].max()) + 0.05 if len(points) else 0.3
