@@ -9,7 +9,7 @@ from typing import Any
 
 import bpy
 from mathutils import Euler, Vector
-from modelling import Point, box, empty_scene, gabled, mesh, paint, prism, rectangle, shell
+from modelling import Point, box, empty_scene, gabled, glaze, mesh, paint, prism, rectangle, shell
 
 import lumplace
 from lumplace.lumplace_addon import api
@@ -62,6 +62,7 @@ def l_office(scene: Any) -> None:
     )
     walls.data.materials.append(paint((0.55, 0.22, 0.12), "Terracotta"))
     walls.data.polygons[6].material_index = 3
+    glaze(walls, 2, [(0.6 + 2.5 * bay, 2.7 + 2.5 * bay) for bay in range(4)], 0.9, 2.5)
     box("Column", (5.25, 2.25, 0), (5.55, 2.55, 2.9), paint(0.45, "Concrete"))
     box("Cupboard", (10.38, 0.9, 0), (10.8, 3.9, 1.9), paint(OAK, "Oak"))
     for x in (1.9, 3.52, 7.2, 8.82):
@@ -79,7 +80,8 @@ def l_office(scene: Any) -> None:
 def classroom(scene: Any) -> None:
     """A classroom whose desks and board are task areas, with a layer of board lights and a seat for glare."""
     finishes = paint((0.3, 0.33, 0.27), "Linoleum"), paint(0.8, "Ceiling"), paint((0.7, 0.67, 0.58), "Walls")
-    room = api.add_room(scene, prism("Classroom", rectangle(0, 0, 9, 7.2), 0, 3, *finishes))
+    room = api.add_room(scene, prism("Classroom", rectangle(0, 0, 9, 7.2), 0, 3.2, *finishes))
+    glaze(room.space, 2, [(1.5 + 2.4 * bay, 3.5 + 2.4 * bay) for bay in range(3)], 0.9, 2.7)
     board = box("Board", (0, 1.8, 0.9), (0.03, 5.4, 2.1), paint((0.03, 0.1, 0.06), "Board"))
     desks = [table("Teacher's Desk", 1.5, 1.6, 0.7, 1.5)]
     for number, x in enumerate((3.2, 5.1, 7), 1):
@@ -91,6 +93,7 @@ def classroom(scene: Any) -> None:
     scene.collection.objects.link(seat := bpy.data.objects.new("Back Seat", None))
     seat.location, seat.empty_display_size = (7.6, 3.2, 1.2), 0.15
     room.seats.add().object, room.targets.preset = seat, "classroom"
+    room.tiles.mounting = "free"
     api.set_luminaire(room, "generic:louvre")
     api.add_layer(room, "board_row", guides=[board])
     room.tasks[-1].u0 = 0.7
@@ -101,6 +104,7 @@ def pitched_roof(scene: Any) -> None:
     """A studio under a pitched roof, lit by direct/indirect pendants."""
     hall = gabled(10.2, 6.6, 2.6, 4.6, paint((0.36, 0.25, 0.15), "Boards"), paint(0.8, "Roof"), paint(0.68, "Walls"))
     hall.name = "Studio"
+    glaze(hall, 3, [(0.9 + 3 * bay, 3.3 + 3 * bay) for bay in range(3)], 0.8, 2.3)
     for x in (2.8, 7.4):
         table("Table", x, 3.3, 3, 1.2)
         for offset in (-1, 0, 1):
@@ -116,6 +120,7 @@ def reading_room(scene: Any) -> None:
     """A reading room under continuous rows, with wall lights between its doors."""
     finishes = paint((0.3, 0.2, 0.13), "Parquet"), paint(0.8, "Ceiling"), paint((0.62, 0.63, 0.6), "Walls")
     room = api.add_room(scene, prism("Reading Room", rectangle(0, 0, 12, 7.2), 0, 3.2, *finishes))
+    glaze(room.space, 2, [(1.2 + 3.6 * bay, 3.6 + 3.6 * bay) for bay in range(3)], 0.8, 2.9)
     for x in (3.1, 7.9):
         box("Door", (x, 7.16, 0), (x + 1, 7.2, 2.1), paint(OAK, "Oak"))
     for x in (2.4, 6, 9.6):
@@ -184,6 +189,8 @@ def two_storeys(scene: Any) -> None:
 def save(scene: Any, path: Path) -> None:
     """Frame the room in the viewport, and save without any trace of this computer's folders."""
     scene.render.engine, scene.render.filepath, scene.cycles.samples = "CYCLES", "//", 128
+    daylight = scene.lumplace.daylight
+    daylight.city, daylight.use_transmittance = "Prague", True
     bpy.context.view_layer.update()
     size = scene.lumplace.rooms[0].space.dimensions
     for space in (space for screen in bpy.data.screens for area in screen.areas for space in area.spaces):

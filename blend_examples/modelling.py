@@ -5,6 +5,9 @@ from typing import Any
 
 import bpy
 
+# isort: split
+import bmesh  # which exists only once bpy is loaded
+
 Point = Sequence[float]
 Colour = float | tuple[float, float, float]
 
@@ -69,3 +72,23 @@ def gabled(length: float, width: float, eaves: float, ridge: float, floor: Any, 
     gable = [(0, 0), (width, 0), (width, eaves), (width / 2, ridge), (0, eaves)]
     faces = [[0, 5, 6, 1], [2, 7, 8, 3], [3, 8, 9, 4], [1, 6, 7, 2], [4, 9, 5, 0], [0, 1, 2, 3, 4], [9, 8, 7, 6, 5]]
     return mesh("Room", [(x, y, z) for x in (0, length) for y, z in gable], faces, [floor, roof, roof, walls])
+
+
+def glaze(obj: Any, face: int, stretches: Sequence[Point], sill: float, head: float) -> None:
+    """Put windows in an upright face of a mesh. Each stretch is in metres along X or Y, whichever way the face runs."""
+    shape: Any = bmesh.new()
+    shape.from_mesh(obj.data)
+    faces = [list(shape.faces)[face]]
+    along = int(abs(faces[0].normal.x) > 0.5)
+    for axis, at in [(2, sill), (2, head), *((along, end) for stretch in stretches for end in stretch)]:
+        normal = [float(index == axis) for index in range(3)]
+        parts: Any = [*faces, *{edge for each in faces for edge in each.edges}]
+        cut = bmesh.ops.bisect_plane(shape, geom=parts, plane_co=[at * each for each in normal], plane_no=normal)
+        faces = [each for each in cut["geom"] if isinstance(each, bmesh.types.BMFace)]
+    obj.data.materials.append(paint((0.75, 0.85, 0.9), "Glass", alpha=0.1))
+    for each in faces:
+        middle = each.calc_center_median()
+        if sill < middle.z < head and any(start < middle[along] < end for start, end in stretches):
+            each.material_index = len(obj.data.materials) - 1
+    shape.to_mesh(obj.data)
+    shape.free()

@@ -1,3 +1,3 @@
 """The lighting calculation and the search, in numpy alone. Lengths are metres throughout."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"

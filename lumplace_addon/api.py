@@ -9,8 +9,11 @@ from pathlib import Path
 
 from bpy.types import Object, Scene
 
+from ..engine.base.arrays import Floats
 from ..engine.base.errors import LumPlaceError
 from ..engine.base.steps import drain
+from ..engine.daylight.epw import read_weather
+from ..engine.daylight.result import DaylightResult
 from ..engine.design.result import Result
 from ..engine.geometry.layout import Placement
 from ..engine.photometry import files
@@ -18,12 +21,14 @@ from ..engine.photometry.files import read_luminaires
 from ..engine.photometry.luminaire import Luminaire
 from ..engine.report import exports
 from .build import ifc_scene
-from .jobs import batch, building, documents, freshness, layers, pipeline, rooms, types
+from .jobs import batch, building, daylight_views, documents, freshness, layers, pipeline, rooms, types
+from .jobs import daylight as daylighting
 from .state import storage
 from .state.layers import Layer
 from .state.properties import Room, layers_of, scene_of, settings_of
 
 __all__ = [
+    "DaylightResult",
     "LumPlaceError",
     "Luminaire",
     "Placement",
@@ -34,6 +39,10 @@ __all__ = [
     "choose",
     "clear",
     "correct_luminaire",
+    "daylight",
+    "daylight_all",
+    "daylight_at",
+    "daylight_result",
     "evaluate",
     "export",
     "export_types",
@@ -49,6 +58,7 @@ __all__ = [
     "save_type",
     "set_luminaire",
     "set_type",
+    "set_weather",
     "take_offer",
 ]
 
@@ -61,7 +71,8 @@ def add_room(scene: Scene, space: Object | None = None, point: Sequence[float] |
 def add_rooms(scene: Scene) -> list[Room]:
     """Add every IfcSpace, or else every room that can be found, with the types that their names suggest."""
     if spaces := rooms.ifc_spaces(scene):
-        return building.add_spaces(scene, rooms.new_spaces(scene, spaces))
+        known = {room.space for room in settings_of(scene).rooms}
+        return [] if known >= set(spaces) else building.add_spaces(scene, rooms.new_spaces(scene, spaces))
     return building.add_found(scene, drain(building.find(scene, None)))
 
 
@@ -192,8 +203,50 @@ def leave_out_shades(room: Room) -> Result | None:
     return result(room)
 
 
+def set_weather(scene: Scene, path: str | Path | None) -> None:
+    """Embed an EPW file's year in the scene, or with None remove it."""
+    storage.embed_weather(scene, None if path is None else read_weather(path))
+
+
+def daylight(room: Room) -> DaylightResult:
+    """Compute a room's daylight factor; with weather, its year; and with luminaires, their zones and energy."""
+    done, scene = daylighting.Batch(), scene_of(room)
+    drain(daylighting.run(done, scene.session_uid, [room.uid]))
+    computed = daylighting.commit(scene, done.outcomes[0])
+    daylight_views.draw(scene, room)
+    return computed
+
+
+def daylight_all(scene: Scene) -> dict[str, str]:
+    """Do that for every room that is neither skipped nor up to date. Return why any failed, by name."""
+    done, rooms_by_id = daylighting.Batch(), {room.uid: room for room in settings_of(scene).rooms if not room.skip}
+    drain(daylighting.run(done, scene.session_uid, list(rooms_by_id)))
+    for outcome in done.outcomes:
+        daylighting.commit(scene, outcome)
+    drain(daylight_views.repaint(scene.session_uid))
+    return {rooms_by_id[uid].name: reason for uid, reason in done.failures.items()}
+
+
+def daylight_result(room: Room) -> DaylightResult | None:
+    """Return a room's daylight, marked `stale` if anything that it depends on has changed."""
+    freshness.settle(scene_of(room), [room])
+    drain(daylighting.check(scene_of(room).session_uid, [room.uid]))
+    return storage.daylight_of(room)
+
+
+def daylight_at(room: Room, day: int, hour: float) -> Floats:
+    """Return the lux (y, x) of sun, sky and dimmed luminaires on its daylight's `raster`, in standard time."""
+    computed = daylight_result(room)
+    if computed is None or computed.stale:
+        daylight(room)
+    return drain(daylight_views.lux_at(scene_of(room), room, day, hour))
+
+
 def export(some_rooms: Sequence[Room], kind: str, path: str | Path) -> None:
-    """Write a 'report', 'schedule', 'layout', 'points', 'dxf', 'ifc' or 'picture' for some rooms of one scene."""
+    """Write a 'report', 'schedule', 'layout', 'points', 'dxf', 'ifc', 'picture', 'daylight' or 'daylight_points'.
+
+    The rooms must be of one scene.
+    """
     if kind not in exports.FORMATS or not len(some_rooms):
         raise LumPlaceError(f"Give at least one room, and one of these kinds: {', '.join(exports.FORMATS)}.")
     storage.require_known_format(scene := scene_of(some_rooms[0]))

@@ -7,6 +7,8 @@ from .build import plan
 from .jobs import live, viewing
 from .state import properties
 from .ui import (
+    daylight,
+    daylight_panels,
     editing,
     layers,
     presenting,
@@ -29,8 +31,10 @@ _CLASSES = (
     *table.CLASSES,
     *types.CLASSES,
     *presenting.CLASSES,
+    *daylight.CLASSES,
     *setup_panels.CLASSES,
     *result_panels.CLASSES,
+    *daylight_panels.CLASSES,
 )
 _HANDLERS = (
     (handlers.depsgraph_update_post, live.on_update),

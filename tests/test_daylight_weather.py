@@ -13,7 +13,7 @@ from lumplace.engine.daylight import epw, sky
 from lumplace.engine.daylight.epw import parse_weather, read_weather
 from lumplace.engine.daylight.perez import perez_skies
 from lumplace.engine.daylight.spec import DaylightSpec
-from lumplace.engine.daylight.sun import Place, day_of, sun_directions
+from lumplace.engine.daylight.sun import MONTH_LENGTHS, Place, sun_directions
 from lumplace.engine.daylight.weather import Weather
 
 pytestmark = pytest.mark.once
@@ -64,7 +64,7 @@ def test_the_perez_sky_is_gendaymtx_s_within_one_percent(place):
         output = subprocess.run(command, input=wea.encode(), capture_output=True, check=True).stdout
         return 179 * np.frombuffer(output, "f4").reshape(146, -1, 3)[1:, :, 1].T
 
-    days = np.array([day_of(*date) for date in zip(months, dates, strict=True)])
+    days = np.cumsum([0, *MONTH_LENGTHS])[np.array(months, int) - 1] + np.array(dates, int)
     skies = perez_skies(sun_directions(place, days, hours), days, direct, diffuse, np.full(400, 11.0))
     wanted = gendaymtx("-s")
     # A patch that the formula takes to about zero is held to 1% of a tenth of its sky's mean.

@@ -272,3 +272,17 @@ def test_a_folder_is_ranked_with_one_light_transport(scene, tmp_path, monkeypatc
         assert [len(result.options), result.option.label, result.used[0].name] == [2, best, best]
     assert len(built) <= 1
     assert api.choose(room, 1).used[0].name == ours(room)[0].data.name == "Thrifty"
+
+
+@pytest.mark.parametrize("layer", ["", "wall_row"])
+def test_a_search_without_alternatives_places_the_same_layout_on_the_same_tiles(scene, layer):
+    room = small_room(scene, 7.4, 5.3)
+    if layer:
+        api.add_layer(room, layer)
+    bpy.ops.lumplace.optimize(alternatives=False)
+    quick = api.result(room)
+    assert len(quick.options) == 1 and not quick.search.has_alternatives and quick.search.bound is None
+    bpy.ops.lumplace.optimize()
+    whole = api.result(room)
+    assert whole.layout == quick.layout and whole.tiling == quick.tiling and whole.search.has_alternatives
+    assert layer or (len(whole.options) > 1 and whole.search.bound)

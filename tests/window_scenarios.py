@@ -8,7 +8,7 @@ from pathlib import Path
 import addon_utils
 import bpy
 import modelling
-from modelling import box, mesh, paint, rectangle, shell
+from modelling import box, glaze, mesh, paint, rectangle, shell
 from window import PACKAGE, play, press, show_sidebar, until, view_area, viewport
 
 
@@ -254,6 +254,10 @@ def every_panel_draws(scratch):
 
     bpy.types.LUMPLACE_PT_room.append(draw_all)
     yield from optimised()
+    glaze(room().space, 2, [(1, 5)], 0.9, 2.4)
+    bpy.context.scene.lumplace.daylight.city = "Rome"
+    call(bpy.ops.lumplace.daylight)
+    bpy.context.scene.lumplace.daylight.view = "moment"
     room().compare, room().search.method = True, "paper"
     call(bpy.ops.lumplace.plan_view)
     yield from until(lambda: drawn == set(panels), 20)
@@ -382,6 +386,35 @@ def an_export_goes_on_in_steps_after_the_file_browser(scratch):
         yield from finish()
         progress.start = original
         assert len(runs) == 1 and runs[0].is_done and (scratch / name).read_text("utf-8").strip().endswith(ending)
+
+
+def daylight_runs_modally_follows_the_slider_and_goes_out_of_date(scratch):
+    glaze(room().space, 2, [(1, 5)], 0.9, 2.4)
+    settings = bpy.context.scene.lumplace.daylight
+    settings.city, room().calculation.quality = "Oslo", "fine"
+    before = state()
+    assert call(bpy.ops.lumplace.daylight, "INVOKE_DEFAULT", True) == {"RUNNING_MODAL"}
+    yield from until(lambda: module("ui.progress").current.progress.share > 0.05)
+    press("ESC")
+    yield from finish()
+    assert state() == before and not room().daylight.revision
+    yield from optimised()
+    call(bpy.ops.lumplace.daylight, "INVOKE_DEFAULT", True)
+    yield from finish()
+    module("jobs.daylight").forget()  # as after opening the file
+    settings.view, settings.hour = "moment", 0
+    yield from until(lambda: "Daylight" in bpy.data.objects)
+
+    def brightest():
+        return max(each.value for each in bpy.data.objects["Daylight"].data.attributes["value"].data)
+
+    night, settings.hour = brightest(), 12
+    assert brightest() > 5 * night > 0 and not room().daylight.stale
+    luminaires()[0].location.x += 0.3
+    yield from until(lambda: "luminaires" in room().daylight.stale, 20)
+    box("Neighbour", (-5, -30, 0), (10, -20, 20), paint(0.3))
+    yield from until(lambda: "model" in room().daylight.stale, 20)
+    assert not room().stale
 
 
 SCENARIOS = [

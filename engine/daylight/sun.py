@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Floats, Ints
-from ..base.errors import LumPlaceError
 
 DAYS = 365
 HOURS = 24 * DAYS
@@ -54,14 +53,6 @@ def sun_directions(place: Place, days: Ints, hours: Floats) -> Floats:
 def midpoints(hours_of_year: Ints) -> tuple[Ints, Floats]:
     """Return the day and the time in the middle of some hours of the year, which count from 0."""
     return hours_of_year // 24 + 1, hours_of_year % 24 + 0.5
-
-
-def day_of(month: int, day: int) -> int:
-    """Return the day of the year. 29 February counts as the 28th."""
-    try:
-        return datetime.date(_COMMON_YEAR, month, 28 if (month, day) == (2, 29) else day).timetuple().tm_yday
-    except ValueError as error:
-        raise LumPlaceError(f"Month {month} has no day {day}. Give a date that exists.") from error
 
 
 def date_text(day: int) -> str:

@@ -84,6 +84,7 @@ class Brief:
     `layout` is the luminaires as they stand. `library` holds their types, and `prices` what each costs, by key.
     All that is for the first layer, which is drawn by `arrangement`. Any others are in `layers`.
     A ranking by energy needs the settings for `daylight`, and the `whole_model`, as anything in it may shade.
+    Without `with_alternatives`, a search ends at its first layout if that passes: the same one, with no bound either.
     """
 
     room_id: str
@@ -109,6 +110,7 @@ class Brief:
     long_name: str = ""
     daylight: DaylightSpec | None = None
     whole_model: Model | None = None
+    with_alternatives: bool = True
 
     @property
     def title(self) -> str:

@@ -39,6 +39,7 @@ class Findings:
     history: tuple[float, ...] = ()
     bound: int | None = None
     relaxed: Layout | None = None
+    has_alternatives: bool = True
 
     def offer(self, option: Option | None) -> None:
         """Add an option, or its label to one that is the same."""
@@ -62,7 +63,8 @@ def search(task: SearchTask, warnings: tuple[str, ...]) -> Steps[tuple[list[Opti
         found.history, found.bound = scattered.history, _bound(task, scattered)
     else:
         yield from stage(_search(task, found), 0, 0.9)
-        yield from stage(_offer_dimmed(task, found), 0.9, 1, "Evaluating")
+        if found.has_alternatives or settings.dim:
+            yield from stage(_offer_dimmed(task, found), 0.9, 1, "Evaluating")
     misses = [len(task.assess(option).missed) for option in found.options]
     # An option that passes always comes before one that does not, and none is offered that is worse than the first.
     options = [option for option, missed in zip(found.options, misses, strict=True) if missed == min(misses)]
@@ -79,6 +81,7 @@ def search(task: SearchTask, warnings: tuple[str, ...]) -> Steps[tuple[list[Opti
         notes=tuple(note for note in found.notes if note),
         warnings=warnings,
         grid=_grid_in_words(task, found),
+        has_alternatives=found.has_alternatives,
     )
     is_whole_grid = task.setting_out is None or task.setting_out.tile == task.response_tile
     on_grid = [is_whole_grid and not (task.is_free and option.pattern) for option in options]
@@ -99,6 +102,11 @@ def _search(task: SearchTask, found: Findings) -> Steps[None]:
     if best is None:
         best = yield from stage(patterns.run_within_reach(), 0.4, 0.5, "Searching")
     even = (yield from stage(patterns.option("tidiest", best), 0.5, 0.55, "Evaluating")) if best else None
+    if best and even and is_tidy and not (task.brief.with_alternatives or patterns.missed or _misses(task, even)):
+        found.offer(even)
+        found.setting_out, found.has_alternatives = _tiles_of(task, best), False
+        found.history = (*patterns.breeder.history, len(best))
+        return
     if best and is_tidy:
         task = yield from stage(_on_the_tiles_of(task, best, found), 0.55, 0.6, "Searching")
     scattered = ScatteredSearch(task)
@@ -150,17 +158,25 @@ def _fewest(
     return (yield from scattered.fewest(effort, without=patterns.missed))
 
 
+def _tiles_of(task: SearchTask, best: Candidate) -> SettingOut | None:
+    """Return the tiles as a pattern sets them out, if it may."""
+    setting_out = task.setting_out
+    if setting_out is None or not setting_out.on_tiles or setting_out.is_fixed:
+        return setting_out
+    return replace(setting_out, centre=tuple(best.positions[0, :2].tolist()))
+
+
 def _on_the_tiles_of(task: SearchTask, best: Candidate, found: Findings) -> Steps[SearchTask]:
     """Return the task with the tiles set out as a pattern has them, so that the alternatives fit the same ceiling."""
     setting_out = task.setting_out
     if setting_out is None or not setting_out.on_tiles or setting_out.is_fixed:
         return task
-    found.setting_out = replace(setting_out, centre=tuple(best.positions[0, :2].tolist()))
+    found.setting_out = moved = _tiles_of(task, best) or setting_out
     steps: Floats = (best.positions[0, :2] - setting_out.centre) / setting_out.tile
     if np.abs(steps - steps.round()).max() < 1e-3:
         return task
     interior = task.study.interior
-    moved = replace(found.setting_out, tile=task.response_tile)
+    moved = replace(moved, tile=task.response_tile)
     grid: Grid = grid_of((yield from make_tiles(interior, moved)), interior, moved)
     positions = yield from free_positions(task.study, task.brief, grid, task.rotation)
     found.positions = len(positions.free)

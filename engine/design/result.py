@@ -86,7 +86,8 @@ class SearchRecord:
     """How a search went. `bound` is a count that no layout on its grid can go below, or None if a target was given up.
 
     `history` holds the best of the method's `measure`, generation by generation. `grid` says in words which
-    positions the bound covers, and `on_grid` whether the method kept to them.
+    positions the bound covers, and `on_grid` whether the method kept to them. Unless it `has_alternatives`, it ended at
+    its first layout, with no bound or advice.
     """
 
     method: str
@@ -100,6 +101,7 @@ class SearchRecord:
     grid: str = ""
     on_grid: bool = True
     offers: tuple[Offer, ...] = ()
+    has_alternatives: bool = True
 
     @property
     def measure(self) -> str:

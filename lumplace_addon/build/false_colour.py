@@ -3,6 +3,7 @@
 The legend is coloured in the same way as the plane, so that any view transform shifts both alike. None of it renders.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import bpy
@@ -12,6 +13,7 @@ from mathutils import Matrix
 from mathutils.geometry import delaunay_2d_cdt
 
 from ...engine.base.arrays import Floats, Ints, at_height, digest, quads
+from ...engine.daylight.result import DaylightResult
 from ...engine.design.result import Result, Site
 from ...engine.geometry.outline import distance_to
 from ...engine.light.direct import Sensors
@@ -21,40 +23,33 @@ from ..read.evaluated import array_of, unit_scale
 from ..state import tags
 from ..state.properties import Room, settings_of
 from .blocks import fill_mesh, new_object, remove, results_collection
-from .looks import Look, look_key, look_of
+from .looks import Look, Placing, look_key, look_of
 from .overlay import overlay_of
+from .sketch import Sketch
 from .swatches import paint
 
 LUX = "lux"
 _INITIAL = "initial_lux"
-_PAINTED = "lumplace_painted"
+_VALUE = "value"
+PAINTED = "lumplace_painted"
+_NAMES = {
+    tags.PLANE: "Working Plane",
+    tags.OVERLAY: "Legend",
+    tags.SURFACES: "Surfaces",
+    tags.BOARDS: "Boards",
+    tags.DAYLIGHT: "Daylight",
+    tags.DAYLIGHT_OVERLAY: "Daylight Legend",
+}
 
 
 def draw_plane(scene: Scene, room: Room, result: Result) -> None:
     """Make or repaint a room's plane and overlay."""
-    site = result.site
-    display = settings_of(scene).display
-    scale = unit_scale(scene)
-    plane, overlay = (_object(scene, room, role, site) for role in (tags.PLANE, tags.OVERLAY))
-    if plane.mode == "EDIT" or overlay.mode == "EDIT":
+    display, look = settings_of(scene).display, look_of(scene, room, result)
+    picture, overlay = palette.maintained_picture(result), overlay_of(result, display, look)
+    plane = draw_field(scene, room, (tags.PLANE, tags.OVERLAY), result.site, picture, look.colours, overlay, look)
+    if plane is None:
         return
-    shape = digest(*site.outline.loops, site.raster.xs, site.raster.ys, site.raster.z, scale)
-    if plane.get(tags.KEY) != shape or not len(plane.data.vertices):
-        points, triangles = _triangulated(site)
-        fill_mesh(plane.data, at_height(points, site.raster.sample(site.raster.z, points) + 0.002) / scale, triangles)
-        plane[tags.KEY] = shape
-    picture = palette.maintained_picture(result)
-    look = look_of(scene, room, result)
-    lux = site.raster.sample(picture, array_of(plane.data.vertices, "co", "f4", 3) * scale)
-    _set_values(plane.data, LUX, lux)
-    paint(plane.data, look.colours(lux))
-    plane[_PAINTED] = look_key(scene, room)
-    vertices, triangles, colours = overlay_of(result, display, look).arrays()
-    fill_mesh(overlay.data, vertices / scale, triangles)
-    paint(overlay.data, colours)
-    for obj in (plane, overlay):
-        if (obj.show_in_front, obj.hide_viewport) != (look.in_front, not look.is_shown):
-            obj.show_in_front, obj.hide_viewport = look.in_front, not look.is_shown
+    plane[PAINTED] = look_key(scene, room)
     _draw_boards(scene, room, result, look)
     surfaces: list[Any] = tags.objects_of(scene, room.uid, tags.SURFACES)
     for obj in surfaces:
@@ -66,9 +61,41 @@ def draw_plane(scene: Scene, room: Room, result: Result) -> None:
             paint(obj.data, look.ramp(lux))
 
 
+def draw_field(
+    scene: Scene,
+    room: Room,
+    roles: tuple[str, str],
+    site: Site | DaylightResult,
+    picture: Floats,
+    colouring: Callable[[Floats], Floats],
+    sketch: Sketch,
+    placing: Look | Placing,
+) -> Any:
+    """Draw a picture (y, x) on a site's raster and a sketch over it. Return the first, or None while in Edit Mode."""
+    scale = unit_scale(scene)
+    plane, overlay = (_object(scene, room, role, site) for role in roles)
+    if plane.mode == "EDIT" or overlay.mode == "EDIT":
+        return None
+    shape = digest(*site.outline.loops, site.raster.xs, site.raster.ys, site.raster.z, scale)
+    if plane.get(tags.KEY) != shape or not len(plane.data.vertices):
+        points, triangles = _triangulated(site)
+        fill_mesh(plane.data, at_height(points, site.raster.sample(site.raster.z, points) + 0.002) / scale, triangles)
+        plane[tags.KEY] = shape
+    values = site.raster.sample(picture, array_of(plane.data.vertices, "co", "f4", 3) * scale)
+    _set_values(plane.data, LUX if roles[0] == tags.PLANE else _VALUE, values)
+    paint(plane.data, colouring(values))
+    vertices, triangles, colours = sketch.arrays()
+    fill_mesh(overlay.data, vertices / scale, triangles)
+    paint(overlay.data, colours)
+    for obj in (plane, overlay):
+        if (obj.show_in_front, obj.hide_viewport) != (placing.in_front, not placing.is_shown):
+            obj.show_in_front, obj.hide_viewport = placing.in_front, not placing.is_shown
+    return plane
+
+
 def is_painted(scene: Scene, room: Room) -> bool:
     """Return whether a room is drawn as the display's settings and any plan now ask."""
-    return all(plane.get(_PAINTED) == look_key(scene, room) for plane in tags.objects_of(scene, room.uid, tags.PLANE))
+    return all(plane.get(PAINTED) == look_key(scene, room) for plane in tags.objects_of(scene, room.uid, tags.PLANE))
 
 
 def _draw_boards(scene: Scene, room: Room, result: Result, look: Look) -> None:
@@ -95,12 +122,10 @@ def draw_surfaces(scene: Scene, room: Room, site: Site, sensors: Sensors, faces:
     _set_values(obj.data, _INITIAL, lux)
 
 
-def _object(scene: Scene, room: Room, role: str, site: Site) -> Any:
+def _object(scene: Scene, room: Room, role: str, site: Site | DaylightResult) -> Any:
     found: list[Any] = tags.objects_of(scene, room.uid, role)
     if not found:
-        name = {tags.PLANE: "Working Plane", tags.OVERLAY: "Legend", tags.SURFACES: "Surfaces", tags.BOARDS: "Boards"}[
-            role
-        ]
+        name = _NAMES[role]
         mesh = tags.mark(bpy.data.meshes.new(name), tags.SHARED)
         found = [new_object(results_collection(scene, room), name, mesh, role, room.uid)]
         found[0].hide_render = found[0].hide_select = True
@@ -112,7 +137,7 @@ def _object(scene: Scene, room: Room, role: str, site: Site) -> Any:
     return found[0]
 
 
-def _triangulated(site: Site) -> tuple[Floats, Ints]:
+def _triangulated(site: Site | DaylightResult) -> tuple[Floats, Ints]:
     """Return points (n, 2) and triangles (t, 3) that cover the outline exactly, with a vertex at each raster node."""
     outline, nodes = site.outline, site.raster.nodes
     nodes = nodes[outline.contains(nodes) & (distance_to(outline.segments, nodes) > 0.005)]

@@ -9,10 +9,12 @@ from ...engine.base.arrays import Floats, digest
 from ...engine.base.units import Units
 from ...engine.design.result import Result
 from ...engine.geometry.storeys import SPLIT_LEVEL
+from ...engine.geometry.surfaces import Frame
 from ...engine.report import palette
 from ..read.identity import floor_of
 from ..state import storage
 from ..state.copying import settings_in
+from ..state.daylight import ELECTRIC, MOMENT
 from ..state.imperial import units_of
 from ..state.properties import Room, settings_of
 from . import plan, swatches
@@ -55,7 +57,42 @@ class Look:
         return self._faded(palette.ramp(lux / self.top))
 
     def _faded(self, colours: Floats) -> Floats:
-        return np.repeat(0.3 + 0.4 * colours.mean(axis=-1, keepdims=True), 3, axis=-1) if self.is_stale else colours
+        return faded(colours) if self.is_stale else colours
+
+
+@dataclass(frozen=True)
+class Placing:
+    """Where a room's drawing shows. In a plan, text lies at `text_height` in the room's frame."""
+
+    is_shown: bool
+    in_front: bool
+    has_legend: bool
+    text_height: float | None
+
+
+def faded(colours: Floats) -> Floats:
+    """Return sRGB (..., 3) as the greys of a result that is out of date."""
+    return np.repeat(0.3 + 0.4 * colours.mean(axis=-1, keepdims=True), 3, axis=-1)
+
+
+def shows_daylight(scene: Scene) -> bool:
+    """Return whether the working planes show daylight, in place of the luminaires alone."""
+    settings = settings_of(scene)
+    return settings.daylight.view != ELECTRIC and any(room.daylight.revision for room in settings.rooms)
+
+
+def daylight_view(scene: Scene, room: Room) -> str:
+    """Return the view of daylight that a room shows, or ''. Only the active room shows a moment."""
+    view = settings_of(scene).daylight.view
+    is_shown = view != ELECTRIC and room.daylight.revision and (view != MOMENT or room == storage.active_room(scene))
+    return view if is_shown else ""
+
+
+def placing_of(scene: Scene, room: Room, frame: Frame) -> Placing:
+    """Return where a room's drawing shows now."""
+    cut = plan.cut_in(scene.session_uid)
+    height = cut.top - _UNDER_THE_CUT - frame.origin[2] if cut and room.uid in cut.rooms else None
+    return Placing(settings_of(scene).display.show, is_in_front(scene, room), _has_legend(scene, room, cut), height)
 
 
 def common_top(scene: Scene) -> float | None:
@@ -74,6 +111,7 @@ def look_key(scene: Scene, room: Room) -> str:
     return digest(
         swatches.KEY,
         settings,
+        shows_daylight(scene),
         common_top(scene),
         units_of(scene),
         _has_legend(scene, room, cut),
@@ -93,13 +131,14 @@ def look_of(scene: Scene, room: Room, result: Result) -> Look:
     if display.mode == "share":
         top, unit = palette.share_top(result), "of target"
         levels, words = palette.SHARE_LEVELS * top / palette.SHARE_TOP, [f"{each:.0%}" for each in palette.SHARE_LEVELS]
+    placing = placing_of(scene, room, result.site.frame)
     return Look(
         *(display.mode, top, levels, words, unit, units, result.stale),
-        is_shown=display.show,
-        in_front=is_in_front(scene, room),
-        has_legend=_has_legend(scene, room, cut),
+        is_shown=placing.is_shown and not shows_daylight(scene),
+        in_front=placing.in_front,
+        has_legend=placing.has_legend,
         is_among_others=len(settings_of(scene).rooms) > 1,
-        text_height=cut.top - _UNDER_THE_CUT - result.site.frame.origin[2] if cut and room.uid in cut.rooms else None,
+        text_height=placing.text_height,
         plan_width=cut.width if cut and room.uid in cut.rooms else 0.0,
     )
 

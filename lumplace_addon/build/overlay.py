@@ -1,5 +1,7 @@
 """What is drawn over a working plane: isolux lines with their values, marks, labels and the legend."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...engine.base.arrays import Floats
@@ -119,14 +121,22 @@ def _points(sketch: Sketch, result: Result, display: DisplaySettings, look: Look
 
 def legend(sketch: Sketch, above: Floats, look: Look) -> None:
     """Draw the scale, centred under a plan point (2,)."""
+    levels = zip(look.levels.tolist(), look.words, strict=True)
+    marks = [(level / look.top, words) for level, words in levels if level <= look.top * 1.001]
+    scale_bar(sketch, above, lambda shares: look.colours(shares * look.top), marks, look.unit)
+
+
+def scale_bar(
+    sketch: Sketch, above: Floats, colouring: Callable[[Floats], Floats], marks: list[tuple[float, str]], unit: str
+) -> None:
+    """Draw any scale there. `colouring` and `marks` go by the share of its length."""
     size = sketch.size
-    left, y, length, end = above[0] - 12 * size, above[1] - 2.5 * size, 24 * size, 26.2 + 0.45 * len(look.unit)
+    left, y, length, end = above[0] - 12 * size, above[1] - 2.5 * size, 24 * size, 26.2 + 0.45 * len(unit)
     sketch.quads(np.array([[[-1.5, -1.8], [end, -1.8], [end, 1.3], [-1.5, 1.3]]]) * size + [left, y], DARK, 0)
     shares = np.linspace(0, 1, 97)
     shares = np.column_stack([shares[:-1], shares[1:], shares[1:], shares[:-1]])
     heights = np.broadcast_to(y + size * np.array([0, 0, 0.9, 0.9]), shares.shape)
-    sketch.quads(np.stack([left + length * shares, heights], axis=-1), look.colours(shares * look.top))
-    for level, words in zip(look.levels.tolist(), look.words, strict=True):
-        if level <= look.top * 1.001:
-            sketch.text(np.array([left + length * level / look.top, y - 0.85 * size]), words, WHITE)
-    sketch.text(np.array([left + length + (0.9 + 0.23 * len(look.unit)) * size, y + 0.45 * size]), look.unit, WHITE)
+    sketch.quads(np.stack([left + length * shares, heights], axis=-1), colouring(shares))
+    for share, words in marks:
+        sketch.text(np.array([left + length * share, y - 0.85 * size]), words, WHITE)
+    sketch.text(np.array([left + length + (0.9 + 0.23 * len(unit)) * size, y + 0.45 * size]), unit, WHITE)

@@ -10,12 +10,15 @@ from mathutils import Matrix
 
 from ...engine.base.arrays import at_height
 from ...engine.base.errors import LumPlaceError
+from ...engine.daylight.result import DaylightResult
+from ...engine.design.result import Site
 from ..read.evaluated import unit_scale
 from ..state import storage, tags
 from ..state.properties import settings_of
 from . import plan
 from .blocks import fill_mesh, new_object, purge, remove
-from .looks import is_in_front, look_of
+from .daylight import daylight_legend, scale_of
+from .looks import Look, is_in_front, look_of, shows_daylight
 from .overlay import legend
 from .sketch import Sketch
 from .swatches import DARK, WHITE, paint
@@ -36,35 +39,31 @@ def bring_forward(scene: Scene) -> None:
 def draw_storey(scene: Scene) -> None:
     """Draw the title and legend of the storey that a plan shows, or remove them if there is no such plan."""
     cut, drawn = plan.cut_in(scene.session_uid), tags.objects_of(scene, tags.STOREY, tags.STOREY)
-    rooms = [
-        room
-        for room in settings_of(scene).rooms
-        if cut and len(cut.rooms) > 1 and room.uid in cut.rooms and room.revision
-    ]
+    rooms = [room for room in settings_of(scene).rooms if cut and len(cut.rooms) > 1 and room.uid in cut.rooms]
     try:
-        results = [result for room in rooms if (result := storage.result_of(room))]
+        lit = [(room, result) for room in rooms if (result := storage.result_of(room))]
+        daylit = list(filter(None, map(storage.daylight_of, rooms))) if shows_daylight(scene) else []
     except LumPlaceError:
-        results = []
-    if not (cut and results and settings_of(scene).display.show):
+        lit, daylit = [], []
+    sites: list[Site | DaylightResult] = [*daylit] if shows_daylight(scene) else [result.site for _, result in lit]
+    if not (cut and sites and settings_of(scene).display.show):
         if drawn:
             remove(drawn)
             purge()
         return
-    frame, scale = max(results, key=lambda each: each.site.outline.area).site.frame, unit_scale(scene)
-    corners = np.vstack(
-        [frame.to_local(each.site.frame.to_world(at_height(each.site.outline.box, 0))) for each in results]
-    )
+    frame, scale = max(sites, key=lambda each: each.outline.area).frame, unit_scale(scene)
+    corners = np.vstack([frame.to_local(each.frame.to_world(at_height(each.outline.box, 0))) for each in sites])
     low, high = corners.min(axis=0), corners.max(axis=0)
-    look = replace(look_of(scene, rooms[0], results[0]), is_stale=False)
-    if look.mode == "missed":  # each room has its own levels, so the legend gives their meaning
-        look = replace(look, levels=look.top * np.array([1 / 3, 2 / 3]), words=_MEANINGS, unit="")
     sketch = Sketch(
         cut.top - frame.origin[2] - 0.15,
         max(float((high - low)[:2].max()) * _TEXT_SHARE, 0.2),
         cut.top - frame.origin[2] - 0.02,
     )
     above = np.array([(low[0] + high[0]) / 2, low[1] - 0.5 * sketch.size])
-    legend(sketch, above, look)
+    if daylit:
+        daylight_legend(sketch, above, scale_of(scene, daylit[0]), daylit[0], frame)
+    else:
+        legend(sketch, above, _shared_look(look_of(scene, *lit[0])))
     sketch.text(np.array([above[0], high[1] + 1.5 * sketch.size]), cut.storey[:40], WHITE, 1.2, DARK)
     obj: Any = drawn[0] if drawn else _new_object(scene)
     vertices, triangles, colours = sketch.arrays()
@@ -73,6 +72,12 @@ def draw_storey(scene: Scene) -> None:
     obj.matrix_basis = Matrix(matrix.tolist())
     fill_mesh(obj.data, vertices / scale, triangles)
     paint(obj.data, colours)
+
+
+def _shared_look(look: Look) -> Look:
+    if look.mode == "missed":  # each room has its own levels, so the legend gives their meaning
+        look = replace(look, levels=look.top * np.array([1 / 3, 2 / 3]), words=_MEANINGS, unit="")
+    return replace(look, is_stale=False)
 
 
 def _new_object(scene: Scene) -> Any:

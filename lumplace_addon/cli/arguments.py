@@ -8,6 +8,8 @@ from pathlib import Path
 
 from ...engine import VERSION
 from ...engine.base.text import to_number
+from ...engine.daylight.levels import CITIES
+from ...engine.daylight.spec import MOST_ZONES
 from ...engine.design.layers.spec import KINDS
 from ...engine.design.result import RANKINGS
 from ...engine.geometry.ceiling import MOUNTINGS
@@ -28,6 +30,8 @@ EXPORT_FLAGS = {
     "dxf": "dxf",
     "picture": "picture",
     "ifc": "ifc",
+    "daylight_out": "daylight",
+    "daylight_points": "daylight_points",
 }
 LIMIT_FLAGS = {
     "lux": (1, 100_000, "least maintained Em, lx"),
@@ -94,6 +98,11 @@ def _price(word: str) -> tuple[str, float]:
     return name, _within(0, 1e6)(price)
 
 
+def _glazing(word: str) -> tuple[str, float]:
+    material, _, transmittance = word.rpartition("=")
+    return material, _within(0, 1)(transmittance)
+
+
 def with_corrections(luminaire: Luminaire, options: argparse.Namespace) -> Luminaire:
     """Return a luminaire with the corrections that flags give, and with any others that it has."""
     figures = (getattr(options, name) or getattr(luminaire.override, name, None) for name in CORRECTIONS)
@@ -101,25 +110,32 @@ def with_corrections(luminaire: Luminaire, options: argparse.Namespace) -> Lumin
 
 
 def make_parser() -> argparse.ArgumentParser:
-    """Return the parser of all four commands."""
+    """Return the parser of all the commands."""
     parser = argparse.ArgumentParser(
         "lumplace", description="Luminaire layouts that meet EN 12464-1, from Blender scenes.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"LumPlace {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True)
-    optimize, evaluate, export, inspect = (
+    optimize, evaluate, daylight, export, inspect = (
         commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         for name, text in (
             ("optimize", "find a layout that meets the targets"),
             ("evaluate", "judge a given layout"),
+            ("daylight", "compute daylight, and the energy that dimming the scene's luminaires to it saves"),
             ("export", "write documents from the results saved in a scene"),
             ("inspect", "show what a photometric file holds"),
         )
     )
-    for command in (optimize, evaluate, export):
+    for command in (optimize, evaluate, daylight, export):
         _scene_flags(command)
     for command in (optimize, evaluate):
         _design_flags(command)
+    for command in (optimize, evaluate, daylight):
+        command.add_argument("--save", type=Path, metavar="OUT.blend", help="save the scene with the results in it")
+        _calculation_flags(command, is_electric=command is not daylight)
+    for command in (optimize, daylight):
+        _daylight_flags(command)
+    optimize.add_argument("--daylight", action="store_true", help="compute daylight too; implied by --weather")
     _search_flags(optimize)
     evaluate.add_argument("--layout", type=Path, metavar="CSV", help="x,y,z,rotation; default: the scene's luminaires")
     inspect.add_argument("file", metavar="FILE", help="an LDT, IES or GLDF file, or generic:NAME")
@@ -136,7 +152,7 @@ def make_parser() -> argparse.ArgumentParser:
         add("--opening", type=_one_or_two(0.004, 30), metavar="X[,Y]", help="luminous area along C0 and C90, m")
         add("--body", type=_one_or_two(0.004, 30), metavar="X[,Y]", help="size along C0 and C90, m")
         add("--kelvin", type=_within(1000, 20_000), metavar="K", help="colour temperature")
-    for command in (optimize, evaluate, export, inspect):
+    for command in (optimize, evaluate, daylight, export, inspect):
         command.add_argument("--json", type=Path, metavar="OUT", help="write all figures as JSON")
     return parser
 
@@ -177,8 +193,6 @@ def _design_flags(command: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="LDT, IES or GLDF files, a folder, or generic:" + "|".join(GENERIC_NAMES),
     )
-    add("--save", type=Path, metavar="OUT.blend", help="save the scene with the results in it")
-    add("--workers", type=_within(0, 256, True), metavar="N", help="processes for several rooms; default: one a core")
     add = command.add_argument_group("targets").add_argument
     add("--preset", metavar="NAME", help=f"one room type for all rooms: {', '.join(PRESETS)}, or one of your own")
     add("--types", type=Path, metavar="JSON", help="a table of room types, as the add-on exports it")
@@ -206,14 +220,18 @@ def _design_flags(command: argparse.ArgumentParser) -> None:
         metavar="OBJECT",
         help="empties or cameras at which to report UGR",
     )
+
+
+def _calculation_flags(command: argparse.ArgumentParser, is_electric: bool) -> None:
     add = command.add_argument_group("calculation").add_argument
-    add("--points", type=Path, metavar="CSV", help="x,y,z of the calculation points; default: see --judge-on")
-    add("--judge-on", choices=GRIDS, help="a grid fine enough for the beam (default), or the standard's alone")
+    add("--points", type=Path, metavar="CSV", help="x,y,z of the calculation points; default: a grid")
+    if is_electric:
+        add("--reflections", type=_within(0, 200, True), metavar="N", help="default: to convergence")
+        add("--judge-on", choices=GRIDS, help="a grid fine enough for the beam (default), or the standard's alone")
     add("--plane-height", type=_within(0, 50), metavar="M", help="height of the working plane")
     add("--border", type=_within(0, 10), metavar="M", help="band along the walls that is left out")
     add("--ceiling-height", type=_within(1, 25), metavar="M", help="assume a ceiling at this height")
     add("--quality", choices=QUALITIES)
-    add("--reflections", type=_within(0, 200, True), metavar="N", help="default: to convergence")
     add(
         "--reflectances",
         type=_numbers("CEILING,WALLS,FLOOR", *[(0, 0.98)] * 3),
@@ -222,8 +240,23 @@ def _design_flags(command: argparse.ArgumentParser) -> None:
     )
 
 
+def _daylight_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("daylight").add_argument
+    add("--weather", type=Path, metavar="EPW", help="a year's weather, for autonomy and energy")
+    add("--glazing", type=_glazing, action="append", metavar="[MATERIAL=]T", help="visible transmittance of a window")
+    add("--north", type=_within(-360, 360), metavar="DEG", help="anticlockwise from +Y")
+    add("--place", type=_numbers("LAT,LON", (-90, 90), (-180, 180)), metavar="LAT,LON", help="degrees north and east")
+    add("--city", type=str.title, choices=CITIES, metavar="NAME", help=f"for EN 17037: {', '.join(CITIES)}")
+    add("--ground", type=_within(0, 1), metavar="R", help="reflectance of the ground, where the model has none")
+    add("--start", type=_within(0, 23, True), metavar="H", help="the hour at which work starts; default: 8")
+    add("--end", type=_within(0, 24, True), metavar="H", help="the hour at which it ends; default: 18")
+    add("--workdays", type=_within(1, 7, True), metavar="N", help="working days a week; default: 5")
+    add("--zones", type=_within(1, MOST_ZONES, True), metavar="N", help="control zones; default: up to three")
+
+
 def _search_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("search").add_argument
+    add("--workers", type=_within(0, 256, True), metavar="N", help="processes for several rooms; default: one a core")
     add("--grid", metavar="OBJECT", help="a mesh of allowed positions; default: the whole ceiling")
     add("--mounting", choices=MOUNTINGS, help="on tiles or anywhere; auto suits the product")
     add("--tile", type=_one_or_two(0.05, 20), metavar="X[,Y]", help="size of a tile, m")
@@ -240,7 +273,7 @@ def _search_flags(command: argparse.ArgumentParser) -> None:
     add("--effort", type=_within(0.1, 100), metavar="X", help="search longer or shorter")
     add("--turn", action=argparse.BooleanOptionalAction, help="also try the luminaires at 90°")
     add("--dim", action=argparse.BooleanOptionalAction, help="dim to the target")
-    add("--rank", choices=RANKINGS, help="how to rank several luminaires, or layers")
+    add("--rank", choices=RANKINGS, help="how to rank several luminaires or layers; energy also tries other rows")
     add("--price", type=_price, action="append", default=[], metavar="FILE=PRICE", help="a luminaire's price")
     layers = f"Kinds: {', '.join(KINDS)}. Settings, as NAME=VALUE in metres and degrees: {', '.join(LAYER_SETTINGS)}."
     add = command.add_argument_group("patterns and layers", layers).add_argument

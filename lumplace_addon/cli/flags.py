@@ -11,8 +11,10 @@ from bpy.types import Object, Scene
 
 from ...engine.base import codec
 from ...engine.base.errors import LumPlaceError
+from ...engine.daylight.epw import read_weather
 from ...engine.report.csv_input import read_points
 from ..jobs import types
+from ..jobs.glazings import glazing_for
 from ..read.places import is_automatic
 from ..read.settings import LIMITS, SURFACES
 from ..state import storage
@@ -40,17 +42,11 @@ def apply_flags(scene: Scene, room: Room, options: argparse.Namespace) -> None:
         _apply_targets(room, given)
         for settings, names in (
             (room.targets, ["hours", "each_wall"]),
-            (room.calculation, ["quality", "plane_height", "border", "reflections", "ceiling_height"]),
             (room.tiles, ["suspension", "mounting", "wall_distance"]),
             (room.search, ["method", "symmetry", "seed", "effort", "turn", "dim", "elitism", *PAPER_FLAGS]),
         ):
             _set(settings, {name: given[name] for name in names if name in given})
-        _set(room.calculation, dict(zip(SURFACES, given.get("reflectances", ()), strict=False)))
-        if "points" in given:
-            _set(room.calculation, {"points": codec.dumps(read_points(given["points"]))})
-        elif "plane_height" in given or "border" in given:
-            room.calculation.use_points = False
-        room.calculation.judged_on = given.get("judge_on", room.calculation.judged_on)
+        apply_calculation(room, given)
         _apply_tiles(room, given)
         if "rotation" in given:
             room.rotation = math.radians(given["rotation"])
@@ -76,6 +72,38 @@ def apply_flags(scene: Scene, room: Room, options: argparse.Namespace) -> None:
         raise LumPlaceError(f"--{flag} does not apply to the grid '{room.grid.name}'. Edit that, or do without it.")
     if given.get("rank") == "price" and not storage.prices(scene):
         raise LumPlaceError("--rank price needs prices. Give each with --price FILE=PRICE.")
+
+
+def apply_calculation(room: Room, given: dict[str, Any]) -> None:
+    """Apply the flags that say where and how finely light is computed."""
+    names = ("quality", "plane_height", "border", "reflections", "ceiling_height")
+    _set(room.calculation, {name: given[name] for name in names if name in given})
+    _set(room.calculation, dict(zip(SURFACES, given.get("reflectances", ()), strict=False)))
+    if "points" in given:
+        _set(room.calculation, {"points": codec.dumps(read_points(given["points"]))})
+    elif "plane_height" in given or "border" in given:
+        room.calculation.use_points = False
+    room.calculation.judged_on = given.get("judge_on", room.calculation.judged_on)
+
+
+def apply_daylight(scene: Scene, rooms: list[Room], given: dict[str, Any]) -> None:
+    """Apply the flags for the site, the glazing and the working hours."""
+    own = settings_of(scene).daylight
+    _set(own, {name: given[name] for name in ("city", "ground", "start", "end", "workdays") if name in given})
+    for name, transmittance in sorted(given.get("glazing", ())):
+        if name:
+            glazing_for(scene, name).transmittance = transmittance
+        else:
+            own.glazings.clear()
+            _set(own, {"transmittance": transmittance})
+    if "north" in given:
+        _set(own, {"north": math.radians(given["north"])})
+    if "place" in given:
+        own.use_place, (own.latitude, own.longitude) = True, given["place"]
+    if "weather" in given:
+        storage.embed_weather(scene, read_weather(given["weather"]))
+    for room in rooms if "zones" in given else ():
+        _set(room.daylight, {"zones": given["zones"]})
 
 
 def _apply_tiles(room: Room, given: dict[str, Any]) -> None:

@@ -6,7 +6,7 @@ import itertools
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import bpy
 from bpy.types import Scene
@@ -26,13 +26,15 @@ from ...engine.report.project import Project
 from ...engine.report.summary import project_data, project_text, result_data, result_text
 from .. import api, registration
 from ..jobs import batch, documents, freshness, pipeline, rooms, types
+from ..jobs.daylight import check as check_daylight
 from ..read import places
 from ..read.bonsai import host_of
 from ..state import storage
 from ..state.properties import Room, settings_of
 from ..state.quiet import quietly
+from . import daylight
 from .arguments import CORRECTIONS, EXPORT_FLAGS, with_corrections
-from .flags import apply_flags, apply_type
+from .flags import apply_calculation, apply_daylight, apply_flags, apply_type
 from .output import say, warn
 from .picking import pick_rooms
 
@@ -85,35 +87,61 @@ def _run(options: argparse.Namespace) -> bool:
     _describe(scene, options)
     room_ids = pick_rooms(scene, options, rows)
     chosen, fresh = [storage.require_room(scene, room_id) for room_id in room_ids], {}
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    with quietly():
+        apply_daylight(scene, chosen, given)
+    if options.command == "daylight":
+        return _daylight_alone(scene, chosen, options, given)
+    with_daylight, dark = bool(given.get("daylight") or given.get("weather")), {}
     if options.command == "export":
         freshness.settle(scene, chosen)
     else:
         for room in chosen:
             _set_up(scene, room, options, files)
-        fresh = _compute(scene, chosen, options, rows, [sets[0] for sets in files])
+        fresh = _compute(
+            scene, chosen, options, rows, [sets[0] for sets in files], bool(given.get("save") or with_daylight)
+        )
+    if with_daylight:
+        dark = daylight.compute(scene, [room for room in chosen if room.revision and not room.stale])
+    drain(check_daylight(scene.session_uid, room_ids))
     project = documents.project_of(scene, chosen, fresh)
     is_several = options.all or len(options.room) > 1
     # An export leaves out rooms that were never optimised, without counting them as failures.
     failures = {each.name: each.reason for each in project.unlit if not each.is_skipped and options.command != "export"}
     remarks = [*project.remarks, *[host_of(scene).remark] * bool(is_several or options.ifc)]
-    warn(*refusals, *remarks, *(f"{name}: {reason}" for name, reason in failures.items()))
-    if not project.rooms:
+    warn(*refusals, *remarks, *(f"{name}: {reason}" for name, reason in (failures | dark).items()))
+    if not project.rooms and not (project.daylight and options.command == "export"):
         is_export = options.command == "export"
         raise LumPlaceError(
             "There are no results yet. Optimize a room first." if is_export else "None of the rooms could be computed."
         )
     meets = not failures and all(result.assessment.meets and not result.stale for result in project.results)
     say(*(result_text(result, project.units) for result in project.results), *project_text(project))
+    say(*daylight.texts(project))
     if options.json:
         each = [data | {"warnings": data["warnings"] + refusals} for data in map(result_data, project.results)]
-        write_whole(
-            options.json,
-            json_bytes(
-                {"meets": meets, "rooms": each, "failures": failures} | project_data(project) if is_several else each[0]
-            ),
-        )
+        whole = {"meets": meets, "rooms": each, "failures": failures} | project_data(project)
+        more = {"daylight": daylight.data(project, is_several, dark)} if project.daylight or dark else {}
+        write_whole(options.json, json_bytes((whole if is_several or not each else each[0]) | more))
     write_documents(scene, project, options)
     return meets
+
+
+def _daylight_alone(scene: Scene, chosen: list[Room], options: argparse.Namespace, given: dict[str, Any]) -> bool:
+    """Do `lumplace daylight`, and return whether every room could be computed."""
+    with quietly():
+        for room in chosen:
+            apply_calculation(room, given)
+    failures = daylight.compute(scene, [room for room in chosen if not (room.skip and options.all)])
+    project = documents.project_of(scene, chosen)
+    warn(*project.remarks, *(f"{name}: {reason}" for name, reason in failures.items()))
+    if not project.daylight:
+        raise LumPlaceError("None of the rooms could be computed.")
+    say(*daylight.texts(project))
+    if options.json:
+        write_whole(options.json, json_bytes(daylight.data(project, options.all or len(options.room) > 1, failures)))
+    write_documents(scene, project, options)
+    return not failures
 
 
 def _describe(scene: Scene, options: argparse.Namespace) -> None:
@@ -150,10 +178,16 @@ def _set_up(scene: Scene, room: Room, options: argparse.Namespace, files: list[l
 
 
 def _compute(
-    scene: Scene, chosen: list[Room], options: argparse.Namespace, rows: list[LayoutRow], given: list[Luminaire]
+    scene: Scene,
+    chosen: list[Room],
+    options: argparse.Namespace,
+    rows: list[LayoutRow],
+    given: list[Luminaire],
+    commits: bool,
 ) -> dict[str, Result]:
-    """Return the new results by room. They go into the scene only if that is to be saved."""
-    done, ids = pipeline.Batch(), [room.uid for room in chosen if not (room.skip and options.all)]
+    """Return the new results by room. They go into the scene only if it `commits` them."""
+    done = pipeline.Batch(with_alternatives=bool(options.json or settings_of(scene).project.has_appendix))
+    ids = [room.uid for room in chosen if not (room.skip and options.all)]
     if options.command == "evaluate":
         steps = pipeline.one_by_one(done, partial(_evaluate, rows, given, options), scene.session_uid, ids)
     elif len(ids) > 1:
@@ -164,7 +198,7 @@ def _compute(
     with contextlib.closing(steps):
         for _ in itertools.chain(steps, [None]):
             for outcome in done.outcomes[len(results) :]:
-                results[outcome.room_id] = pipeline.commit(scene, outcome) if options.save else outcome.result
+                results[outcome.room_id] = pipeline.commit(scene, outcome) if commits else outcome.result
                 title = Identity(long_name=storage.require_room(scene, outcome.room_id).long_name).title_of(
                     outcome.result.name
                 )

@@ -5,17 +5,20 @@ import argparse
 import numpy as np
 from bpy.types import Scene
 
-from ...engine.base.arrays import Floats
+from ...engine.base.arrays import UP, Floats, norm
 from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import drain
 from ...engine.geometry.layout import centres_of
-from ...engine.report.csv_input import LayoutRow
+from ...engine.report.csv_input import LayoutRow, read_points
 from ..jobs import building, rooms
 from ..jobs.studies import enclosure_of
 from ..read.evaluated import read_shape, unit_scale
 from ..state import storage
 from ..state.properties import Room, settings_of
 from .flags import find_object
+
+_MOST_TRIED = 6
+_LIFT = 0.05  # m, as a point may lie on the floor
 
 
 def pick_rooms(scene: Scene, options: argparse.Namespace, rows: list[LayoutRow]) -> list[str]:
@@ -39,6 +42,8 @@ def pick_rooms(scene: Scene, options: argparse.Namespace, rows: list[LayoutRow])
         points = read_shape(scene, grid).vertices if grid else centres_of(tuple(row.placement for row in rows))
         known = next((each for each in saved if grid and each.grid == grid), None) or _holding(scene, points)
         ids = [(known or rooms.add_room(scene)).uid]
+    elif options.command == "daylight" and options.points:
+        ids = [_around(scene, read_points(options.points)).uid]
     else:
         ids = [(storage.active_room(scene) or rooms.add_only_room(scene)).uid]
     for room_id in ids if grid else ():
@@ -57,6 +62,19 @@ def _named(scene: Scene, name: str) -> Room:
         building.guess(scene, [room])
     room.skip = False
     return room
+
+
+def _around(scene: Scene, points: Floats) -> Room:
+    """Return the room that most of some world points lie in. One in the middle may be inside a column."""
+    if room := _holding(scene, points):
+        return room
+    room = rooms.add_room(scene, point=(0, 0, 0))
+    inmost = points[np.argsort(norm(points - np.median(points, axis=0)))]
+    for point in inmost[:: len(points) // _MOST_TRIED + 1]:
+        room.point = (point + _LIFT * UP).tolist()
+        if _holding(scene, points):
+            return room
+    raise LumPlaceError("No one room holds most of the points. Check that they are world metres, or give --room.")
 
 
 def _holding(scene: Scene, points: Floats) -> Room | None:

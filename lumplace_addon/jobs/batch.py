@@ -1,5 +1,7 @@
 """A run over many rooms: the scene is read once, and only rooms that are out of date are worked on."""
 
+from dataclasses import replace
+
 from bpy.types import Scene
 
 from ...engine.base.errors import LumPlaceError
@@ -38,7 +40,7 @@ def run_rooms(batch: Batch, scene_id: int, room_ids: list[str], work: str, worke
         if scene and (room := storage.room_by_id(scene, room_id)):
             try:
                 pipeline.require_enabled(scene, room)
-                brief = pipeline.brief_from(scene, room, model)
+                brief = replace(pipeline.brief_from(scene, room, model), with_alternatives=batch.with_alternatives)
                 if current := _current(room, brief, work):
                     batch.current.append(room_id)
                     done += [(kinship(brief), current)] * bool(current.search and work != EVALUATE)
@@ -74,6 +76,7 @@ def _current(room: Room, brief: Brief, work: str) -> Result | None:
         return None
     present = fingerprint_of(brief, geometry_key(brief, result.site.frame, result.site.box))
     is_as_searched = result.search is not None and not result.chosen
+    is_as_searched &= not (result.search and brief.with_alternatives and not result.search.has_alternatives)
     is_same_search = work == REFRESH or room.search_key == search_key(brief)
     is_current = is_same_search and not present.change_since(storage.fingerprint_of(room))
     return result if is_current and (is_as_searched or work != OPTIMIZE) else None

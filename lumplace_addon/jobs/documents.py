@@ -18,7 +18,7 @@ from ..read.identity import identity_of, storeys_by_room
 from ..state import storage
 from ..state.imperial import units_of
 from ..state.properties import Room, settings_of
-from . import freshness, pipeline
+from . import daylight, freshness, pipeline
 
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff")
 
@@ -57,6 +57,7 @@ def project_of(scene: Scene, rooms: list[Room], fresh: dict[str, Result] | None 
         remarks=tuple(own.remarks.splitlines()),
         host=host.facts,
         to_ifc=false_origin(scene),
+        daylight=tuple(filter(None, (storage.daylight_of(room) for room in rooms if not room.skip or len(rooms) == 1))),
     )
 
 
@@ -73,17 +74,16 @@ def with_cover(scene: Scene, project: Project) -> Project:
 def export(scene_id: int, room_ids: list[str], kind: str, path: Path) -> Steps[str]:
     """Bring some rooms' results in line with the scene, write a document of them, and say what was written."""
     yield from stage(freshness.settled(scene_id, room_ids), 0, 0.4, "Checking the results")
+    yield from stage(daylight.check(scene_id, room_ids), 0.4, 0.4, "Checking the results")
     yield TICK
     scene = pipeline.scene_by_id(scene_id)
     if scene is None:
         raise LumPlaceError("The scene was removed, so nothing was written.")
     project = project_of(scene, [room for uid in room_ids if (room := storage.room_by_id(scene, uid))])
-    if not project.rooms:
-        raise LumPlaceError("There are no results yet. Optimize a room first.")
     remark = host_of(scene).remark if kind == "ifc" else ""
     project = with_cover(scene, project) if kind == "report" else project
     paths = yield from stage(exports.export(project, kind, path), 0.4, 1, "Writing")
     said = f"Wrote {path}" + f" and a plan of each of {len(paths) - 1} storeys" * (len(paths) > 1)
-    return (
-        said + ", marked as out of date" * any(result.stale for result in project.rooms) + f". {remark}" * bool(remark)
-    )
+    is_stale = any(each.stale for each in project.rooms if kind not in exports.DAYLIGHT_FORMATS)
+    is_stale |= any(each.stale for each in project.daylight if kind in ("report", *exports.DAYLIGHT_FORMATS))
+    return said + ", marked as out of date" * is_stale + f". {remark}" * bool(remark)

@@ -68,7 +68,7 @@ def _judged_by(result: Result) -> tuple[object, ...]:
 
 def follow(scene_id: int, room_id: str) -> Steps[None]:
     """Evaluate a room's luminaires as they now stand, if they or the zones to be measured have changed."""
-    found = _find(scene_id, room_id)
+    found = pipeline.find(scene_id, room_id)
     if found is None:
         return
     scene, room = found
@@ -87,7 +87,7 @@ def follow(scene_id: int, room_id: str) -> Steps[None]:
         yield from _follow_result(scene, room, result, layout)
     elif layout:
         outcome = yield from pipeline.evaluate_room(scene, room)
-        if (found := _find(scene_id, room_id)) and not found[1].revision:
+        if (found := pipeline.find(scene_id, room_id)) and not found[1].revision:
             pipeline.commit(found[0], outcome)
 
 
@@ -108,7 +108,7 @@ def _follow_edits(scene: Scene, room: Room, result: Result) -> Steps[None]:
         except RoomError as error:
             refusals[index] = str(error)
     tiles = (yield from make_tiles(study.interior, setting_out)) if study and setting_out else None
-    found = _find(*ids)
+    found = pipeline.find(*ids)
     if found is None or found[1].revision != revision:
         return
     scene, room = found
@@ -149,7 +149,7 @@ def _follow_result(scene: Scene, room: Room, result: Result, layout: Layout) -> 
         result = yield from revise(study, result, layout, types, targets)
     surfaces = (yield from _surfaces(study, result)) if study and needs_surfaces else None
 
-    found = _find(*ids)
+    found = pipeline.find(*ids)
     if found is None or found[1].revision != revision:
         return
     scene, room = found
@@ -180,7 +180,7 @@ def check(scene_id: int, only: Container[str] | None = None, checked: set[str] |
     model = read_model(scene, marker_objects(scene))
     for index, room_id in enumerate(room_ids):
         yield Progress(index / len(room_ids))
-        if found := _find(scene_id, room_id):
+        if found := pipeline.find(scene_id, room_id):
             mark(*found, _change(*found, model))
             _update_remarks(found[1], model)
         if checked is not None:
@@ -207,7 +207,7 @@ def settled(scene_id: int, room_ids: list[str]) -> Steps[None]:
     for index, room_id in enumerate(room_ids):
         yield Progress(0.5 + 0.5 * index / len(room_ids))
         yield from follow(scene_id, room_id)
-        if (found := _find(scene_id, room_id)) and not found[1].stale:
+        if (found := pipeline.find(scene_id, room_id)) and not found[1].stale:
             rejudge(*found)
 
 
@@ -218,7 +218,7 @@ def repaint(scene_id: int) -> Steps[None]:
         bring_forward(scene)
         draw_storey(scene)
     for room_id in rooms_with_results(scene) if scene else []:
-        if (found := _find(scene_id, room_id)) and not is_painted(*found):
+        if (found := pipeline.find(scene_id, room_id)) and not is_painted(*found):
             with contextlib.suppress(LumPlaceError):  # the Results panel shows it
                 if result := storage.result_of(found[1]):
                     draw_plane(*found, result)
@@ -243,12 +243,6 @@ def _update_remarks(room: Room, model: Model) -> None:
     result = None if room.stale else storage.result_of(room)
     if result and (remarks := remarks_on(result.site, model)) != result.remarks:
         storage.store(room, replace(result, remarks=remarks))
-
-
-def _find(scene_id: int, room_id: str) -> tuple[Scene, Room] | None:
-    scene = pipeline.scene_by_id(scene_id)
-    room = storage.room_by_id(scene, room_id) if scene else None
-    return (scene, room) if scene and room else None
 
 
 def _layout_mark(result: Result) -> str:

@@ -23,7 +23,7 @@ from ..read.rendered import scenes_rendered
 from ..state import storage, tags
 from ..state.properties import Room, layers_of, settings_of
 from ..state.quiet import is_quiet
-from . import freshness, pipeline, studies
+from . import daylight, daylight_views, freshness, pipeline, studies
 from .pace import Pace
 
 # Reading the whole scene on every mouse move would slow modelling, so that waits for a pause.
@@ -78,7 +78,8 @@ def follow_soon(scene: Scene, room_id: str) -> None:
 
 def check_soon(scene: Scene) -> None:
     """Look for out-of-date results once the scene has stood still for a moment."""
-    if any(room.revision for room in settings_of(scene).rooms) and not storage.newer_format(scene):
+    has_results = any(room.revision or room.daylight.revision for room in settings_of(scene).rooms)
+    if has_results and not storage.newer_format(scene):
         _pending.checks[scene.session_uid] = time.monotonic() + _PAUSE_SECONDS
         _wake()
 
@@ -86,7 +87,7 @@ def check_soon(scene: Scene) -> None:
 def repaint_soon(scene: Scene) -> None:
     """Bring every room's colours onto the present scale. With no window, that is done at once."""
     if bpy.app.background:
-        drain(freshness.repaint(scene.session_uid))
+        drain(_repaint(scene.session_uid))
     else:
         _pending.repaints.add(scene.session_uid)
         _wake()
@@ -100,7 +101,7 @@ def targets_changed(scene: Scene, room: Room) -> None:
         done = freshness.rejudge(scene, room)
     except LumPlaceError:
         done = False
-    if not done or is_updating(scene, room):
+    if not done or is_updating(scene, room) or room.daylight.revision:
         follow_soon(scene, room.uid)
     if len(settings_of(scene).rooms) > 1 and not bpy.app.background:  # they share one scale
         repaint_soon(scene)
@@ -139,10 +140,10 @@ def _start_next() -> bool:
     if _pending.rooms:
         _pending.subject = next(iter(_pending.rooms))
         del _pending.rooms[_pending.subject]
-        _pending.work = freshness.follow(*_pending.subject)
+        _pending.work = _follow(*_pending.subject)
     elif _pending.repaints:
         _pending.subject = (_pending.repaints.pop(), _NO_ROOM)
-        _pending.work = freshness.repaint(_pending.subject[0])
+        _pending.work = _repaint(_pending.subject[0])
     elif due:
         del _pending.checks[due[0]]
         _pending.subject, _pending.checked = (due[0], ""), set()
@@ -150,9 +151,21 @@ def _start_next() -> bool:
     return _pending.work is not None
 
 
+def _follow(scene_id: int, room_id: str) -> Steps[None]:
+    yield from freshness.follow(scene_id, room_id)
+    if (found := pipeline.find(scene_id, room_id)) and found[1].daylight.revision:
+        daylight_views.draw(*found)
+
+
+def _repaint(scene_id: int) -> Steps[None]:
+    yield from freshness.repaint(scene_id)
+    yield from daylight_views.repaint(scene_id)
+
+
 def _check_and_follow(scene_id: int) -> Steps[None]:
     _pending.errors = {key: message for key, message in _pending.errors.items() if key[0] != scene_id}
     yield from freshness.check(scene_id, checked=_pending.checked)
+    yield from daylight.check(scene_id)
     if scene := pipeline.scene_by_id(scene_id):
         _pending.rooms.update({(scene_id, uid): None for uid in freshness.rooms_with_results(scene)})
         _pending.repaints.add(scene_id)
@@ -241,6 +254,7 @@ def on_unload(*_: object) -> None:
     if (cut := plan.leave()) and (scene := pipeline.scene_by_id(cut.scene_id)):
         draw_storey(scene)
     studies.STUDIES.forget()
+    daylight.forget()
     storage.forget()
     if bpy.app.timers.is_registered(step):
         bpy.app.timers.unregister(step)

@@ -40,13 +40,14 @@ from .studies import STUDIES
 class Batch:
     """What a run over some rooms has brought so far, of `total` that it works on. Rooms are given by their ids.
 
-    Those that are `current` needed no work.
+    Those that are `current` needed no work. `with_alternatives` is what the rooms' briefs are to ask for.
     """
 
     outcomes: list[Outcome] = field(default_factory=list)
     failures: dict[str, Failure] = field(default_factory=dict)
     current: list[str] = field(default_factory=list)
     total: int = 1
+    with_alternatives: bool = True
 
 
 Job = Callable[[Scene, Room], Steps[Outcome]]
@@ -64,10 +65,17 @@ def brief_from(scene: Scene, room: Room, model: Model | None) -> Brief:
     return replace(brief, model=brief.model.near(enclosure.frame, enclosure.reach)) if enclosure else brief
 
 
-def optimize_room(scene: Scene, room: Room) -> Steps[Outcome]:
+def find(scene_id: int, room_id: str) -> tuple[Scene, Room] | None:
+    """Return a scene and a room by their ids, or None if either is gone."""
+    scene = scene_by_id(scene_id)
+    room = storage.room_by_id(scene, room_id) if scene else None
+    return (scene, room) if scene and room else None
+
+
+def optimize_room(scene: Scene, room: Room, with_alternatives: bool = True) -> Steps[Outcome]:
     """Search for a room's layout."""
     require_enabled(scene, room)
-    return solve.optimize(read_brief(scene, room), best_caster(), STUDIES)
+    return solve.optimize(replace(read_brief(scene, room), with_alternatives=with_alternatives), best_caster(), STUDIES)
 
 
 def evaluate_room(scene: Scene, room: Room, layout: Layout | None = None) -> Steps[Outcome]:

@@ -19,6 +19,7 @@ from ...engine.light.finishes import USUAL
 from ...engine.photometry.luminaire import Luminaire
 from ..build import blocks
 from ..build.areas import add_area
+from ..build.daylight import remove_daylight
 from ..build.grid import place_grid
 from ..build.luminaires import add_luminaire, fit_out
 from ..read.bonsai import SpaceFacts, space_facts
@@ -94,6 +95,7 @@ def ifc_spaces(scene: Scene) -> list[Object]:
 
 def remove_room(scene: Scene, room: Room) -> None:
     """Remove a room with its results, and with its grid unless the user made or edited that."""
+    remove_daylight(scene, room)
     pipeline.clear(scene, room, with_grid=True)
     rooms = settings_of(scene).rooms
     rooms.remove(list(rooms).index(room))

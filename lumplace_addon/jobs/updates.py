@@ -138,5 +138,5 @@ def active(settings: SceneSettings, _: object) -> None:
     if not (is_quiet() or bpy.app.background) and (room := storage.active_room(scene)):
         with contextlib.suppress(LumPlaceError):
             viewing.frame(scene, room)
-    if any(room.revision for room in settings.rooms):
+    if any(room.revision or room.daylight.revision for room in settings.rooms):
         live.repaint_soon(scene)

@@ -11,6 +11,7 @@ from ...engine.geometry.surfaces import Model
 from ...engine.photometry.luminaire import Luminaire
 from ..state import storage
 from ..state.properties import Room, settings_of
+from .daylight import read_daylight
 from .geometry import read_model
 from .layers import read_arrangement, read_layer
 from .places import is_automatic, marker_objects, read_grid, read_keep_outs, read_layout, read_location
@@ -30,6 +31,8 @@ def read_brief(scene: Scene, room: Room, layout: Layout | None = None, model: Mo
     seeds = centres_of(standing) if layout or grid is None else grid.positions
     other_points = [centres_of(layout or ())] + ([] if calculation.points is None else [calculation.points])
     location = replace(read_location(scene, room, seeds), other_points=np.vstack(other_points))
+    is_by_energy = room.rank_by == "energy"
+    model = read_model(scene, marker_objects(scene)) if is_by_energy and model is None else model
     return Brief(
         room_id=room.uid,
         name=room.name,
@@ -51,6 +54,8 @@ def read_brief(scene: Scene, room: Room, layout: Layout | None = None, model: Mo
         arrangement=read_arrangement(scene, room.pattern),
         layers=tuple(read_layer(scene, layer) for layer in room.layers),
         model=read_model_near(scene, location) if model is None else model,
+        daylight=read_daylight(scene, room) if is_by_energy else None,
+        whole_model=model if is_by_energy else None,
     )
 
 

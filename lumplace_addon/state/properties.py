@@ -10,6 +10,7 @@ import bpy
 
 from ...engine.standard.presets import PRESETS
 from . import relay
+from .daylight import DaylightSettings, GlazingSettings, RoomDaylight
 from .declaring import Items, choice, count, declared, hidden_text, number, options, switch
 from .groups import DISPLAY, INPUT, MOUNTINGS, TARGET, Group, Marker, turn
 from .imperial import add_twins
@@ -259,6 +260,7 @@ _RANKINGS = [
     ("count", "By Count", "Fewest luminaires first"),
     ("power", "By Power", "Least power first"),
     ("price", "By Price", "Cheapest first"),
+    ("energy", "By Yearly Energy", "Least energy under daylight control first, trying other rows too. Needs weather"),
 ]
 
 
@@ -294,7 +296,9 @@ class Room(Group):
         "Rotation", "Turn of the luminaires' C0 plane from the grid's rows, anticlockwise from above"
     )
     compare: bool = switch("Compare", "Optimize with each ticked luminaire, and rank them", False, INPUT)
-    rank_by: str = choice("Ranking", "How to rank products and layers that meet the targets", _RANKINGS, "count")
+    rank_by: str = choice(
+        "Ranking", "How to rank products, layers and patterns that meet the targets", _RANKINGS, "count"
+    )
     targets: TargetSettings = declared("Pointer", type=TargetSettings)
     calculation: CalculationSettings = declared("Pointer", type=CalculationSettings)
     tiles: TileSettings = declared("Pointer", type=TileSettings)
@@ -306,6 +310,7 @@ class Room(Group):
     seats: Items[Marker] = declared("Collection", type=Marker)
     keep_outs: Items[Marker] = declared("Collection", type=Marker)
     exclusions: Items[Exclusion] = declared("Collection", type=Exclusion)
+    daylight: RoomDaylight = declared("Pointer", type=RoomDaylight)
     long_name: str = text("Long Name", "What the room is called, beside its number")
     storey: str = text("Storey", "The storey's name. Left empty, it follows from the floor's level")
     storey_level: float = declared("Float", description="World metres", min=-9e6, max=9e6, options={"HIDDEN"})
@@ -408,6 +413,7 @@ class SceneSettings(Group):
     project: ProjectSettings = declared("Pointer", type=ProjectSettings)
     types: Items[RoomType] = declared("Collection", type=RoomType)
     table: TableSettings = declared("Pointer", type=TableSettings)
+    daylight: DaylightSettings = declared("Pointer", type=DaylightSettings)
 
 
 class ObjectSettings(Group):
@@ -438,6 +444,7 @@ CLASSES = (
     PatternSettings,
     LayerMounting,
     Layer,
+    RoomDaylight,
     Room,
     LuminaireEntry,
     DisplaySettings,
@@ -445,6 +452,8 @@ CLASSES = (
     ProjectSettings,
     RoomType,
     TableSettings,
+    GlazingSettings,
+    DaylightSettings,
     SceneSettings,
     ObjectSettings,
 )

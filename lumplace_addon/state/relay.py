@@ -36,6 +36,15 @@ def to(name: str, *more: str) -> Callable[[Any, Any], Any]:
     return callback
 
 
+def to_daylight(name: str) -> Callable[[Any, Any], Any]:
+    """Return a callback that calls a function of `jobs.daylight_updates`."""
+
+    def callback(owner: Any, _: Any) -> Any:
+        return getattr(import_module("..jobs.daylight_updates", __package__), name)(owner)
+
+    return callback
+
+
 def getter(name: str, *more: str) -> Callable[[Any], Any]:
     """Return the same for a property's `get`."""
 

@@ -10,9 +10,13 @@ from typing import Any
 from bpy.types import Scene
 
 from ...engine.base import codec
+from ...engine.base.arrays import digest
 from ...engine.base.errors import LumPlaceError
+from ...engine.daylight.result import DaylightResult
+from ...engine.daylight.weather import Weather
 from ...engine.design.brief import MISSING_PHOTOMETRY
 from ...engine.design.fingerprint import Fingerprint
+from ...engine.design.identity import Identity
 from ...engine.design.result import Result
 from ...engine.photometry.generic import generic_luminaire
 from ...engine.photometry.luminaire import Luminaire
@@ -26,6 +30,8 @@ _MOST_DECODED = 300  # enough for the room list of a large building
 # Panels redraw often, so decoded values are kept by the hash or revision that names their content.
 _luminaires: dict[tuple[str, float, float], Luminaire] = {}
 _results: dict[str, Result] = {}
+_daylight: dict[str, DaylightResult] = {}
+_weather: dict[str, Weather] = {}
 
 
 @dataclass(frozen=True)
@@ -199,10 +205,46 @@ def _summary(result: Result) -> Summary:
     return Summary(figures.count, figures.em, figures.u0, figures.meets, result.site.frame.origin[2])
 
 
+def daylight_of(room: Room) -> DaylightResult | None:
+    """Return a room's daylight under its present name, or None."""
+    own = room.daylight
+    if not own.revision:
+        return None
+    if own.revision not in _daylight:
+        _keep(_daylight, own.revision, _decoded(DaylightResult, own.result, "Compute daylight again"))
+    name = Identity(long_name=room.long_name).title_of(room.name)
+    return replace(_daylight[own.revision], name=name, stale=bool(own.stale))
+
+
+def store_daylight(room: Room, result: DaylightResult | None) -> None:
+    """Save a room's daylight in the scene."""
+    own = room.daylight
+    _daylight.pop(own.revision, None)
+    own.result, own.revision = ("", "") if result is None else (codec.dumps(result), uuid.uuid4().hex)
+    own.stale = own.failure = ""
+
+
+def weather_of(scene: Scene) -> Weather | None:
+    """Return the weather that a scene holds, or None."""
+    own = settings_of(scene).daylight
+    if own.weather_key and own.weather_key not in _weather:
+        _keep(_weather, own.weather_key, _decoded(Weather, own.weather, "Open the EPW file again"))
+    return _weather.get(own.weather_key)
+
+
+def embed_weather(scene: Scene, weather: Weather | None) -> None:
+    """Keep a year's weather in the scene, so that its file is no longer needed."""
+    require_known_format(scene)
+    settings_of(scene).format_version = FORMAT_VERSION
+    own = settings_of(scene).daylight
+    own.weather = codec.dumps(weather) if weather else ""
+    own.weather_key = digest(own.weather) if weather else ""
+
+
 def forget() -> None:
     """Drop what was decoded, as when another file is loaded."""
-    _luminaires.clear()
-    _results.clear()
+    for cache in (_luminaires, _results, _daylight, _weather):
+        cache.clear()
 
 
 def _decoded(kind: type[codec.T], text: str, remedy: str) -> codec.T:

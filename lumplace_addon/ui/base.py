@@ -36,7 +36,9 @@ class Operator(Declares, bpy.types.Operator):
             return "Add a room first"
         if "result" in cls.needs and not (room and room.revision):
             return "Optimize the room first"
-        if "any_result" in cls.needs and not any(each.revision for each in settings_of(context.scene).rooms):
+        if "any_result" in cls.needs and not any(
+            each.revision or each.daylight.revision for each in settings_of(context.scene).rooms
+        ):
             return "Optimize a room first"
         return ""
 

@@ -95,6 +95,8 @@ class LUMPLACE_PT_alternatives(_Detail):
     bl_label, bl_options = "Alternatives", set()
 
     def detail(self, layout: UILayout, context: Context, room: Room, result: Result) -> None:
+        if result.search and not result.search.has_alternatives and not room.compare:
+            layout.operator("lumplace.optimize", text="Find Alternatives and Advice", icon="VIEWZOOM")
         for index in result.ranking(room.rank_by) if room.compare else range(len(result.options)):
             option, column = result.options[index], layout.column(align=True)
             figures, price = result.assess(option), result.price(option)
@@ -115,6 +117,8 @@ class LUMPLACE_PT_alternatives(_Detail):
                 context,
                 f"{figures.em:.0f} lx, U0 {figures.u0:.2f}{power}" + (f", price {price:.0f}" if price else ""),
             )
+            if option.controlled_kwh is not None:
+                note(column, context, f"{option.controlled_kwh:,.0f} kWh a year under daylight control")
             if option.pattern:
                 note(column, context, option.pattern_text)
         if result.bound_text:

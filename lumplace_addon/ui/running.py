@@ -1,5 +1,6 @@
 """The operators that compute rooms. One room is placed at the end, and each of many as soon as it is finished."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from bpy.types import Scene
@@ -10,6 +11,7 @@ from ...engine.base.text import counted
 from ...engine.report.summary import headline
 from ..jobs import batch, live, pipeline
 from ..state import storage
+from ..state.daylight import ELECTRIC
 from ..state.declaring import declared
 from ..state.imperial import units_of
 from ..state.properties import settings_of
@@ -29,7 +31,7 @@ class _Running(Modal):
     def work(self, scene: Scene) -> Steps[None]:
         every = [room.uid for room in settings_of(scene).rooms if not room.skip]
         self._ids = every if self.all_rooms else [storage.require_room(scene).uid]
-        self._batch, self._placed = pipeline.Batch(), 0
+        self._batch, self._placed = pipeline.Batch(with_alternatives=getattr(self, "alternatives", False)), 0
         if len(self._ids) > 1:
             return batch.run_rooms(self._batch, scene.session_uid, self._ids, self.job()[1])
         return pipeline.one_by_one(self._batch, self.job()[0], scene.session_uid, self._ids)
@@ -67,6 +69,8 @@ class _Running(Modal):
                 next((f"{name}: {reason}" for name, reason in failed.items()), "There is no room to work on.")
             )
         live.check_soon(scene)  # the scene may have been edited during the run
+        if settings_of(scene).daylight.view != ELECTRIC:  # the verdict is for the night
+            settings_of(scene).daylight.view = ELECTRIC
         for name, reason in failed.items():
             self.report({"WARNING"}, f"{name}: {reason}")
         lit = [room for uid, room in rooms.items() if uid not in self._batch.failures]
@@ -105,6 +109,13 @@ class Optimize(_Running):
 
     bl_idname, bl_label = "lumplace.optimize", "Optimize"
     all_rooms: bool = _all_rooms()
+    alternatives: bool = declared(
+        "Bool",
+        name="Alternatives",
+        description="Go on to the alternatives, the lower bound and what sets the count. The layout is the same",
+        default=True,
+        options={"SKIP_SAVE"},
+    )
     only_outdated: bool = declared(
         "Bool",
         name="Only Out of Date",
@@ -113,7 +124,8 @@ class Optimize(_Running):
     )
 
     def job(self) -> tuple[pipeline.Job, str]:
-        return pipeline.optimize_room, batch.OUTDATED if self.only_outdated else batch.OPTIMIZE
+        job = partial(pipeline.optimize_room, with_alternatives=self.alternatives)
+        return job, batch.OUTDATED if self.only_outdated else batch.OPTIMIZE
 
 
 class Evaluate(_Running):

@@ -271,6 +271,13 @@ class LUMPLACE_PT_exclusions(Expert):
         _markers(layout, room, "exclusions", "Add Selected")
 
 
+def _optimize(layout: UILayout, text: str, icon: Icon = "NONE") -> Any:
+    """Draw a button that stops at the layout. The alternatives follow on request, under Results."""
+    button = layout.operator("lumplace.optimize", text=text, icon=icon)
+    button.alternatives = False
+    return button
+
+
 class LUMPLACE_PT_optimize(Panel):
     bl_label = "Optimize"
 
@@ -281,11 +288,11 @@ class LUMPLACE_PT_optimize(Panel):
         row = layout.row()
         row.scale_y = 1.5
         if len(settings_of(context.scene).rooms) > 1:
-            button = row.operator("lumplace.optimize", text="Optimize All Rooms", icon="PLAY")
+            button = _optimize(row, text="Optimize All Rooms", icon="PLAY")
             button.all_rooms = button.only_outdated = True
-            layout.operator("lumplace.optimize", text="Compare in This Room" if room.compare else "Optimize This Room")
+            _optimize(layout, text="Compare in This Room" if room.compare else "Optimize This Room")
         else:
-            row.operator("lumplace.optimize", text="Compare" if room.compare else "Optimize", icon="PLAY")
+            _optimize(row, text="Compare" if room.compare else "Optimize", icon="PLAY")
         if context.mode != "OBJECT":
             paragraph(layout, context, "Return to Object Mode first.", "INFO")
         overview(layout, context, room)

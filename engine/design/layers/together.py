@@ -76,8 +76,11 @@ def search_layers(
         best, needs = yield from stage(_within_reach(joint, units), 0.6, 0.7)
     history = [_count(joint, best)]
     best, needs = yield from stage(_bred(joint, best, needs, units), 0.7, 0.85)
-    options = yield from stage(_options(joint, best, needs), 0.85, 0.95, "Evaluating")
-    notes += yield from _notes(joint, options[0], best, needs, units)
+    has_alternatives = brief.with_alternatives or bool((needs < 1).any())
+    options = yield from stage(_options(joint, best, needs, has_alternatives), 0.85, 0.95, "Evaluating")
+    notes += _notes(joint, options[0])
+    if has_alternatives and all(each.key != "lux" for each in judge.assess(options[0]).missed):
+        notes += yield from _what_sets_the_count(joint, best, needs, units)
     positions = sum(len(start.positions.free) for start in starts if not isinstance(start, LineStart))
     record = SearchRecord(
         "tidy",
@@ -89,6 +92,7 @@ def search_layers(
         tuple(notes),
         grid="its layers' patterns",
         on_grid=False,
+        has_alternatives=has_alternatives,
     )
     return (
         judge,
@@ -232,11 +236,11 @@ def _bred(joint: Joint, best: Combination, needs: Floats, units: Floats) -> Step
     return best, needs
 
 
-def _options(joint: Joint, best: Combination, needs: Floats) -> Steps[list[Option]]:
-    """Return the best combination, and the best by each other ranking."""
+def _options(joint: Joint, best: Combination, needs: Floats, with_others: bool) -> Steps[list[Option]]:
+    """Return the best combination, and `with_others` the best by each other ranking."""
     judge, brief = joint.judge, joint.judge.brief
     chosen = {"tidiest": best}
-    for by, label in _LABELS.items() if brief.layers else ():
+    for by, label in _LABELS.items() if brief.layers and with_others else ():
         if by != brief.rank_by and (units := _units(brief, by)) is not None:
             chosen[label] = (yield from joint.best(needs, units, joint.cost(best, units))) or best
     options = []
@@ -251,7 +255,7 @@ def _options(joint: Joint, best: Combination, needs: Floats) -> Steps[list[Optio
     return [each for index, each in enumerate(kept) if not any(same_light(each.layout, o.layout) for o in kept[:index])]
 
 
-def _notes(joint: Joint, option: Option, best: Combination, needs: Floats, units: Floats) -> Steps[list[str]]:
+def _notes(joint: Joint, option: Option) -> list[str]:
     brief, missed = joint.judge.brief, {each.key for each in joint.judge.assess(option).missed}
     notes = [f"The {brief.search.method} method is for one plain field, so patterns were used."] * (
         brief.search.method != "tidy"
@@ -262,15 +266,19 @@ def _notes(joint: Joint, option: Option, best: Combination, needs: Floats, units
             notes.append(shade_note(option.shades))
         elif key in missed:
             notes.append(f"No even layout{' with these fixed choices' * is_fixed} was found that meets {label}.")
+    return notes
+
+
+def _what_sets_the_count(joint: Joint, best: Combination, needs: Floats, units: Floats) -> Steps[list[str]]:
     savings = {}
-    for index in np.flatnonzero(needs > 0).tolist() if "lux" not in missed else ():
+    for index in np.flatnonzero(needs > 0).tolist():
         relaxed = np.where(np.arange(len(needs)) == index, 0, needs)
         found = (
             None if joint.keys[index] == "lux" else (yield from joint.best(relaxed, units, joint.cost(best, units) - 1))
         )
         if found and _count(joint, found) < _count(joint, best):
-            savings[joint.labels[index]] = _count(joint, found) + len(brief.locked)
+            savings[joint.labels[index]] = _count(joint, found) + len(joint.judge.brief.locked)
     if savings:
         label = min(savings, key=savings.__getitem__)
-        notes.append(f"'{label}' sets the number of luminaires: without it, {savings[label]} would do.")
-    return notes
+        return [f"'{label}' sets the number of luminaires: without it, {savings[label]} would do."]
+    return []

@@ -1,0 +1,105 @@
+"""From the click to the placed layout: against an earlier commit, and as rooms grow in size and in number.
+
+scale.py [--against COMMIT] [--no-blas FOLDER] [CASE ...]
+
+Each run is a new process that uses only the public API, so that any commit can do it. Every criterion is on.
+FOLDER holds a numpy built without BLAS; docs/validation.md says how to make it.
+"""
+
+import argparse
+import json
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import bpy
+from reference import DATA, ROOT, add_on, table
+
+from lumplace import api
+
+sys.path.append(str(ROOT / "blend_examples"))
+from modelling import box, empty_scene, rectangle, shell
+
+COMPARED = ("office", "paper_room", "l_office", "office_building")
+CASES = (*COMPARED, "hall", "100", "500")
+FIRST_RELEASE = "50a3475"
+REPEATS = 3  # of a single room, whose median is taken
+ROOMS_A_ROW, LIKE_ROOMS = 20, 10
+
+
+def modelled(case: str) -> Any:
+    """Return a case's scene, with its rooms added."""
+    scene: Any
+    if case in ("office", "hall"):
+        length, width, height = (8, 6, 2.8) if case == "office" else (100, 100, 8)
+        api.add_room(scene := empty_scene(), shell(rectangle(0, 0, length, width), height))
+    elif case.isdigit():  # offices, each size of them ten times
+        scene, count = empty_scene(), int(case)
+        for index in range(count):
+            row, column = divmod(index, ROOMS_A_ROW)
+            wider, deeper = divmod(index // LIKE_ROOMS, 7)
+            low, high = (6 * column, 6 * row, 0), (6 * column + 3.5 + 0.2 * wider, 6 * row + 4 + 0.2 * deeper, 2.8)
+            shell(rectangle(*low[:2], *high[:2]), high[2])
+            api.add_room(scene, box(f"IfcSpace/{index}", low, high))
+    else:
+        bpy.ops.wm.open_mainfile(filepath=str(DATA / "rooms" / f"{case}.blend"))
+        scene = bpy.context.scene
+        for space in [obj for obj in scene.objects if obj.name.startswith("IfcSpace/")] or [None]:
+            api.add_room(scene, space).grid = bpy.data.objects.get("Ceiling Grid")
+    return scene
+
+
+def measure(case: str) -> dict[str, float]:
+    """Press Optimize as the sidebar does, and return the seconds, the most GB of any process, and the rooms lit."""
+    operators: Any = bpy.ops
+    scene, optimize = modelled(case), operators.lumplace.optimize
+    settings = {"alternatives": False} if "alternatives" in optimize.get_rna_type().properties else {}
+    bpy.context.evaluated_depsgraph_get()
+    start = time.perf_counter()
+    optimize(all_rooms=True, **settings)
+    seconds = time.perf_counter() - start
+    memory = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return {"seconds": seconds, "memory": memory / 2**20, "lit": sum(bool(r.revision) for r in scene.lumplace.rooms)}
+
+
+def in_new_process(case: str, folders: list[str]) -> dict[str, float]:
+    """Return a case's run, with some folders first on the path."""
+    runs, environment = [], os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
+    for _ in range(REPEATS if case in COMPARED[:3] else 1):
+        command = [sys.executable, __file__, "--one", case]
+        said = subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stdout
+        runs.append(json.loads(next(line for line in said.splitlines() if line.startswith("{"))))
+    return dict(sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2])
+
+
+def report(cases: list[str], commit: str, first: list[str], scratch: Path) -> None:
+    """Run some cases, and print their table."""
+    (scratch / "lumplace").mkdir()
+    archive = subprocess.run(["git", "-C", ROOT, "archive", commit], capture_output=True, check=True).stdout
+    subprocess.run(["tar", "-x", "-C", scratch / "lumplace"], input=archive, check=True)
+    rows: list[list[object]] = []
+    for case in cases:
+        now = in_new_process(case, first)
+        then = in_new_process(case, [*first, str(scratch)])["seconds"] if case in COMPARED else None
+        against = f"{now['seconds'] / then:.2f} × its {then:.2f} s" if then else ""
+        rows.append([case, now["lit"], f"{now['seconds']:.2f} s", against, f"{now['memory']:.2f} GB"])
+    table(["Case", "Rooms", "Time", f"Against {commit}", "Peak of a process"], rows)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
+    parser.add_argument("--against", default=FIRST_RELEASE, metavar="COMMIT")
+    parser.add_argument("--no-blas", metavar="FOLDER")
+    parser.add_argument("--one", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    with add_on(), tempfile.TemporaryDirectory() as folder:
+        if options.one:
+            print(json.dumps(measure(options.one)), flush=True)
+        else:
+            report(options.cases or list(CASES), options.against, list(filter(None, [options.no_blas])), Path(folder))
