@@ -1,4 +1,4 @@
-"""Make the README's pictures in docs/images: the viewport, a Cycles render and a report page.
+"""Make the README's pictures in docs/images: the viewport, daylight, a Cycles render and a report page.
 
 Needs a windowed Blender (see window.py), ImageMagick, Chromium and pdftoppm. Run it with .venv's Python.
 """
@@ -15,6 +15,7 @@ import window
 
 IMAGES = window.ROOT / "docs" / "images"
 EXAMPLE = str(window.ROOT / "blend_examples" / "l_office.blend")
+DAYLIGHT_CROP = "860x880+90+150"  # pixels: the plan and its legend
 
 
 def in_the_window(scratch: Path) -> window.Script:
@@ -22,11 +23,16 @@ def in_the_window(scratch: Path) -> window.Script:
     bpy.ops.wm.open_mainfile(filepath=EXAMPLE)
     yield from window.show_sidebar()
     with window.viewport():
-        bpy.ops.lumplace.optimize("INVOKE_DEFAULT")
+        bpy.ops.lumplace.optimize("INVOKE_DEFAULT", alternatives=False)
     yield from window.until(lambda: bpy.context.scene.lumplace.rooms[0].revision)
     with window.viewport():
         bpy.ops.lumplace.plan_view()
     yield from window.screenshot(scratch / "viewport.png")
+    with window.viewport():
+        bpy.ops.lumplace.daylight()
+    daylight = bpy.context.scene.lumplace.daylight
+    daylight.view, daylight.day, daylight.hour = "moment", 66, 10
+    yield from window.screenshot(scratch / "daylight.png")
 
 
 def render_and_report(scratch: Path) -> None:
@@ -46,13 +52,13 @@ def render_and_report(scratch: Path) -> None:
 
 
 def main(scratch: Path) -> None:
-    """Make all three."""
+    """Make them all."""
 
     def run(*command: object) -> None:
         subprocess.run([str(word) for word in command], check=True, cwd=scratch, capture_output=True)
 
     run(sys.executable, window.ROOT / "tools" / "build_zips.py", scratch, "linux-x64")
-    print(window.launch(Path(__file__).resolve(), next(scratch.glob("*.zip")), scratch, (1600, 1300)))
+    print(window.launch(Path(__file__).resolve(), next(scratch.glob("*.zip")), scratch, (1600, 1000)))
     render_and_report(scratch)
     browser = [shutil.which("chromium") or "chromium-browser", "--headless", "--disable-gpu", "--no-first-run"]
     browser += [
@@ -69,7 +75,8 @@ def main(scratch: Path) -> None:
     )
     run("pdftoppm", "-r", 90, "-png", "-singlefile", "report.pdf", "report")
     IMAGES.mkdir(exist_ok=True)
-    for name in ("viewport.png", "render.jpg", "report.png"):
+    run("convert", "daylight.png", "-crop", DAYLIGHT_CROP, "+repage", "daylight.png")
+    for name in ("viewport.png", "daylight.png", "render.jpg", "report.png"):
         run("convert", Path(name).with_suffix(".png"), "-strip", "-quality", 90, IMAGES / name)
 
 
