@@ -11,6 +11,7 @@ from daylight_rooms import PANEL, brief_of, glazed, shell, weather
 from lumplace.engine.base import codec
 from lumplace.engine.base.errors import LumPlaceError
 from lumplace.engine.base.steps import drain
+from lumplace.engine.base.units import METRIC
 from lumplace.engine.daylight.dimming import least_power
 from lumplace.engine.daylight.result import DaylightResult
 from lumplace.engine.daylight.skies import hourly_skies, lux_under
@@ -23,6 +24,7 @@ from lumplace.engine.geometry.surfaces import Frame
 from lumplace.engine.light.direct import Sensors
 from lumplace.engine.report import daylight as report
 from lumplace.engine.report import daylight_drawings as drawings
+from lumplace.engine.report.daylight_pages import daylight_page
 from lumplace.engine.standard.targets import Targets
 
 pytestmark = pytest.mark.once
@@ -159,7 +161,7 @@ def test_a_saved_result_is_small_and_reports_and_draws_alone(lit):
     plans = drawings.daylight_factor_plan(result, "a"), drawings.autonomy_plan(result, "b")
     for svg in (*plans, drawings.day_by_hour_chart(result), drawings.day_by_hour_chart(replace(result, energy=None))):
         assert ElementTree.fromstring(svg).get("width") == "180mm"
-    assert plans[0].count("<circle") == 8 and "&lt;Room&gt; &amp; co" in plans[0]
+    assert plans[0].count("<circle") == 8 and "&lt;Room&gt; &amp; co" in daylight_page(result, "D1", METRIC)
     icon = drawings.day_by_hour_icon(result, 64)
     assert (
         icon.shape == (64, 64, 4) and icon[0, 0, 1] > icon[36, 32, 1]

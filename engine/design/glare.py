@@ -78,7 +78,7 @@ def table_ugr(study: Study, layout: Layout, luminaire: Luminaire) -> tuple[float
         ugr = tabular_ugr(luminaire, across, along, 90 * (way - turned), finishes)[0] + 8 * np.log10(level)
         view = "endwise" if (way - turned) % 2 else "crosswise"
         reflectances = "/".join(f"{100 * value:.0f}" for value in finishes[0])
-        dimmed = f", at {level:.0%}" * (level < 1)
+        dimmed = f", at {level:.0%}" * bool(level < 1)
         entries.append((float(ugr), f"{across:.1f}H × {along:.1f}H, {reflectances}, {view}{dimmed}"))
     return max(entries)
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.arrays import Floats, Ints
-from ...base.steps import Steps
+from ...base.steps import TICK, Steps
 from ...geometry.outline import Outline
-from ...search.patterns.placing import Candidate
+from ...search.patterns.placing import FIRST_HOLE, Candidate
 from ...search.patterns.seeds import RUNG, Seeds, rungs
 from ...standard.survey import Survey
 from ..task import SearchTask
@@ -17,6 +17,7 @@ from ..tidy import PatternSearch, record_of, start_patterns
 from .family import Family, Member, ProductLight, Variant
 
 _FIRST_TRY = 0.85  # of the count that the means need if luminaires are spread everywhere
+_MOST_LEFT_OUT = 1 / 3  # of a pattern, past which it no longer reads as one
 _DODGERS = 4  # patterns a rung whose lines are moved off obstacles
 
 
@@ -88,6 +89,19 @@ class AreaFamily(Family):
         wanted = np.array([needs.get(key, 0.0) for key in search.estimator.keys])
         if (index := (yield from search.breeder.best(wanted))) is not None:
             yield from self.add([variant_of(task, search.pool.candidates[index])], light)
+
+    def make_way(self, others: list[Member], gap: float) -> Steps[None]:
+        """Take in each pattern that meets some other layers again, less the luminaires that are in their way."""
+        for ladder in self.ladders:
+            variants = []
+            for member in [each for each in self.members if each.light is ladder.light]:
+                is_lost = np.any([each.in_the_way_of(member, gap) for each in others], axis=0)
+                if 0 < (lost := int(is_lost.sum())) <= _MOST_LEFT_OUT * len(is_lost):
+                    own = member.variant
+                    record = replace(own.record, departures=(*own.record.departures, f"{lost} left out for a layer"))
+                    variants.append(Variant(own.poses[~is_lost], own.cost + FIRST_HOLE, record))
+                yield TICK
+            yield from self.add(variants, ladder.light)
 
 
 def variant_of(task: SearchTask, candidate: Candidate) -> Variant:

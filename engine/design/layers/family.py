@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, at_height
+from ...base.arrays import Bools, Floats, Ints, at_height
 from ...base.steps import Steps
 from ...geometry.footprints import Footprints
 from ...geometry.layout import Layout, Placement
@@ -103,11 +103,16 @@ class Member:
         top = self.variant.poses[:, 2].max() + interior.height
         return [interior.frame.to_world(np.vstack([at_height(loop, 0), at_height(loop, top)])) for loop in loops]
 
+    def in_the_way_of(self, field: "Member", gap: float) -> Bools:
+        """Return which of a field's luminaires (k,) come within some metres of this layer, or of its strips."""
+        own = self.variant.strips if gap > 0 and self.variant.strips else self.footprints
+        return np.asarray(own.meeting(field.footprints, gap).any(axis=0))
+
     def meets(self, other: "Member", gap: float) -> bool:
         """Return whether two layers come within some metres. With any gap to keep, strips count as well."""
         for row, field in ((self, other), (other, self)):
             if gap > 0 and row.variant.strips and field.light.judge.brief.arrangement.covers:
-                return bool(row.variant.strips.meeting(field.footprints, gap).any())
+                return bool(row.in_the_way_of(field, gap).any())
         return bool(self.footprints.meeting(other.footprints, gap).any())
 
 

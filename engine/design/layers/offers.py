@@ -1,6 +1,6 @@
 """The layer that would meet a target for walls, ceiling or a board, where the luminaires at hand cannot do so sensibly.
 
-An offer is never a guess: it is made only when a search with that layer, round the layout as it stands, meets it.
+An offer is never a guess: it is made only when a search with that layer, meets it.
 """
 
 from dataclasses import replace
@@ -18,7 +18,7 @@ from ..result import Offer, Option
 from ..starts import judge_for
 from ..task import Judge
 from .spec import KINDS, MOST_LAYERS, Arrangement, Layer
-from .together import joint_for, starts_of
+from .together import joint_for, search_layers, set_layers_up, starts_of
 
 _WORTH_A_LAYER = 0.85  # of the luminaires: a second product must save more than the rest
 _OVERLIT = 2.2  # times the target: a layer is then worth it for the light that it saves, whatever the count
@@ -44,6 +44,8 @@ def with_offers(judge: Judge, options: list[Option], relaxed: Layout | None) -> 
         wanted = [each for each in missed if _cause(brief, each) == cause]
         for kind, product, noun in remedies if wanted else ():
             offer = yield from _tried(judge, base, Offer(kind, product, noun, _walls(wanted)), wanted, missed, most)
+            if not offer and cause == "board":  # the luminaires as they stand may be in its way
+                offer = yield from _searched_anew(judge, first, Offer(kind, product, noun, ()))
             if offer:
                 offers.append(offer)
                 break
@@ -92,3 +94,21 @@ def _tried(
     labels = " and ".join(dict.fromkeys(f"'{each.label}'" for each in wanted))
     saving = ", which now sets the number of luminaires" * bool(np.isfinite(most))
     return replace(offer, text=f"A layer of {counted(count, 'generic ' + offer.text)} would meet {labels}{saving}.")
+
+
+def _searched_anew(judge: Judge, first: Option, offer: Offer) -> Steps[Offer | None]:
+    """Return an offer as `_tried` does, if a search of all layers with it passes, and beats the first option."""
+    brief, layer = judge.brief, Layer(generic_luminaire(offer.product), Arrangement(offer.kind), mounting="free")
+    if any(each.arrangement.kind == offer.kind for each in brief.each_layer):
+        return None
+    brief = replace(brief, layers=(*brief.layers, layer), with_alternatives=False)
+    try:
+        starts = yield from set_layers_up(judge.study, brief)
+        together, options, _ = yield from search_layers(judge.study, brief, starts, judge.receivers.spacing)
+    except RoomError:
+        return None
+    layout, is_needed = options[0].layout, bool(judge.assess(first).missed)
+    if together.assess(options[0]).missed or not (is_needed or len(layout) <= _WORTH_A_LAYER * len(first.layout)):
+        return None
+    lights = counted(sum(p.layer == len(brief.layers) for p in layout), f"generic {offer.text}")
+    return replace(offer, text=f"With a layer of {lights}, {len(layout)} luminaires in all would meet every target.")

@@ -231,7 +231,11 @@ def _bred(joint: Joint, best: Combination, needs: Floats, units: Floats) -> Step
             own = members.pop(index)
             yield from family.breed(own.light, members, joint.gap, dict(zip(joint.keys, aims.tolist(), strict=True)))
             dearest = joint.cost(best, units) if (needs >= 1).all() else np.inf
-            if found := (yield from joint.best(aims, units, dearest)):
+            found = yield from joint.best(aims, units, dearest)
+            if found is None and members and (needs < 1).any():
+                yield from family.make_way(members, joint.gap)
+                found = yield from joint.best(aims, units)
+            if found:
                 best, needs = found, aims
     return best, needs
 
