@@ -48,7 +48,9 @@ def at_height(xy: Floats, z: float | Floats) -> Floats:
 
 def pairs(xs: Floats, ys: Floats) -> Floats:
     """Return every (x, y) as rows (len(ys) · len(xs), 2), x running fastest."""
-    return np.asarray(np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2))
+    grid = np.empty((len(ys), len(xs), 2), np.result_type(xs, ys))
+    grid[..., 0], grid[..., 1] = xs, ys[:, None]
+    return grid.reshape(-1, 2)
 
 
 def centres(low: float, high: float, count: int) -> Floats:

@@ -24,6 +24,7 @@ _ON_THE_LINE = 1e-3  # m
 _SAME_POSITION = 0.05  # m from a regular grid's position, within which a pattern takes it
 _BESIDE_A_COLUMN = 0.15  # m: a body with less room round it counts as that near a wall
 _SMALLEST_BODY = 0.01  # m
+_MOUNTS_KEPT = 200_000  # places that a search remembers, in some 30 MB
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,13 +74,29 @@ class PatternCeiling:
         if task.setting_out is None or task.setting_out.is_fixed:
             self.centre = task.lattice.centre
         self._obstacles = obstacles_of(task.study, brief)
+        self._rows: dict[complex, int] = {}  # of `_mounted`, by place and turn
+        self._mounted: Floats = np.empty((0, 4))  # x, y, z and gap
 
     def mount(self, xy: Floats, turns: Floats) -> Steps[tuple[Floats, Floats]]:
         """Return positions (n, 3) at or near plan points, with NaN heights where none can be; and their gaps (n,)."""
         keys = np.round(xy[:, 0] * 1e4) + 1j * (np.round(xy[:, 1] * 1e4) + turns / 1000)
-        _, first, copies = np.unique(keys, return_index=True, return_inverse=True)
+        distinct, first, copies = np.unique(keys, return_index=True, return_inverse=True)
+        if len(self._rows) > _MOUNTS_KEPT:
+            self._rows, self._mounted = {}, self._mounted[:0]
+        rows = np.array([self._rows.get(key, -1) for key in distinct.tolist()], int)
+        new = np.flatnonzero(rows < 0)
+        if len(new):
+            found = yield from self._mount(xy[first[new]], turns[first[new]])
+            rows[new] = len(self._mounted) + np.arange(len(new))
+            self._mounted = np.vstack([self._mounted, np.column_stack(found)])
+            self._rows.update(zip(distinct[new].tolist(), rows[new].tolist(), strict=True))
+        mounted = self._mounted[rows]
+        if self.task.setting_out is not None:
+            mounted[:, :2] = xy[first]
+        return mounted[copies, :3], mounted[copies, 3]
+
+    def _mount(self, xy: Floats, turns: Floats) -> Steps[tuple[Floats, Floats]]:
         task, interior = self.task, self.task.study.interior
-        xy, turns = xy[first], turns[first]
         if task.setting_out is None:
             nearest = task.lattice.nearest(xy)
             positions = at_height(task.lattice.xy[nearest], task.response.positions[nearest, 2])
@@ -100,7 +117,7 @@ class PatternCeiling:
         roomy = replace(self.body, x=self.body.x + 2 * _BESIDE_A_COLUMN, y=self.body.y + 2 * _BESIDE_A_COLUMN)
         is_tight = ~(yield from fits(interior, local[tried], roomy, rotations))
         gaps[tried[is_tight]] = np.minimum(gaps[tried[is_tight]], _BESIDE_A_COLUMN)
-        return positions[copies], gaps[copies]
+        return positions, gaps
 
     def sees(self, positions: Floats, point: Floats) -> Bools:
         """Return whether positions (n, 3) are in sight of a point (3,)."""

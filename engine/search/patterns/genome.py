@@ -128,11 +128,16 @@ def stretch_of(aspect: Floats | float, one_column: Bools | bool, one_row: Bools 
     return np.asarray(np.abs(stretch) * ~((stretch < 0) & one_column) * ~((stretch > 0) & one_row))
 
 
+def _stretch(aspect: float, one_column: bool, one_row: bool) -> float:
+    """`stretch_of` for one array."""
+    return 0.0 if (one_column if aspect < 1 else one_row) else abs(math.log(aspect))
+
+
 def proportions(first: Lines, second: Lines, rules: Rules) -> tuple[float, float]:
     """Return the looks and the faults of an array's two pitches."""
     if rules.is_continuous:
         return 0.0, 0.0
-    stretch = float(stretch_of(first.pitch / second.pitch, len(first) == 1, len(second) == 1))
+    stretch = _stretch(first.pitch / second.pitch, len(first) == 1, len(second) == 1)
     faults = _FAULT_OF_ASPECT * max(stretch - _FAIR_ASPECT, 0)
     for lines, side in zip((first, second), rules.body, strict=True):
         faults += (
@@ -148,4 +153,5 @@ def least_pitch(*lines: Lines) -> float:
 
 def numbered(values: Floats) -> Ints:
     """Return one number (n,) for each distinct coordinate, to the millimetre."""
-    return np.asarray(np.unique(values.round(3), return_inverse=True)[1])
+    rounded = values.round(3)
+    return np.asarray(np.sort(rounded).searchsorted(rounded))

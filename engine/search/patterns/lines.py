@@ -6,6 +6,9 @@ would rather avoid. `placing.cost_of` turns both into luminaires.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +29,7 @@ _ODD_GAP, _ODD_GAP_BY_CHOICE = 0.6, 1.4  # a gap that differs by a tile; where t
 _ALTERNATING, _LEAST_ALTERNATING = 0.9, 5  # gaps that are a tile wider by turns; and the lines that show a rhythm
 _FEW_LINES = 12  # up to which a free pitch is in whole centimetres; more would add that up to a visible margin
 _EVERY_COUNT = 30  # counts beyond this are seeded in steps of about 3%
+_LINES_KEPT = 4096  # sets of lines, about as many as one search of a room with several wings draws
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ class Axis:
     fixed: Fixed = ANY_LINES
     continuous: bool = False
 
-    @property
+    @cached_property
     def elsewhere(self) -> "Axis":
         """This axis for the lesser parts of a room, where only a fixed pitch still holds."""
         return replace(self, fixed=Fixed(pitch=self.fixed.pitch)) if self.fixed else self
@@ -100,34 +104,26 @@ class Lines:
         return len(self.places)
 
 
+class _Gaps(NamedTuple):
+    """What a gene comes to between two walls: so many `lines` at a `pitch`, and any unevenness that shows."""
+
+    lines: int
+    pitch: float
+    rhythm: int = 0
+    middle: int = 0
+
+
 def lines_between(low: float, high: float, spacing: Spacing, axis: Axis, is_walled: bool = True) -> Lines | None:
     """Return lines centred between two walls, or None if they would not fit.
 
     Between the corners of slanted walls, which are not `is_walled`, no margin is better than another.
+    Many genes come to the same lines, which they then share.
     """
-    length = high - low
-    steps, pitch, unevenness = _steps(length, spacing, axis)
-    centred = (length - steps[-1]) / 2 + spacing.shift
-    offset = centred if axis.fixed.offset is None else axis.fixed.offset
-    places = axis.snapped(np.array([round(low + offset, 4)])) + steps
-    places = places[(places > axis.reach[0]) & (places < axis.reach[1])]
-    if len(places) < (axis.fixed.count or 1) or np.diff(steps).min(initial=np.inf) < axis.closest - 1e-6:
-        return None
-    margins = places[0] - low, high - places[-1]
-    if min(margins) < min(axis.clearance, length / 2) - 1e-3:
-        return None
-    lines = _judged(places, pitch, axis, margins if is_walled else ())
-    faults, departure = lines.faults + unevenness[0], unevenness[1]
-    apart = abs(margins[0] - margins[1])
-    if apart > _CENTRED and is_walled:
-        is_forced = axis.origin is not None and apart < axis.module + _CENTRED
-        faults += (_OFF_CENTRE_ON_GRID if is_forced else _OFF_CENTRE) + _OFF_CENTRE_SLOPE * apart / pitch
-        departure = departure or "off centre" * (not is_forced)
-    return replace(lines, faults=faults, departure=departure, margin=float(margins[0]))
+    low, high = float(low), float(high)
+    return _centred(low, high, _gaps(high - low, spacing, axis), spacing.shift, axis, is_walled)
 
 
-def _steps(length: float, spacing: Spacing, axis: Axis) -> tuple[Floats, float, tuple[float, str]]:
-    """Return lines' distances (n,) from the first, their usual pitch, and the fault and name of any unevenness."""
+def _gaps(length: float, spacing: Spacing, axis: Axis) -> _Gaps:
     fixed, pitch = axis.fixed, axis.pitch_near(spacing.pitch)
     may_differ = axis.may_differ and not fixed.pitch
     rhythm = spacing.rhythm * may_differ
@@ -135,21 +131,54 @@ def _steps(length: float, spacing: Spacing, axis: Axis) -> tuple[Floats, float, 
     margins = 2 * spacing.share * usual if fixed.offset is None else fixed.offset + spacing.share * usual
     count = fixed.count or max(1, round((length - margins) / usual + 1))
     if count == 1:
-        return np.zeros(1), length, (0.0, "")
+        return _Gaps(1, length)
     if not (axis.module or fixed.pitch):
         even = length / (count - 1 + 2 * spacing.share)
         pitch = _rounded(even, count) if fixed.offset is None else round((length - 2 * fixed.offset) / (count - 1), 3)
-    gaps, unevenness = np.full(count - 1, pitch), (0.0, "")
-    from_the_end = np.minimum(np.arange(count - 1), np.arange(count - 1)[::-1])
     if rhythm and count >= _LEAST_ALTERNATING:
-        gaps[from_the_end % 2 == (rhythm < 0)] += axis.module
-        pitch, unevenness = float(gaps.mean()), (_ALTERNATING, "alternating gaps")
-    elif spacing.middle and may_differ and count > 3:
-        gaps[from_the_end == from_the_end.max()] += spacing.middle * axis.module
-        unevenness = (_ODD_GAP_BY_CHOICE if axis.origin is None else _ODD_GAP, "a different middle gap")
-    return np.append(0, np.cumsum(gaps)), pitch, unevenness
+        return _Gaps(count, pitch, rhythm=rhythm)
+    return _Gaps(count, pitch, middle=spacing.middle * (may_differ and count > 3))
 
 
+@lru_cache(maxsize=_LINES_KEPT)
+def _centred(low: float, high: float, gaps: _Gaps, shift: float, axis: Axis, is_walled: bool) -> Lines | None:
+    """Works on lists, as numpy's calls cost more than they save on so few numbers."""
+    widths, pitch, (faults, departure) = _widths(gaps, axis)
+    if min(widths, default=math.inf) < axis.closest - 1e-6:
+        return None
+    length, steps = high - low, [0.0, *accumulate(widths)]
+    offset = (length - steps[-1]) / 2 + shift if axis.fixed.offset is None else axis.fixed.offset
+    first = float(axis.snapped(np.array(round((low + offset) * 1e4) / 1e4)))
+    places = [first + step for step in steps if axis.reach[0] < first + step < axis.reach[1]]
+    if len(places) < (axis.fixed.count or 1):
+        return None
+    margins = places[0] - low, high - places[-1]
+    if min(margins) < min(axis.clearance, length / 2) - 1e-3:
+        return None
+    lines = _judged(np.array(places), pitch, axis, margins if is_walled else ())
+    faults += lines.faults
+    apart = abs(margins[0] - margins[1])
+    if apart > _CENTRED and is_walled:
+        is_forced = axis.origin is not None and apart < axis.module + _CENTRED
+        faults += (_OFF_CENTRE_ON_GRID if is_forced else _OFF_CENTRE) + _OFF_CENTRE_SLOPE * apart / pitch
+        departure = departure or "off centre" * (not is_forced)
+    return Lines(lines.places, pitch, axis.module, lines.looks, faults, departure, margins[0])
+
+
+def _widths(gaps: _Gaps, axis: Axis) -> tuple[list[float], float, tuple[float, str]]:
+    """Return the metres from each line to the next, their usual pitch, and the fault and name of any unevenness."""
+    count, pitch = gaps.lines - 1, gaps.pitch
+    if not (gaps.rhythm or gaps.middle):
+        return [pitch] * count, pitch, (0.0, "")
+    from_the_end = [min(index, count - 1 - index) for index in range(count)]
+    if gaps.rhythm:
+        widths = [pitch + axis.module * (place % 2 == (gaps.rhythm < 0)) for place in from_the_end]
+        return widths, float(np.add.reduce(widths) / count), (_ALTERNATING, "alternating gaps")
+    widths = [pitch + gaps.middle * axis.module * (place == (count - 1) // 2) for place in from_the_end]
+    return widths, pitch, (_ODD_GAP_BY_CHOICE if axis.origin is None else _ODD_GAP, "a different middle gap")
+
+
+@lru_cache(maxsize=_LINES_KEPT, typed=True)
 def lines_from(anchor: float, wall: float, spacing: Spacing, axis: Axis) -> Lines:
     """Return lines that go on from another line, a full pitch after it, towards a wall. There may be none."""
     length = abs(wall - anchor)
@@ -172,6 +201,7 @@ def lines_linking(start: float, end: float, spacing: Spacing, axis: Axis) -> Lin
     return Lines(places, (end - start) / gaps, axis.module, 0, _ODD_GAP * is_uneven, "unequal gaps" * is_uneven)
 
 
+@lru_cache(maxsize=_LINES_KEPT)
 def lines_following(parent: Lines, low: float, high: float, axis: Axis) -> Lines | None:
     """Return a neighbour's lines, carried on at its pitch, as far as they lie between two walls."""
     places, pitch = parent.places, parent.pitch
@@ -202,17 +232,21 @@ def seed_lines(low: float, high: float, axis: Axis) -> list[tuple[Spacing, Lines
     elif axis.module:
         pitches = axis.module * np.arange(1, math.ceil(length / axis.module) + 1)
         genes = [Spacing(pitch, share) for pitch in pitches.tolist() for share in (0.5, 0.15, 0.85)]
-        uneven = [replace(gene, rhythm=way) for gene in genes for way in (1, -1) if axis.may_differ]
-        genes += uneven + [replace(gene, middle=way) for gene in genes for way in (1, -1) if axis.may_differ]
+        ways = (1, -1) if axis.may_differ else ()
+        uneven = [Spacing(gene.pitch, gene.share, rhythm=way) for gene in genes for way in ways]
+        genes += uneven + [Spacing(gene.pitch, gene.share, middle=way) for gene in genes for way in ways]
     else:
         most = max(1, math.floor(length / axis.closest))
         larger = _EVERY_COUNT * 1.03 ** np.arange(max(0, math.log(most / _EVERY_COUNT, 1.03)))
         for count in dict.fromkeys([*range(1, min(most, _EVERY_COUNT) + 1), *larger.astype(int).tolist(), most]):
             genes += [Spacing(length / (count - 1 + 2 * share), share) for share in SEED_SHARES]
-    found: dict[bytes, tuple[Spacing, Lines]] = {}
+    first_genes: dict[Lines, Spacing] = {}
     for gene in (Spacing(length), *genes):
         if lines := lines_between(low, high, gene, axis):
-            found.setdefault(lines.places.round(3).tobytes(), (gene, lines))
+            first_genes.setdefault(lines, gene)
+    found: dict[bytes, tuple[Spacing, Lines]] = {}
+    for lines, gene in first_genes.items():
+        found.setdefault(lines.places.round(3).tobytes(), (gene, lines))
     return list(found.values())
 
 
@@ -221,6 +255,7 @@ def _rounded(pitch: float, count: int) -> float:
 
 
 def _judged(places: Floats, pitch: float, axis: Axis, margins: tuple[float, ...]) -> Lines:
+    places.flags.writeable = False  # drawings share them
     looks = faults = 0.0
     for share in (margin / (_ROW_END if axis.continuous else pitch) for margin in margins):
         looks += _LOOKS_NEARER * max(_USUAL_SHARES[0] - share, 0) + _LOOKS_FURTHER * max(share - _USUAL_SHARES[1], 0)
