@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -103,6 +104,19 @@ class Tracer:
         size = max(1, int(self.caster.batch / rays_each))
         return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
+    def is_empty_between(self, *points: Floats) -> bool:
+        """Return whether no surface comes near the box round some sets of points (..., 3), so none hides another."""
+        every = np.concatenate([each.reshape(-1, 3) for each in points]).T.copy()
+        low, high = every.min(axis=1, keepdims=True) - self.gap, every.max(axis=1, keepdims=True) + self.gap
+        lows, highs = self._boxes
+        return not ((lows < high) & (highs > low)).all(axis=0).any()
+
+    @cached_property
+    def _boxes(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest coordinates (3, triangles)."""
+        corners = self.surfaces.corners.transpose(1, 2, 0).copy()
+        return corners.min(axis=0), corners.max(axis=0)
+
     def distance(self, origins: Floats, directions: Floats) -> Floats:
         """Return the metres to the first surface, glass included, or infinity. One direction may serve all rays."""
         triangles, runs = self.caster.first_hit(*_rays(origins, directions), None)
@@ -120,7 +134,8 @@ class Tracer:
             return share
         doubtful = np.flatnonzero(share == 0)
         if len(doubtful):
-            hits = self.trace(starts[doubtful], *_between(starts[doubtful], ends[doubtful]))
+            starts, ends = starts.take(doubtful, axis=0), ends.take(doubtful, axis=0)
+            hits = self.trace(starts, *_between(starts, ends))
             share[doubtful] = 1
             np.multiply.at(share, doubtful[hits.rays], self.transmittance[hits.triangles])
         return share
@@ -132,7 +147,7 @@ class Tracer:
         rays = np.arange(len(origins))
         weights = np.ones(len(origins), "f4")
         parts = []
-        for _ in range(layers or _MOST_PANES):
+        for layer in range(1, (layers or _MOST_PANES) + 1):
             triangles, runs = self.caster.first_hit(origins, directions, reach)
             met = np.flatnonzero(triangles >= 0)
             if len(met) < len(rays):
@@ -142,17 +157,17 @@ class Tracer:
             normals = self.normals.take(triangles, axis=0)
             normals *= np.copysign(np.float32(1), -dot(normals, directions))[:, None]
             parts.append(Hits(rays, triangles, points, normals, runs, weights))
-            if not (layers or self.has_glass):
+            if layer == layers or not (layers or self.has_glass):
                 break
-            weights = weights if layers else weights * self.transmittance[triangles]
+            weights = weights if layers else weights * self.transmittance.take(triangles)
             reach = None if reach is None else reach[met] - runs - self.gap
             in_reach = True if reach is None else reach > 0
             on = np.flatnonzero((weights > _LEAST_WEIGHT) & in_reach)
             if not len(on):
                 break
-            rays, weights, directions = rays[on], weights[on], directions[on]
+            rays, weights, directions = rays[on], weights[on], directions.take(on, axis=0)
             # The step along the normal takes even a grazing ray through the surface.
-            origins = points[on] + directions * self.gap - normals[on] * (self.gap / 4)
+            origins = points.take(on, axis=0) + directions * self.gap - normals.take(on, axis=0) * (self.gap / 4)
             reach = None if reach is None else reach[on]
         return Hits.joined(parts)
 
@@ -161,8 +176,8 @@ class Tracer:
     ) -> Steps[Hits]:
         """`trace`, a batch at a time."""
         origins, directions = _rays(origins, directions)
-        parts = [self.trace(origins[:0], directions[:0])]
-        for part in self.batches(len(origins), max(1, layers / 2)):
+        parts = []
+        for part in list(self.batches(len(origins), max(1, layers / 2))) or [slice(0, 0)]:
             hits = self.trace(origins[part], directions[part], None if reach is None else reach[part], layers)
             parts.append(replace(hits, rays=hits.rays + part.start))
             yield TICK
@@ -191,7 +206,9 @@ def build_tracer(surfaces: Surfaces, caster: CasterFactory) -> Steps[Tracer]:
 
 
 def _rays(origins: Floats, directions: Floats) -> tuple[Floats, Floats]:
-    return np.ascontiguousarray(origins, "f4"), np.ascontiguousarray(np.broadcast_to(directions, origins.shape), "f4")
+    if directions.shape != origins.shape:
+        directions = np.tile(directions.astype("f4"), (len(origins), 1))
+    return np.ascontiguousarray(origins, "f4"), np.ascontiguousarray(directions, "f4")
 
 
 def _between(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from ..base.arrays import Floats, Ints
 from ..base.steps import TICK, Steps
 
 _STEP_VALUES = 4_000_000  # multiplications between two chances to cancel
+_STEP_ENTRIES = 250_000  # likewise for a single column, few enough to stay in the processor's cache
 _ROW_OVERHEAD = 10_000  # multiplications that the calls for one row count as
 
 
@@ -65,8 +66,11 @@ class Sparse:
         product = np.zeros((len(self), block.shape[1]), "f4")
         filled = np.flatnonzero(np.diff(self.starts))
         if block.shape[1] == 1 and len(filled):
-            product[filled, 0] = np.add.reduceat(self.values * block[:, 0].take(self.columns), self.starts[filled])
-            yield TICK
+            for rows in np.array_split(filled, min(len(self.values) // _STEP_ENTRIES + 1, len(filled))):
+                span = slice(self.starts[rows[0]], self.starts[rows[-1] + 1])
+                terms = self.values[span] * block[:, 0].take(self.columns[span])
+                product[rows, 0] = np.add.reduceat(terms, self.starts[rows] - span.start)
+                yield TICK
             return product
         starts = self.starts.tolist()
         work = 0
