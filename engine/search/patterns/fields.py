@@ -1,6 +1,8 @@
 """The usual scheme: an array of columns and rows in each wing, which carries on from its neighbours'."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from ...base.arrays import Floats, norm, pairs, ranks
 from ...base.text import counted
 from ...geometry.outline import Outline, crossings, distance_to
 from .genome import Drawing, Pattern, Rules, least_pitch, numbered, proportions
-from .lines import Axis, Lines, Spacing, lines_between, lines_following, lines_from, lines_linking, seed_lines
+from .lines import LINES_KEPT, Axis, Lines, Spacing, lines_between, lines_following, lines_from, lines_linking, seed_lines
 from .wings import is_inner, is_walled, runs_along
 
 _TOUCHING = 0.005  # m between two wings of one open floor
@@ -20,6 +22,8 @@ _SLANT_MARGIN = 0.2  # of the pitch, and no less than a clearance: a luminaire n
 _SAMPLE_STEP = 0.7  # m along a clipping wall, at which the nearest luminaire is looked for
 _REAL_WING = 1.5  # m of depth, from which a wing needs luminaires of its own
 _ALMOST_IN_LINE = 0.25  # m: lines so near a neighbour's would read as a mistake, and must follow those
+_ALONG_X = np.array([[1.0, 0.0]])
+_DRAWINGS_KEPT = 500  # for each scheme: those of the last dozen generations
 _LEAST_WEIGHT = 0.5  # of a small wing's faults, against the main one's
 # Faults, in the units of `lines`:
 _OUT_OF_LINE = (0.15, 0.7, 2.0)  # a wing's own lines beside a neighbour's, where one, two, or more of them show it
@@ -31,7 +35,7 @@ _SPREAD_ROWS = 0.3  # rows that each have their own spacing
 _RAGGED = 5.0  # for the mean and greatest distance from a clipping wall to a luminaire, past half a diagonal
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Span:
     """A wing along one axis: its gene, the earlier wings that it touches at each end, and one that lies beside it."""
 
@@ -71,6 +75,8 @@ class Fields:
         self._is_slanted, self._mirrors = is_slanted, _mirror_axes(outline)
         self._walled = Outline(tuple(loop for loop in outline.loops if is_walled(outline, loop)))
         self._areas = (wings[:, 1] - wings[:, 0]).prod(axis=1)
+        self._shares: list[float] = (self._areas / self._areas.sum()).tolist()
+        self._drawings: dict[object, Drawing | None] = {}
         self.scale = float(min(self._areas.sum(), outline.area) / self._areas[0])
         self._genes: dict[tuple[int, int, bool], int] = {}
         self._spans = [[self._span(index, axis) for axis in (0, 1)] for index in range(len(wings))]
@@ -89,21 +95,31 @@ class Fields:
         return first, second, *(lent[axis] for axis, _, _ in list(self._genes)[2:])
 
     def draw(self, pattern: Pattern) -> Drawing | None:
-        axes, genes = list(self.rules.axes), dict[int, Lines]()
-        drawn: list[list[Lines]] = []
-        parts, pitches, words, departures = [], [], [], []
-        looks, faults = 0.0, self.faults
+        axes, drawn = list(self.rules.axes), list[tuple[Lines, Lines]]()
         for index, spans in enumerate(self._spans):
-            own = [axis.elsewhere if index else axis for axis in axes]
-            both = [self._lines(spans[a], a, pattern.spacings[spans[a].gene], own[a], drawn) for a in (0, 1)]
-            if both[0] is None or both[1] is None:
+            own = [axis.elsewhere for axis in axes] if index else axes
+            columns, rows = (self._lines(spans[a], a, pattern.spacings[spans[a].gene], own[a], drawn) for a in (0, 1))
+            if columns is None or rows is None:
                 return None
-            columns, rows = both[0], both[1]
-            drawn.append([columns, rows])
-            for axis, lines in enumerate(drawn[-1]):
-                genes.setdefault(spans[axis].gene, lines)
-                if axes[axis].module and axes[axis].origin is None:  # the main wing sets the tiles out
-                    axes[axis] = replace(axes[axis], origin=float(lines.places[0]))
+            drawn.append((columns, rows))
+            if not index:
+                axes = [_set_out(axis, lines) for axis, lines in zip(axes, drawn[0], strict=True)]
+        # Many patterns come to the same lines. Only rows that are fitted to the walls look at their genes again.
+        key = tuple(drawn), pattern.variant, pattern.spacings if pattern.variant and len(self._clipping) else ()
+        if key not in self._drawings:
+            if len(self._drawings) == _DRAWINGS_KEPT:
+                del self._drawings[next(iter(self._drawings))]
+            self._drawings[key] = self._drawing(drawn, pattern, axes)
+        drawing = self._drawings[key]
+        return drawing and drawing.copy()
+
+    def _drawing(self, drawn: list[tuple[Lines, Lines]], pattern: Pattern, axes: list[Axis]) -> Drawing | None:
+        """Return the luminaires on each wing's columns and rows."""
+        genes, parts, pitches, words, departures = dict[int, Lines](), [], [], [], []
+        looks, faults = 0.0, self.faults
+        for index, (columns, rows) in enumerate(drawn):
+            for span, lines in zip(self._spans[index], (columns, rows), strict=True):
+                genes.setdefault(span.gene, lines)
             if not (len(columns) and len(rows)):
                 faults += _EMPTY_WING * (np.ptp(self.wings[index], axis=0).min() > _REAL_WING)
                 continue
@@ -111,26 +127,26 @@ class Fields:
             if array is None:
                 return None
             own_looks, own_faults = proportions(columns, rows, self.rules)
-            share = self._areas[index] / self._areas.sum()
+            share = self._shares[index]
             looks += share * (own_looks + (columns.looks + rows.looks) / 2)
             faults += max(share**0.5, _LEAST_WEIGHT) * (own_faults + columns.faults + rows.faults + array[1])
             parts.append(array[0])
             pitches.append(np.full(len(array[0]), least_pitch(columns, rows)))
             words.append(_in_words(columns, rows, self.rules))
             departures += [lines.departure for lines in (columns, rows) if lines.departure]
-        xy = np.vstack(parts)
+        xy = np.concatenate(parts)
         for axis in self._mirrors if len(self.wings) > 1 or self._is_slanted else ():
             ordered = np.sort(xy[:, axis])
-            faults += _LOPSIDED * (np.ptp(ordered + ordered[::-1]) > _SAME_LENGTH)
-        line_ids = np.column_stack([numbered(xy[:, 0]), numbered(xy[:, 1])])
-        ways = np.tile([1.0, 0.0], (len(xy), 1))
+            sums = (ordered + ordered[::-1]).tolist()
+            faults += _LOPSIDED * (max(sums) - min(sums) > _SAME_LENGTH)
+        line_ids, ways = numbered(xy), _ALONG_X.repeat(len(xy), axis=0)
         described = "; ".join(f"{words.count(w)} times {w}" if words.count(w) > 1 else w for w in dict.fromkeys(words))
         described += {"": "", "staggered": ", staggered"}.get(
             pattern.variant, f", {pattern.variant} fitted to the walls"
         )
         drawing = Drawing(xy, np.zeros(len(xy)), np.concatenate(pitches), line_ids, ways, genes, described)
         drawing.looks, drawing.faults, drawing.departures, drawing.may_collide = looks, faults, departures, index > 0
-        drawing.is_clipped, drawing.ruled, drawing.main = self._is_slanted, self._ruled, tuple(drawn[0])
+        drawing.is_clipped, drawing.ruled, drawing.main = self._is_slanted, self._ruled, drawn[0]
         return drawing
 
     def _span(self, index: int, axis: int) -> _Span:
@@ -149,10 +165,13 @@ class Fields:
         has_walls = not self._is_slanted or (np.abs(square[:, None] - wing[:, axis]) < _SAME_LENGTH).any(axis=0).all()
         return _Span(float(wing[0, axis]), float(wing[1, axis]), gene, (low, high), beside, bool(has_walls))
 
-    def _lines(self, span: _Span, axis: int, spacing: Spacing, rules: Axis, drawn: list[list[Lines]]) -> Lines | None:
+    def _lines(
+        self, span: _Span, axis: int, spacing: Spacing, rules: Axis, drawn: list[tuple[Lines, Lines]]
+    ) -> Lines | None:
+        if not drawn:
+            return lines_between(span.low, span.high, spacing, rules, span.is_walled)
         before, after, beside = (
-            None if wing is None or not all(map(len, drawn[wing])) else drawn[wing][axis]
-            for wing in (*span.ends, span.beside)
+            None if wing is None or not all(drawn[wing]) else drawn[wing][axis] for wing in (*span.ends, span.beside)
         )
         if beside and spacing.follows and (lines := lines_following(beside, span.low, span.high, rules)):
             return lines
@@ -164,18 +183,9 @@ class Fields:
             lines = lines_from(after.places[0], span.low, spacing, rules)
         else:
             lines = None
-        if lines is None or ((lines.places < span.low) | (lines.places > span.high)).any():
+        if lines is None or (lines and (lines.places[0] < span.low or lines.places[-1] > span.high)):
             lines = lines_between(span.low, span.high, spacing, rules, span.is_walled)
-        if lines and (neighbour := before or after) and len(neighbour) > 1:
-            change = max(abs(np.log(lines.pitch / neighbour.pitch)) - _UNNOTICED, 0)
-            lines = replace(lines, faults=lines.faults + _OTHER_PITCH * change)
-        offset = np.abs(lines.places[:, None] - beside.places).min(axis=1).max() if lines and beside else 0
-        if lines and beside and offset > _TOUCHING:
-            if offset < _ALMOST_IN_LINE and len(lines) > 1:
-                return lines_following(beside, span.low, span.high, rules)
-            fault = _OUT_OF_LINE[min(len(lines), len(beside), len(_OUT_OF_LINE)) - 1]
-            lines = replace(lines, faults=lines.faults + fault)
-        return lines
+        return lines and _among(lines, before or after, beside, span, rules)
 
     def _array(
         self, columns: Lines, rows: Lines, wing: int, pattern: Pattern, axes: list[Axis]
@@ -216,6 +226,26 @@ class Fields:
                 if high - low > spacing.pitch / 2 and (row := lines_between(low, high, spacing, axis, False)):
                     found.append(pairs(row.places, np.array([level]))[:, :: 1 - 2 * along])
         return np.vstack(found)
+
+
+@lru_cache(maxsize=LINES_KEPT)
+def _set_out(axis: Axis, main: Lines) -> Axis:
+    """Return an axis with any tiles that could still move set out by the main wing's lines."""
+    return replace(axis, origin=float(main.places[0])) if axis.module and axis.origin is None else axis
+
+
+@lru_cache(maxsize=LINES_KEPT)
+def _among(lines: Lines, neighbour: Lines | None, beside: Lines | None, span: _Span, rules: Axis) -> Lines | None:
+    """Return a wing's own lines, with their faults against those that they carry on from and those `beside` them."""
+    faults = lines.faults
+    if neighbour and len(neighbour) > 1:
+        faults += _OTHER_PITCH * max(abs(math.log(lines.pitch / neighbour.pitch)) - _UNNOTICED, 0)
+    offset = np.abs(lines.places[:, None] - beside.places).min(axis=1).max() if beside else 0
+    if beside and offset > _TOUCHING:
+        if offset < _ALMOST_IN_LINE and len(lines) > 1:
+            return lines_following(beside, span.low, span.high, rules)
+        faults += _OUT_OF_LINE[min(len(lines), len(beside), len(_OUT_OF_LINE)) - 1]
+    return lines if faults == lines.faults else replace(lines, faults=faults)
 
 
 def _mirror_axes(outline: Outline) -> list[int]:

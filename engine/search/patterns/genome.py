@@ -92,6 +92,10 @@ class Drawing:
     ruled: dict[int, Floats] = field(default_factory=dict)
     main: tuple[Lines, ...] = ()
 
+    def copy(self) -> "Drawing":
+        """Return a drawing whose luminaires may be moved, added or left out, with no change to this one."""
+        return Drawing(**vars(self) | {"xy": self.xy.copy(), "departures": self.departures.copy()})
+
     def add(self, xy: Floats) -> None:
         """Add luminaires (k, 2), each turned like its nearest neighbour."""
         nearest = norm(xy[:, None] - self.xy).argmin(axis=1)
@@ -152,6 +156,6 @@ def least_pitch(*lines: Lines) -> float:
 
 
 def numbered(values: Floats) -> Ints:
-    """Return one number (n,) for each distinct coordinate, to the millimetre."""
-    rounded = values.round(3)
-    return np.asarray(np.sort(rounded).searchsorted(rounded))
+    """Return one number, not negative, for each distinct coordinate, to the millimetre."""
+    millimetres = np.rint(values * 1000).astype(int)
+    return np.asarray(millimetres - millimetres.min())

@@ -29,7 +29,7 @@ _ODD_GAP, _ODD_GAP_BY_CHOICE = 0.6, 1.4  # a gap that differs by a tile; where t
 _ALTERNATING, _LEAST_ALTERNATING = 0.9, 5  # gaps that are a tile wider by turns; and the lines that show a rhythm
 _FEW_LINES = 12  # up to which a free pitch is in whole centimetres; more would add that up to a visible margin
 _EVERY_COUNT = 30  # counts beyond this are seeded in steps of about 3%
-_LINES_KEPT = 4096  # sets of lines, about as many as one search of a room with several wings draws
+LINES_KEPT = 4096  # sets of lines, about as many as one search of a room with several wings draws
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,7 @@ def _gaps(length: float, spacing: Spacing, axis: Axis) -> _Gaps:
     return _Gaps(count, pitch, middle=spacing.middle * (may_differ and count > 3))
 
 
-@lru_cache(maxsize=_LINES_KEPT)
+@lru_cache(maxsize=LINES_KEPT)
 def _centred(low: float, high: float, gaps: _Gaps, shift: float, axis: Axis, is_walled: bool) -> Lines | None:
     """Works on lists, as numpy's calls cost more than they save on so few numbers."""
     widths, pitch, (faults, departure) = _widths(gaps, axis)
@@ -178,7 +178,7 @@ def _widths(gaps: _Gaps, axis: Axis) -> tuple[list[float], float, tuple[float, s
     return widths, pitch, (_ODD_GAP_BY_CHOICE if axis.origin is None else _ODD_GAP, "a different middle gap")
 
 
-@lru_cache(maxsize=_LINES_KEPT, typed=True)
+@lru_cache(maxsize=LINES_KEPT, typed=True)
 def lines_from(anchor: float, wall: float, spacing: Spacing, axis: Axis) -> Lines:
     """Return lines that go on from another line, a full pitch after it, towards a wall. There may be none."""
     length = abs(wall - anchor)
@@ -191,6 +191,7 @@ def lines_from(anchor: float, wall: float, spacing: Spacing, axis: Axis) -> Line
     return _judged(places, pitch, axis, (length - count * pitch,) * bool(count))
 
 
+@lru_cache(maxsize=LINES_KEPT, typed=True)
 def lines_linking(start: float, end: float, spacing: Spacing, axis: Axis) -> Lines:
     """Return lines that divide the distance between two other lines evenly. There may be none."""
     gaps = round((end - start) / (axis.fixed.pitch or spacing.pitch))
@@ -201,7 +202,7 @@ def lines_linking(start: float, end: float, spacing: Spacing, axis: Axis) -> Lin
     return Lines(places, (end - start) / gaps, axis.module, 0, _ODD_GAP * is_uneven, "unequal gaps" * is_uneven)
 
 
-@lru_cache(maxsize=_LINES_KEPT)
+@lru_cache(maxsize=LINES_KEPT)
 def lines_following(parent: Lines, low: float, high: float, axis: Axis) -> Lines | None:
     """Return a neighbour's lines, carried on at its pitch, as far as they lie between two walls."""
     places, pitch = parent.places, parent.pitch

@@ -1,5 +1,6 @@
 """From patterns to candidates: luminaires on the real ceiling, and what each layout costs."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -72,7 +73,7 @@ def near_count(count: float) -> float:
 
 def cost_of(count: int, looks: float, faults: float) -> float:
     """Return a layout's cost in luminaires. Looks can only decide between near equals, and faults have no limit."""
-    return count + near_count(count) * (_MOST_LOOKS * float(np.tanh(looks)) + faults)
+    return count + near_count(count) * (_MOST_LOOKS * math.tanh(looks) + faults)
 
 
 class Placer:
@@ -91,9 +92,7 @@ class Placer:
                 self._add_extras(drawing, pattern)
                 self._give_way_to_locks(drawing)
                 cost = cost_of(len(drawing.xy), drawing.looks, drawing.faults)
-                key = np.sort(drawing.xy.round(3) + 0.0, axis=0).tobytes() + bytes([pattern.dodges])
-                if len(drawing.xy) and cost < min(dearest, self._costs.get(key, np.inf) - 1e-6):
-                    self._costs[key] = cost
+                if len(drawing.xy) and cost < dearest and self._is_cheapest_yet(drawing, pattern.dodges, cost):
                     drawn.append((pattern, drawing))
                     if pattern.dodges:
                         yield from self._dodge(drawing)
@@ -109,6 +108,14 @@ class Placer:
             if candidate := self._candidate(pattern, drawing, own, gap):
                 found.append(candidate)
         return found
+
+    def _is_cheapest_yet(self, drawing: Drawing, dodges: bool, cost: float) -> bool:
+        """Return whether no drawing with the same luminaires has cost as little, and if so remember this one."""
+        key = np.sort(drawing.xy.round(3) + 0.0, axis=0).tobytes() + bytes([dodges])
+        if cost >= self._costs.get(key, math.inf) - 1e-6:
+            return False
+        self._costs[key] = cost
+        return True
 
     def _add_extras(self, drawing: Drawing, pattern: Pattern) -> None:
         if pattern.extras:
