@@ -20,6 +20,7 @@ SEAT_MARGIN = 0.06  # m by which the piece of ceiling that must be flat is small
 _MODULAR_SIDES = np.array([0.3, 0.6, 1.2])  # m: the bodies that are made for a tiled ceiling
 _MODULAR_WITHIN = 0.06  # of those, which takes in the 625 mm and the imperial modules
 _DRAWN_SHARE = 0.96  # of a tile, so that each can be picked in Edit Mode
+_MOST_TILES = 3 * limits.POSITIONS  # a pattern search lights only a sample of them
 _SLACK = 0.01  # m, and tiles: a position exactly at the wall distance is allowed
 _ANGLE_SAMPLES = 200, 2000  # positions whose nearest neighbour is looked for, and those among which
 _SQUARE_SHARE = 0.3  # of the walls: with less square to any one direction, a room is curved
@@ -163,7 +164,8 @@ def make_tiles(interior: Interior, setting_out: SettingOut) -> Steps[Floats]:
     low, high = np.minimum(low, (low + high) / 2), np.maximum(high, (low + high) / 2)
     first, last = np.ceil((low - centre) / tile - _SLACK), np.floor((high - centre) / tile + _SLACK)
     count = (last - first + 1).prod() * outline.area / outline.size.prod()
-    limits.require_at_most(count, limits.POSITIONS, "tiles", interior.size_warning or "Use larger tiles")
+    most = limits.POSITIONS if interior.size_warning else _MOST_TILES
+    limits.require_at_most(count, most, "tiles", interior.size_warning or "Use larger tiles")
     xy = turn(centre + tile * pairs(*(np.arange(a, b + 1) for a, b in zip(first, last, strict=True))), angle)
     xy = xy[within_walls(interior, xy, setting_out.wall_distance)]
     seat = turn(SQUARE * setting_out.seat, angle)
