@@ -123,7 +123,7 @@ class Locator:
             seen = self.tracer.clear(starts, self.anchors.take(candidates, axis=0))
             patches[waiting[seen]] = candidates[seen]
             on = np.flatnonzero(~seen & (left > 1))
-            waiting, starts = waiting[on], starts[on]
+            waiting, starts = waiting[on], starts.take(on, axis=0)
             candidates = candidates[on] + 1
             left = left[on] - 1
         return patches

@@ -19,6 +19,7 @@ from .sources import Sources, emitted_directions
 from .sparse import Sparse
 
 TOLERANCE = 1e-3  # share by which the total may still change, well under the noise of the rays
+_SWEPT_TOLERANCE = 3 * TOLERANCE  # leaves no more error, as each sweep takes more of it away than a bounce
 _MOST_REFLECTIONS = 1000  # ends a run that does not converge
 _MOST_BOUNCE_RATIO = 0.99  # of one bounce's flux to the last's: keeps the geometric series finite
 _OUTSIDE_RAY_SHARE = 0.3  # of the rays, for a patch outside the room, which returns little light
@@ -118,26 +119,35 @@ class Transport:
         """Return the patches' lux (patches, k) after reflections, from their direct lux.
 
         Once each bounce is a steady share of the one before, the rest is added as a geometric series.
+        Several columns go row by row, so there each pass uses its own new values, and fewer are needed.
         `backward` follows light from the sensors' side instead.
         """
         if self.reflections == 0:
             return np.zeros_like(lux)
         factors = self.form_factors.transposed if backward else self.form_factors
         weights = np.ones(len(lux), "f4") if backward else self.patches.areas
+        is_swept = self.reflections is None and lux.shape[1] > 1
+        tolerance = _SWEPT_TOLERANCE if is_swept else TOLERANCE
         total = lux.copy()
         bounce = estimate = lux
         before = np.einsum("i,ij->j", weights, bounce)
         for _ in range((self.reflections or _MOST_REFLECTIONS) - 1):
-            bounce = yield from factors.times(bounce)
-            total += bounce
+            if is_swept:
+                earlier = total.copy()
+                yield from factors.sweep(total, lux)
+                bounce = total - earlier
+            else:
+                bounce = yield from factors.times(bounce)
+                total += bounce
             if self.reflections is None:
                 flux = np.einsum("i,ij->j", weights, bounce)
                 ratio = np.minimum(flux / np.maximum(before, 1e-20), _MOST_BOUNCE_RATIO)
                 before = flux
                 earlier = estimate
                 estimate = total + bounce * (ratio / (1 - ratio))
+                yield TICK
                 change = np.einsum("i,ij->", weights, np.abs(estimate - earlier))
-                if change <= TOLERANCE * np.einsum("i,ij->", weights, estimate):
+                if change <= tolerance * np.einsum("i,ij->", weights, estimate):
                     return np.asarray(estimate)
             yield TICK
         return np.asarray(total)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -72,13 +73,26 @@ class Sparse:
                 product[rows, 0] = np.add.reduceat(terms, self.starts[rows] - span.start)
                 yield TICK
             return product
-        starts = self.starts.tolist()
+        yield from self._by_rows(block, product, None)
+        return product
+
+    def sweep(self, block: Floats, constant: Floats) -> Steps[None]:
+        """Set each row of a `block` (width, k) in turn to that of `constant` plus this square matrix times the block.
+
+        That is one step of Gauss and Seidel, as later rows see the earlier ones' new values.
+        """
+        return self._by_rows(block, block, constant)
+
+    def _by_rows(self, block: Floats, product: Floats, constant: Floats | None) -> Steps[None]:
         work = 0
-        for row in filled.tolist():
-            span = slice(starts[row], starts[row + 1])
-            np.einsum("i,ij->j", self.values[span], block.take(self.columns[span], axis=0), out=product[row])
-            work += (span.stop - span.start) * block.shape[1] + _ROW_OVERHEAD
+        for row, (start, end) in enumerate(pairwise(self.starts.tolist())):
+            if start == end:
+                continue
+            terms = block.take(self.columns[start:end], axis=0)
+            own = np.einsum("i,ij->j", self.values[start:end], terms, out=product[row])
+            if constant is not None:
+                own += constant[row]
+            work += terms.size + _ROW_OVERHEAD
             if work > _STEP_VALUES:
                 work = 0
                 yield TICK
-        return product
