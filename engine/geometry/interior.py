@@ -26,6 +26,7 @@ OPEN_AIR = (
 _HEAD_HEIGHT = 1.85  # m: over most furniture, and under most ceilings
 _HEAD_SHARE = 0.7  # of a low room's height, instead
 _NEIGHBOURS = 16  # nearest samples of air to which a line of sight is tried
+_GAPS_A_RAY = 16  # distances to air samples that take about as long as one ray
 _PLAUSIBLE_SIDES = (0.6, 400)  # m, from a cupboard to a warehouse: any other suggests wrong units
 _LOWEST_LOFT, _SHORTEST_LOFT = 0.8, 3.5  # m: a room so long may be so low, and still be in the right units
 _ASSUMED = Material("(assumed ceiling)", None)
@@ -96,7 +97,7 @@ class Interior:
 
     def _sees_air(self, points: Floats) -> Steps[Bools]:
         found = np.zeros(len(points), bool)
-        for part in self.tracer.batches(len(points), _NEIGHBOURS // 2):
+        for part in self.tracer.batches(len(points), max(_NEIGHBOURS // 2, len(self.air) // _GAPS_A_RAY)):
             gaps = _squared_gaps(points[part], self.air)
             found[part] = self.tracer.clear(points[part], self.air[gaps.argmin(axis=1)])
             waiting = part.start + np.flatnonzero(~found[part])
@@ -244,8 +245,9 @@ def _squared_gaps(points: Floats, others: Floats) -> Floats:
     """Return the squared distances (n, others) from some points, less a constant in each row."""
     if not len(others):
         raise RoomError("The room has no open space. Check that its outline is not filled by a solid object.")
-    products = np.einsum("ij,jk->ik", points.astype("f4"), others.T.astype("f4", "C"))
-    return np.asarray(dot(others, others).astype("f4") - 2 * products)
+    products = np.einsum("ij,jk->ik", points.astype("f4"), -2 * others.T.astype("f4", "C"))
+    products += dot(others, others).astype("f4")
+    return np.asarray(products)
 
 
 def _nearest(gaps: Floats) -> Ints:

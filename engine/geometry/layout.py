@@ -62,7 +62,7 @@ def poses_of(layout: Layout, frame: Frame) -> Floats:
 
 def same_light(a: Layout, b: Layout) -> bool:
     """Return whether two layouts differ only in order, locks, and the rounding of Blender's coordinates."""
-    if len(a) != len(b) or not a:
+    if len(a) != len(b) or a == b:
         return len(a) == len(b)
 
     def figures(layout: Layout) -> Floats:

@@ -26,6 +26,8 @@ _BEAM_REACH, _BEAM_DEPTH = 0.9, 0.1  # m: with a ceiling so much higher this far
 _TOUCHING = 0.002  # m by which a body may seem to enter a wall, from rounding
 _KEEP_OUT_BELOW, _KEEP_OUT_ABOVE = 1.0, 0.15  # m: a vent also rules out a pendant that would hang just beneath it
 _HULL_AXES = np.radians(np.arange(0, 180, 3.0))
+_TAKES_NONE = np.isin(np.arange(max(Role) + 1), (Role.SERVICE, Role.FURNITURE, Role.WINDOW))  # by role
+_IS_LEVEL = np.isin(np.arange(max(Role) + 1), LEVELS)
 _SIDEWAYS = np.array([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]])
 
 
@@ -46,19 +48,26 @@ def corners_of(size: Floats, rotations: Floats) -> Floats:
     return np.stack([x * np.cos(angles) - y * np.sin(angles), x * np.sin(angles) + y * np.cos(angles)], axis=-1)
 
 
+def _level(offsets: Floats) -> Floats:
+    """Return plan offsets (n, k, 2) as level ones (n, k, 3)."""
+    return np.concatenate([offsets, np.zeros((*offsets.shape[:2], 1), offsets.dtype)], axis=2)
+
+
 def ceiling_over(interior: Interior, xy: Floats, seats: Floats, drop: float) -> Steps[Floats]:
     """Return the ceiling's heights (n, 5) over plan points (n, 2) and their seats' corners (n, 4, 2) about them.
 
     A row is NaN where nothing can be mounted: the ceiling is missing, low, glazed or not flat, or a beam, a duct or a
     fixture is in the way. A luminaire that hangs by a `drop` needs no flat ceiling, but only room to hang in.
     """
+    if not len(xy):
+        return np.empty((0, 5))
     tracer, scale = interior.tracer, min(interior.height, USUAL_HEIGHT)
     starts = interior.overhead(xy)
     keep = yield from interior.in_air(starts)
     heights, triangles = np.full((len(xy), 9), np.nan), np.zeros((len(xy), 9), int)
     for part in tracer.batches(len(xy), 20):
         start = starts[part, None]
-        seat = start + np.pad(seats[part], ((0, 0), (0, 0), (0, 1)))
+        seat = start + _level(seats[part])
         probes = np.concatenate([start, seat, start + _BEAM_REACH * _SIDEWAYS], axis=1).reshape(-1, 3)
         hits = tracer.trace(probes, UP, layers=1)
         hits = hits[np.flatnonzero(tracer.clear(np.repeat(starts[part], 9, axis=0), probes)[hits.rays])]
@@ -85,12 +94,12 @@ def _is_ceiling(tracer: Tracer, heights: Floats, triangles: Ints) -> Bools:
     """Return whether the probes (n, 9) of `ceiling_over` met a ceiling, and not glass or what hangs under it."""
     surfaces, under = tracer.surfaces, triangles[:, :5]
     roles = surfaces.roles_of(under)
-    is_barred = np.isin(roles, (Role.SERVICE, Role.FURNITURE, Role.WINDOW)) | (tracer.transmittance[under] > _GLAZED)
+    is_barred = _TAKES_NONE[roles] | (tracer.transmittance[under] > _GLAZED)
     rises = heights[:, 5:] - heights[:, :1]
     is_beam = ((rises[:, ::2] > _BEAM_DEPTH) & (rises[:, 1::2] > _BEAM_DEPTH)).any(axis=1)
     # A narrow object of its own is a duct or a fixture however shallow it is, and even with a wall beside it.
     sizes = np.diff(surfaces.boxes[surfaces.name_index[under], :, :2], axis=2)[:, :, 0]
-    is_narrow = (sizes.min(axis=2) < _WIDEST_DUCT) & ~np.isin(roles, LEVELS)
+    is_narrow = (sizes.min(axis=2) < _WIDEST_DUCT) & ~_IS_LEVEL[roles]
     hangs = is_narrow & (np.fmax.reduce(heights, axis=1)[:, None] - heights[:, :5] > _PROUD)
     corners = heights[:, 1:5] - heights[:, :1]
     is_slope = (np.abs(corners[:, :2] + corners[:, 2:]).max(axis=1) < _TOUCHING) & (corners.max(axis=1) > _TOUCHING)
@@ -109,13 +118,15 @@ def _meets_a_service(surfaces: Surfaces, seats: Floats, heights: Floats, drop: f
 
 def fits(interior: Interior, positions: Floats, body: Shape, rotations: Floats | float) -> Steps[Bools]:
     """Return whether a body at each position (n, 3) and rotation stays clear of walls, columns and beams."""
+    if not len(positions):
+        return np.zeros(0, bool)
     size = np.maximum(np.array([body.x, body.y]) - 2 * _TOUCHING, _TOUCHING)
     rotations = np.broadcast_to(rotations, len(positions))
     rim = corners_of(size, rotations)
     if body.round:  # an octagon on the circle
         rim = np.stack([corners_of(size * 0.5**0.5, rotations + more) for more in (0, 45)], axis=2).reshape(-1, 8, 2)
     count = rim.shape[1]
-    rim = np.pad(rim, ((0, 0), (0, 0), (0, 1)))
+    rim = _level(rim)
     centres = (positions - UP * _FLAT)[:, None]
     starts = np.concatenate([centres + 0 * rim, centres + rim], axis=1).reshape(-1, 3)
     spans = np.concatenate([rim, np.roll(rim, -1, axis=1) - rim], axis=1).reshape(-1, 3)
@@ -129,6 +140,8 @@ def fits(interior: Interior, positions: Floats, body: Shape, rotations: Floats |
 def kept_out(positions: Floats, body: Shape, rotations: Floats | float, hulls: tuple[Floats, ...]) -> Bools:
     """Return whether a body at each position (n, 3) meets any convex volume, given by its points (k, 3)."""
     out = np.zeros(len(positions), bool)
+    if not hulls:
+        return out
     rotations = np.broadcast_to(rotations, len(positions))
     axes = np.column_stack([np.cos(_HULL_AXES), np.sin(_HULL_AXES)])
     half = (np.abs(axes) * [body.x / 2, body.y / 2]).sum(axis=1) - _TOUCHING / 2

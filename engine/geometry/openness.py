@@ -34,7 +34,8 @@ def _open_shares(interior: "Interior") -> Steps[Floats]:
     heights = _HEIGHTS * min(interior.height, USUAL_HEIGHT)
     starts = at_height(np.repeat(xy + WALL_STAND_OFF * inward, len(heights), axis=0), np.tile(heights, len(xy)))
     outward = at_height(np.repeat(-inward, len(heights), axis=0), 0)
-    is_open = (interior.tracer.distance(starts, outward) > WALL_REACH) & (yield from interior.in_air(starts))
+    is_open = interior.tracer.distance(starts, outward) > WALL_REACH
+    is_open[is_open] = yield from interior.in_air(starts[is_open])
     numbers = wall_numbers(interior.outline)
     own = np.repeat(numbers[side], len(heights))
     return np.asarray(np.bincount(own, is_open, numbers.max() + 1) / np.bincount(own, None, numbers.max() + 1).clip(1))

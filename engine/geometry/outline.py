@@ -19,6 +19,7 @@ _PARALLEL_SINE = 0.1  # sides within 6° of parallel meet at no certain point
 _CORNER_REACH = 2  # times the gap between two sides: if they meet further off, there is a short side between them
 _SAME_CORNER = 1e-5  # m: nearer corners differ by rounding only
 _STRAIGHT_COSINE = 1 - 1e-5  # a turn of under 0.26° is no corner
+_PAIRS_AT_ONCE = 8000  # of point and side, few enough to stay in the processor's cache
 _SPIKE_COSINE = -0.9995  # a turn within 1.8° of straight back encloses no floor
 
 
@@ -74,7 +75,7 @@ def within(segments: Floats, xy: Floats) -> Bools:
     x, y = np.ascontiguousarray(xy[:, :2].T)
     for (x0, y0), (x1, y1) in segments.tolist():
         if y0 != y1:
-            inside ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * ((x1 - x0) / (y1 - y0)))
+            inside ^= ((y0 > y) != (y1 > y)) & (x < (x0 if x0 == x1 else x0 + (y - y0) * ((x1 - x0) / (y1 - y0))))
     return inside
 
 
@@ -82,10 +83,15 @@ def distance_to(segments: Floats, xy: Floats) -> Floats:
     """Return the distance from points (n, 2) to the nearest of some sides (k, 2, 2)."""
     least = np.full(len(xy), np.inf)
     x, y = np.ascontiguousarray(xy[:, :2].T)
-    for (x0, y0), (x1, y1) in segments.tolist():
-        dx, dy = x1 - x0, y1 - y0
-        along = np.clip(((x - x0) * dx + (y - y0) * dy) / max(dx * dx + dy * dy, 1e-18), 0, 1)
-        least = np.minimum(least, (x - x0 - along * dx) ** 2 + (y - y0 - along * dy) ** 2)
+    starts = segments[:, 0].astype(float)
+    spans = segments[:, 1] - starts
+    sides = np.column_stack([starts, spans, np.maximum(dot(spans, spans), 1e-18)]).astype(np.result_type(x, "f4"))
+    step = max(1, _PAIRS_AT_ONCE // max(len(xy), 1))
+    for first in range(0, len(sides), step):
+        x0, y0, dx, dy, squared = sides[first : first + step].T[:, :, None]
+        u, v = x - x0, y - y0
+        along = np.minimum(np.maximum((u * dx + v * dy) / squared, 0), 1)
+        least = np.minimum(least, ((u - along * dx) ** 2 + (v - along * dy) ** 2).min(axis=0))
     return np.asarray(np.sqrt(least))
 
 

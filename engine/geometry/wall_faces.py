@@ -67,10 +67,11 @@ def _probe(interior: Interior, points: Floats, inward: Floats, before: float) ->
     )
     depths, roles = np.full(len(points), np.inf), np.zeros(len(points), int)
     depths[hits.rays] = hits.runs - before
-    kinds, which = np.unique(
-        [surfaces.name_index[hits.triangles], surfaces.material_index[hits.triangles]], axis=1, return_inverse=True
-    )
-    named = [opening_role(surfaces.names[a]) or opening_role(surfaces.materials[b].name) for a, b in kinds.T.tolist()]
+    count = len(surfaces.materials)
+    keys = surfaces.name_index[hits.triangles].astype(int) * count + surfaces.material_index[hits.triangles]
+    kinds, which = np.unique(keys, return_inverse=True)
+    found = (divmod(kind, count) for kind in kinds.tolist())
+    named = [opening_role(surfaces.names[a]) or opening_role(surfaces.materials[b].name) for a, b in found]
     own = np.array(named, int)[which.ravel()]
     roles[hits.rays] = np.where(
         (own == Role.UNKNOWN) & (tracer.transmittance[hits.triangles] > _GLAZED), Role.WINDOW, own

@@ -140,10 +140,10 @@ class Breeder:
         """Return the smallest patterns with holes that would have light enough once their lines had moved aside."""
         pool, hopes = self.pool, {}
         shortfalls = (np.maximum(needs - pool.ratios, 0) * ~pool.light.is_local).max(axis=1, initial=0)
-        for index, candidate in enumerate(pool.candidates):
+        for index, candidate in [each for each in enumerate(pool.candidates) if each[1].holes]:
             whole, pattern = len(candidate) + candidate.holes, candidate.pattern
             is_new = not (pattern.dodges or pattern.extras or index in self._dodged)
-            if candidate.holes and is_new and whole < cost and shortfalls[index] <= candidate.holes / whole:
+            if is_new and whole < cost and shortfalls[index] <= candidate.holes / whole:
                 hopes[index] = whole + candidate.holes / whole
         chosen = sorted(hopes, key=hopes.__getitem__)[:_DODGERS]
         self._dodged.update(chosen)

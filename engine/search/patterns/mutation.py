@@ -1,10 +1,11 @@
 """Children: a crossing of two parents wing by wing, or a change to one or two genes."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import Floats, norm
+from ...base.arrays import Floats
 from .genome import Pattern
 from .lines import Lines, Spacing
 from .placing import Candidate
@@ -15,7 +16,7 @@ _OTHER_LINES = 0.15  # that a wing stops, or starts, following its neighbour's l
 _SHIFTING, _SHIFTING_TO_FIT = 0.12, 0.35  # the second where an obstacle or a slanted wall is in the way
 _RECOUNTING = 0.4
 _SHARES, _SHARE_STEP = (0.2, 0.8), 0.08
-_SHIFTS = np.array([0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7])  # m
+_SHIFTS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7)  # m
 _SPLITS = (0.55, 0.38)  # of a single line's span: pitches that give two lines, and three
 _UNEVEN = [(0, 0)] * 6 + [(1, 0), (-1, 0), (0, 1), (0, -1)]  # middle gaps and rhythms to draw from, on tiles
 _MAIN_GENES = 2
@@ -43,7 +44,10 @@ def child_of(
 def _distance(mother: Candidate, gene: int, point: Floats) -> float:
     """Return the metres from a plan point to the nearest part of the room that a gene rules."""
     boxes = mother.drawing.ruled.get(gene)
-    return 0.0 if boxes is None else float(norm(point - point.clip(boxes[:, 0], boxes[:, 1])).min())
+    if boxes is None:
+        return 0.0
+    x, y = point.tolist()
+    return min(math.hypot(max(x0 - x, x - x1, 0), max(y0 - y, y - y1, 0)) for (x0, y0), (x1, y1) in boxes.tolist())
 
 
 def _mutated(
@@ -55,11 +59,11 @@ def _mutated(
         return replace(spacing, follows=not spacing.follows)
     is_irregular = mother.drawing.is_clipped or len(mother.drawing.genes) > _MAIN_GENES
     if rng.random() < (_SHIFTING_TO_FIT if mother.holes or mother.drawing.is_clipped else _SHIFTING):
-        step = lines.module if lines.module and not (is_main and is_irregular) else float(rng.choice(_SHIFTS))
+        step = lines.module if lines.module and not (is_main and is_irregular) else _one_of(_SHIFTS, rng)
         is_undone = spacing.shift and rng.random() < 0.5
-        return replace(spacing, shift=0.0 if is_undone else spacing.shift + float(rng.choice([-1, 1])) * step)
+        return replace(spacing, shift=0.0 if is_undone else spacing.shift + _one_of((-1, 1), rng) * step)
     if count < 2:
-        pitch = lines.pitch * (float(rng.choice([1, *_SPLITS])) if sign > 0 else 1.2)
+        pitch = lines.pitch * (_one_of((1, *_SPLITS), rng) if sign > 0 else 1.2)
         return replace(spacing, pitch=pitch, share=float(rng.uniform(_SHARES[0], 0.55)))
     if lines.module:
         pitch = max(lines.pitch - sign * lines.module * (rng.random() < _RECOUNTING), lines.module)
@@ -67,7 +71,10 @@ def _mutated(
         return replace(spacing, pitch=pitch, share=float(rng.uniform(*_SHARES)), middle=middle, rhythm=rhythm)
     length = lines.pitch * (count - 1 + 2 * spacing.share)
     count += sign * (rng.random() < _RECOUNTING)
-    share = round(
-        float(np.clip(spacing.share + rng.normal(-_SHARE_STEP / 2 * for_more_light, _SHARE_STEP), *_SHARES)), 2
-    )
+    share = spacing.share + rng.normal(-_SHARE_STEP / 2 * for_more_light, _SHARE_STEP)
+    share = round(min(max(share, _SHARES[0]), _SHARES[1]), 2)
     return replace(spacing, pitch=length / (count - 1 + 2 * share), share=share)
+
+
+def _one_of(values: tuple[float, ...], rng: np.random.Generator) -> float:
+    return values[rng.integers(len(values))]

@@ -1,7 +1,7 @@
 """From patterns to candidates: luminaires on the real ceiling, and what each layout costs."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -175,26 +175,37 @@ class Placer:
 
     def _candidate(self, pattern: Pattern, drawing: Drawing, positions: Floats, gaps: Floats) -> Candidate | None:
         kept = np.isfinite(positions[:, 2])
-        faults, departures = drawing.faults, list(drawing.departures)
+        faults, departures = drawing.faults, drawing.departures
         moved = norm(positions[:, :2] - drawing.xy)
-        if moved[kept].max(initial=0) > _MOVED:
+        any_moved = moved.max() > _MOVED
+        if any_moved and moved[kept].max(initial=0) > _MOVED:
             kept &= np.isin(np.arange(len(kept)), np.unique(positions[:, :2], axis=0, return_index=True)[1])
             faults += _SNAPPED * float((moved / drawing.pitch)[kept].mean())
             departures.append("on the nearest positions")
         for flip in FLIPS[self.symmetry]:
             if kept.any():
                 kept[kept] = images(positions[kept, :2], self.ceiling.centre, flip) >= 0
-        if not kept.any():
+        holes = len(kept) - np.count_nonzero(kept)
+        if holes == len(kept):
             return None
-        if holes := int((~kept).sum()):
+        if holes:
             faults += FIRST_HOLE + HOLES * holes / len(kept)
             departures.append(f"{holes} left out")
         positions, turns = positions[kept], drawing.turns[kept]
         faults += _HUGGING * max(0.0, 1 - float(gaps[kept].min()) / WALL_GAP)
-        if (drawing.may_collide or moved.max() > _MOVED) and len(positions) <= _MOST_COMPARED:
-            spans = positions[:, None, :2] - positions[:, :2] + 1e3 * np.eye(len(positions))[..., None]
-            if any(overlaps(spans[turns == t], self.ceiling.body, self.ceiling.rotation + t).any() for t in set(turns)):
+        if (drawing.may_collide or any_moved) and len(positions) <= _MOST_COMPARED:
+            x, y = (each[:, None] - each for each in positions.T[:2])
+            apart = np.sqrt(x * x + y * y)
+            np.fill_diagonal(apart, np.inf)
+            if self._collide(positions, turns, apart):
                 return None
-            faults += _CROWDED * float((norm(spans).min(axis=1) < _CLOSE * drawing.pitch[kept]).mean())
+            faults += _CROWDED * np.count_nonzero(apart.min(axis=1) < _CLOSE * drawing.pitch[kept]) / len(apart)
         cost = cost_of(len(kept), drawing.looks, faults)  # a hole saves nothing
-        return Candidate(pattern, replace(drawing, departures=departures), positions, turns, cost, holes)
+        return Candidate(pattern, drawing, positions, turns, cost, holes)
+
+    def _collide(self, positions: Floats, turns: Floats, apart: Floats) -> bool:
+        """Return whether any two bodies overlap, given the metres (n, n) between their centres."""
+        body = self.ceiling.body
+        first, second = np.nonzero(apart < math.hypot(body.x, body.y) + _MOVED)
+        spans, own = positions[first, :2] - positions[second, :2], turns[first]
+        return any(overlaps(spans[own == turn], body, self.ceiling.rotation + turn).any() for turn in set(own))
