@@ -167,7 +167,7 @@ def test_the_command_does_a_building_and_a_room_around_points(scene, epw, tmp_pa
         "utf-8"
     )
     assert run("export o.blend --all --daylight-out d.csv")["daylight"] == both["daylight"]
-    assert len(rows(tmp_path / "d.csv")) == 2
+    assert len(rows(tmp_path / "d.csv")) == 2 and run("daylight o.blend --room A --plane-height 0.85")["energy"]
     (tmp_path / "bad.epw").write_text("LOCATION,nowhere")
     for flags, cause in (("--weather bad.epw", "bad.epw"), ("--glazing Glas=0.5", "Did you mean 'Glass'")):
         assert main(["daylight", "o.blend", *flags.split()]) == 2 and cause in capsys.readouterr().err

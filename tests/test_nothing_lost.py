@@ -1,6 +1,7 @@
 """Users' objects and saved files survive everything that LumPlace does."""
 
 import gc
+import itertools
 import shutil
 import tracemalloc
 
@@ -8,11 +9,12 @@ import bpy
 import numpy as np
 import pytest
 from helpers import ROOT, census, ldt_text, ours, small_room
-from modelling import box, paint, rectangle, shell
+from modelling import box, glaze, paint, rectangle, shell
 
 import lumplace
 from lumplace import api
 from lumplace.engine.design import optimization
+from lumplace.lumplace_addon.jobs import daylight, pipeline
 from lumplace.lumplace_addon.state import storage, tags
 
 
@@ -82,6 +84,29 @@ def test_twenty_reruns_leave_no_orphans_and_no_growth(scene):
     assert not [
         block for kind in ("meshes", "lights", "materials") for block in getattr(bpy.data, kind) if not block.users
     ]
+
+
+def test_layers_and_daylight_can_be_interrupted_anywhere_and_run_again_without_growth(scene):
+    room = small_room(scene, 4, 3)
+    glaze(room.space, 2, [(1, 3)], 0.9, 2.4)
+    api.add_layer(room, "wall_lights")
+    first = api.optimize(room)
+    bpy.ops.lumplace.daylight()
+    before = census(), room.result, room.daylight.result
+    for steps in (1, 5, 25, 125):
+        scene.lumplace.daylight.transmittance = steps / 200  # so that no kept study serves
+        scene.lumplace.daylight.use_transmittance = True
+        for work in (
+            pipeline.optimize_room(scene, room),
+            daylight.run(daylight.Batch(), scene.session_uid, [room.uid]),
+        ):
+            list(itertools.islice(work, steps))
+            work.close()
+        assert (census(), room.result, room.daylight.result) == before
+    for _ in range(3):
+        assert api.optimize(room).layout == first.layout
+        api.daylight(room)
+    assert sum(map(len, census().values())) == sum(map(len, before[0].values()))
 
 
 def test_an_error_in_the_engine_changes_nothing(scene, monkeypatch):

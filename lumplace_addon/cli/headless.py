@@ -129,9 +129,14 @@ def _run(options: argparse.Namespace) -> bool:
 
 def _daylight_alone(scene: Scene, chosen: list[Room], options: argparse.Namespace, given: dict[str, Any]) -> bool:
     """Do `lumplace daylight`, and return whether every room could be computed."""
+    freshness.settle(scene, chosen)
+    current = [room for room in chosen if room.revision and not room.stale]
     with quietly():
         for room in chosen:
             apply_calculation(room, given)
+    freshness.settle(scene, current)
+    for room in (room for room in current if room.stale):  # by those flags alone, so its luminaires still count
+        pipeline.commit(scene, drain(pipeline.evaluate_room(scene, room)))
     failures = daylight.compute(scene, [room for room in chosen if not (room.skip and options.all)])
     project = documents.project_of(scene, chosen)
     warn(*project.remarks, *(f"{name}: {reason}" for name, reason in failures.items()))

@@ -10,7 +10,17 @@ from ...base.arrays import Floats, norm, pairs, ranks
 from ...base.text import counted
 from ...geometry.outline import Outline, crossings, distance_to
 from .genome import Drawing, Pattern, Rules, least_pitch, numbered, proportions
-from .lines import LINES_KEPT, Axis, Lines, Spacing, lines_between, lines_following, lines_from, lines_linking, seed_lines
+from .lines import (
+    LINES_KEPT,
+    Axis,
+    Lines,
+    Spacing,
+    lines_between,
+    lines_following,
+    lines_from,
+    lines_linking,
+    seed_lines,
+)
 from .wings import is_inner, is_walled, runs_along
 
 _TOUCHING = 0.005  # m between two wings of one open floor
