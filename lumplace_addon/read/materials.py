@@ -75,6 +75,8 @@ class MaterialReader:
         reflected, passed = average.shader(output.inputs["Surface"], ())
         if average.glow >= _STRONG_GLOW:
             self._glowing.add(material)
+        if _had_no_nodes(output):
+            reflected, passed = reflected * alpha, 1 - alpha
         if from_ifc and abs(shown - DEFAULT_GREY) + (1 - alpha) > _UNTOUCHED and uncoloured_node(material):
             return Material(name, shown, passed or 1 - alpha, from_ifc=True)
         if _DEFAULT_NAME.fullmatch(material.name) and abs(reflected - DEFAULT_GREY) < _UNTOUCHED and not passed:
@@ -89,6 +91,12 @@ class MaterialReader:
     def glows(self, material: Any) -> bool:
         """Return whether a material that has been read emits enough to light a room."""
         return material in self._glowing
+
+
+def _had_no_nodes(output: Any) -> bool:
+    """Blender 5 gives such a material a framed Diffuse for Cycles, and drops the alpha that makes it glass."""
+    feeds = [link.from_node.type for link in output.inputs["Surface"].links]
+    return bpy.app.version >= (5, 0) and output.target == "CYCLES" and bool(output.parent) and feeds == ["BSDF_DIFFUSE"]
 
 
 def _output(material: Any) -> Any:
