@@ -97,7 +97,7 @@ def sheets(name: str, luminaire: str, options: argparse.Namespace) -> list[objec
         try:
             if corridor_legs(studies.enclosure_of(room.id_data, room).outline):
                 room.targets.preset = "corridor"
-            result = drain(pipeline.optimize_room(room.id_data, room)).result
+            result = drain(pipeline.optimize_room(room.id_data, room, with_alternatives=False)).result
         except api.LumPlaceError as error:
             print(f"{title}, {luminaire}: {error}", flush=True)
             refused += 1
