@@ -136,15 +136,29 @@ class Estimator:
         """Return the initial lux (k,) at some columns, from the locked luminaires and those at positions (n, 3)."""
         direct = yield from self._direct(positions, turns, columns)
         around, weights = self.task.lattice.around(positions[:, :2])
-        gathered = np.einsum("n,nc->c", weights.ravel(), self.task.response.indirect[around.ravel()])
+        shares = np.bincount(around.ravel(), weights.ravel()).astype("f4")  # neighbours share positions
+        used = np.flatnonzero(shares)
+        gathered = np.einsum("n,nc->c", shares[used], self.task.response.indirect[used])
         own = direct.sum(axis=0) + self.survey.interpolated(gathered, columns)
         return np.asarray(own * self.task.level + self.task.fixed[columns])
 
     def _direct(self, positions: Floats, turns: Floats, columns: Ints) -> Steps[Floats]:
-        task, sensors = self.task, self.survey.at(columns)
-        tracer = task.study.interior.tracer
-        centres = task.in_room(positions)
-        return quick_direct_lux(tracer, task.brief.luminaire, centres, task.angles(centres, turns), sensors)
+        """Return the direct lux (n, k). On the user's own positions the response has it, but for the infill."""
+        task, lux = self.task, np.empty((len(positions), len(columns)), "f4")
+        is_known = np.zeros(len(columns), bool)
+        if task.setting_out is None and not turns.any():
+            rows = task.lattice.nearest(positions[:, :2])
+            if np.array_equal(task.lattice.xy[rows], positions[:, :2]):
+                is_known = columns < self.survey.gathering
+                known = np.ix_(rows, columns[is_known])
+                lux[:, is_known] = task.response.total[known] - task.response.indirect[known]
+        centres, sensors = task.in_room(positions), self.survey.at(columns[~is_known])
+        tracer, angles = task.study.interior.tracer, task.angles(centres, turns)
+        others = yield from quick_direct_lux(tracer, task.brief.luminaire, centres, angles, sensors)
+        if not is_known.any():
+            return others
+        lux[:, ~is_known] = others
+        return lux
 
     def _estimated(self, candidates: list[Candidate], watch: Ints) -> Steps[Floats]:
         means, lux = yield from self._light(candidates, watch)

@@ -167,6 +167,7 @@ class Study:
                 start, middle, end = shares[2 * index : 2 * index + 3]
                 sources = yield from self._place(luminaire, orientation, positions[group])
                 total[group] = yield from stage(self.direct(sources, receivers.survey), start, middle)
+                yield TICK
                 shots.append(
                     (yield from stage(self.transport.shoot(sources, self.quality.search_rays), middle, end))[0]
                 )
@@ -174,7 +175,9 @@ class Study:
             shot = Sparse.stacked(shots, len(self.transport.patches))
             indirect = yield from stage(self.transport.indirect_lux(shot, receivers.gathered), 0.8, 1)
             indirect = indirect[np.argsort(np.concatenate(order))] if len(order) > 1 else indirect
+            yield TICK
             total[:, : indirect.shape[1]] += indirect
+            yield TICK
             self._responses[key] = Response(positions, total, indirect)
             _forget_oldest(self._responses, _RESPONSES_KEPT)
         return self._responses[key]
@@ -183,17 +186,16 @@ class Study:
         """Return a layout's light on the room's surfaces, with more rays than the search uses."""
         # In a large room each point is lit by many luminaires, whose errors average out.
         rays = self.quality.final_rays // (2 if self.interior.outline.area > _LARGE_ROOM else 1)
-        for group in _groups(layout, self._shots):
-            sources = yield from self._sources(group, luminaires)
+        poses = [_pose(placement) for placement in layout]
+        for group in _groups(layout, poses, self._shots):
+            sources = yield from self._sources(tuple(group.values()), luminaires)
             shot, lost = yield from self.transport.shoot(sources, rays)
-            self._shots.update(
-                zip(map(_pose, group), zip(shot.dense_transpose().T.copy(), lost, strict=True), strict=True)
-            )
+            self._shots.update(zip(group, zip(shot.dense(), lost, strict=True), strict=True))
         direct = np.zeros(len(self.transport.patches), "f4")
         lost = np.zeros(2)
         flux = 1e-9
-        for placement in layout:
-            lux, lumens = self._shots[_pose(placement)] = self._shots.pop(_pose(placement))
+        for pose, placement in zip(poses, layout, strict=True):
+            lux, lumens = self._shots[pose] = self._shots.pop(pose)
             direct += np.float32(placement.level) * lux
             lost += placement.level * lumens
             flux += placement.level * luminaires[placement.luminaire].flux
@@ -204,15 +206,16 @@ class Study:
     def read(self, lighting: Lighting, receivers: Receivers) -> Steps[Floats]:
         """Return the initial reading (columns,) of a lit layout."""
         survey, known = receivers.survey, receivers.direct
-        for group in _groups(lighting.layout, known):
-            sources = yield from self._sources(group, lighting.luminaires)
+        poses = [_pose(placement) for placement in lighting.layout]
+        for group in _groups(lighting.layout, poses, known):
+            sources = yield from self._sources(tuple(group.values()), lighting.luminaires)
             coarse = yield from self.direct(sources, survey)
             infill = yield from direct_lux(self.interior.tracer, sources, survey.infill)
-            known.update({_pose(p): np.append(*own) for p, *own in zip(group, coarse, infill, strict=True)})
+            known.update({pose: np.concatenate(own) for pose, *own in zip(group, coarse, infill, strict=True)})
         reading = np.zeros(survey.width + len(survey.infill))
         glare = slice(survey.gathering, survey.width)
-        for placement in lighting.layout:
-            own = known[_pose(placement)] = known.pop(_pose(placement))
+        for pose, placement in zip(poses, lighting.layout, strict=True):
+            own = known[pose] = known.pop(pose)
             reading += placement.level * own
             reading[glare] += (placement.level**2 - placement.level) * own[glare]  # it goes with luminance squared
         _forget_oldest(known, _POSES_KEPT[0] * len(lighting.layout) + _POSES_KEPT[1])
@@ -271,20 +274,17 @@ def open_study(interior: Interior, calculation: Calculation) -> Steps[Study]:
 
 def _pose(p: Placement) -> _Pose:
     """What a luminaire's own light depends on, to the millimetre."""
-    return (
-        p.luminaire,
-        *(round(v, 3) for v in (p.x, p.y, p.z)),
-        *(round(a % 360, 1) for a in (p.rotation, p.tilt, p.roll)),
-    )
+    angles = round(p.rotation % 360, 1), round(p.tilt % 360, 1), round(p.roll % 360, 1)
+    return p.luminaire, round(p.x, 3), round(p.y, 3), round(p.z, 3), *angles
 
 
-def _groups(layout: Layout, known: Container[_Pose]) -> list[Layout]:
+def _groups(layout: Layout, poses: list[_Pose], known: Container[_Pose]) -> list[dict[_Pose, Placement]]:
     """Return the luminaires that are not yet known, by type and orientation."""
-    groups = defaultdict(list)
-    for pose, placement in {_pose(p): p for p in layout}.items():
+    groups = defaultdict[_Pose, dict[_Pose, Placement]](dict)
+    for pose, placement in zip(poses, layout, strict=True):
         if pose not in known:
-            groups[pose[0], pose[4:]].append(placement)
-    return [tuple(group) for group in groups.values()]
+            groups[pose[0], pose[4:]][pose] = placement
+    return list(groups.values())
 
 
 def _forget_oldest(cache: dict[Any, Any], most: int) -> None:

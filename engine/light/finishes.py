@@ -87,10 +87,14 @@ class Finishes:
         counts = np.diff(self._patches.starts)
         patch = np.repeat(np.arange(len(counts)), counts)
         triangles = self._patches.samples.triangles
-        area = (self._patches.areas * self.in_room / counts)[patch]
+        material = self._tracer.surfaces.material_index.take(triangles)
+        # A run of samples of one patch and material counts as one.
+        runs = np.flatnonzero(np.diff(patch, prepend=-1) | np.diff(material, prepend=-1))
+        lengths = np.diff(runs, append=len(patch))
+        patch, triangles, material = patch[runs], triangles[runs], material[runs]
+        area = (self._patches.areas * self.in_room / counts)[patch] * lengths
         reflected = self.at(triangles, patch)
         kind = self.kinds[patch]
-        material = self._tracer.surfaces.material_index[triangles]
         sources = self._tracer.surfaces.materials
         own_area = area * ~np.isin(kind, self._overridden)
         totals, weighted = np.bincount(kind, area), np.bincount(kind, area * reflected)

@@ -98,13 +98,13 @@ class Transport:
         # A luminaire's rays depend on its place alone, so a layout gives the same lux in any order.
         places = np.round(sources.centres * _PLACES_A_METRE).astype(int)
         variants = (places * _PLACE_WEIGHTS).sum(axis=1) // 2 % _BUNDLES
-        emitted = [emitted_directions(sources.luminaire, rays, variant) for variant in range(_BUNDLES)]
-        bundles = [transform(directions, sources.orientation) for directions in emitted]
+        emitted = {variant: emitted_directions(sources.luminaire, rays, variant) for variant in set(variants.tolist())}
+        bundles = {variant: transform(directions, sources.orientation) for variant, directions in emitted.items()}
         spots = np.arange(rays) * _SPOT_STRIDE % len(sources.offsets)
         blocks = []
         for part in self._row_batches(len(sources), rays):
-            origins = sources.starts[part][:, spots].reshape(-1, 3)
-            directions = np.concatenate([bundles[v] for v in variants[part]])
+            origins = sources.starts[part].take(spots, axis=1).reshape(-1, 3)
+            directions = np.concatenate([bundles[v] for v in variants[part].tolist()])
             hits = yield from tracer.trace_all(origins, directions)
             patch = locator.patches_of(hits, locator.cells.of(hits))
             known = np.flatnonzero(patch >= 0)
@@ -156,14 +156,14 @@ class Transport:
         """Return reflected lux (sources, sensors), solving from whichever side has fewer columns."""
         backward = len(gathered) < len(shot)
         first, last = (gathered, shot) if backward else (shot, gathered)
-        start = first.dense_transpose()
-        lux = np.empty((len(last), len(first)), "f4")
-        width = max(_LEAST_BLOCK_WIDTH, _BLOCK_VALUES // max(len(start), 1))
+        lux = np.empty((len(shot), len(gathered)), "f4")
+        by_last = lux if backward else lux.T
+        width = max(_LEAST_BLOCK_WIDTH, _BLOCK_VALUES // max(first.width, 1))
         for left in range(0, len(first), width):
             yield Progress(left / len(first))
-            reflected = yield from self.reflect(np.ascontiguousarray(start[:, left : left + width]), backward)
-            lux[:, left : left + width] = yield from last.times(reflected)
-        return lux if backward else np.ascontiguousarray(lux.T)
+            reflected = yield from self.reflect(first.part(left, left + width).dense_transpose(), backward)
+            by_last[:, left : left + width] = yield from last.times(reflected)
+        return lux
 
     def _row_batches(self, count: int, rays_each: float) -> list[slice]:
         tracer = self.interior.tracer

@@ -56,6 +56,18 @@ class Sparse:
         starts = np.concatenate([[0], np.cumsum(np.bincount(self.columns, minlength=self.width))])
         return Sparse(starts, self.rows[order], self.values[order], len(self))
 
+    def part(self, first: int, end: int) -> "Sparse":
+        """Return the rows from `first` up to `end`, or to the last."""
+        starts = self.starts[first : end + 1]
+        span = slice(starts[0], starts[-1])
+        return Sparse(starts - starts[0], self.columns[span], self.values[span], self.width)
+
+    def dense(self) -> Floats:
+        """Return this matrix (rows, width) as an array."""
+        dense = np.zeros((len(self), self.width), "f4")
+        dense[self.rows, self.columns] = self.values
+        return dense
+
     def dense_transpose(self) -> Floats:
         """Return the transpose (width, rows) as an array."""
         dense = np.zeros((self.width, len(self)), "f4")

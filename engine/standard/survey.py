@@ -1,6 +1,7 @@
 """All the sensors that some targets need, as one set with named zones."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -53,7 +54,11 @@ class Survey:
 
     def at(self, columns: Ints) -> Sensors:
         """Return the sensors of some columns of illuminance."""
-        return Sensors.joined([self.sensors, self.eyes, self.eyes, self.infill])[columns]
+        return self._by_column[columns]
+
+    @cached_property
+    def _by_column(self) -> Sensors:
+        return Sensors.joined([self.sensors, self.eyes, self.eyes, self.infill])
 
     def interpolated(self, gathered: Floats, columns: Ints) -> Floats:
         """Return the reflected lux (..., k) of some columns, given that of the gathering ones (..., gathering)."""
