@@ -1,7 +1,7 @@
 """A pattern, the drawing that it stands for, and what a scheme must offer. Plan coordinates are along the rows."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -94,7 +94,7 @@ class Drawing:
 
     def copy(self) -> "Drawing":
         """Return a drawing whose luminaires may be moved, added or left out, with no change to this one."""
-        return Drawing(**vars(self) | {"xy": self.xy.copy(), "departures": self.departures.copy()})
+        return replace(self, xy=self.xy.copy(), departures=self.departures.copy())
 
     def add(self, xy: Floats) -> None:
         """Add luminaires (k, 2), each turned like its nearest neighbour."""
