@@ -15,7 +15,7 @@ import window
 
 IMAGES = window.ROOT / "docs" / "images"
 EXAMPLE = str(window.ROOT / "blend_examples" / "l_office.blend")
-DAYLIGHT_CROP = "860x880+90+150"  # pixels: the plan and its legend
+DAYLIGHT_CROP = "860x780+90+100"  # pixels: the plan and its legend
 
 
 def in_the_window(scratch: Path) -> window.Script:
@@ -30,8 +30,6 @@ def in_the_window(scratch: Path) -> window.Script:
     yield from window.screenshot(scratch / "viewport.png")
     with window.viewport():
         bpy.ops.lumplace.daylight()
-    daylight = bpy.context.scene.lumplace.daylight
-    daylight.view, daylight.day, daylight.hour = "moment", 66, 10
     yield from window.screenshot(scratch / "daylight.png")
 
 
