@@ -66,14 +66,18 @@ def same_light(a: Layout, b: Layout) -> bool:
         return len(a) == len(b)
 
     def figures(layout: Layout) -> Floats:
-        return np.array([(p.x, p.y, p.z, p.level, *p.orientation().ravel()) for p in layout])
+        turned = {(p.rotation, p.tilt, p.roll): p for p in layout}
+        matrices = {angles: p.orientation().ravel().tolist() for angles, p in turned.items()}
+        return np.array([(p.x, p.y, p.z, p.level, *matrices[p.rotation, p.tilt, p.roll]) for p in layout])
 
     first, second = figures(a), figures(b)
-    same = np.array([p.luminaire for p in a])[:, None] == np.array([p.luminaire for p in b])
     tolerance = 1e-3 + 2e-7 * np.abs(first).max()
-    for column in range(first.shape[1]):
-        same &= np.abs(first[:, [column]] - second[:, column]) < (tolerance if column < 3 else 1e-3)
-    return bool(same.any(axis=0).all() and same.any(axis=1).all())
+    rows, columns = np.nonzero(np.abs(first[:, :1] - second[:, 0]) < tolerance)
+    same = np.array([p.luminaire for p in a])[rows] == np.array([p.luminaire for p in b])[columns]
+    for column in range(1, first.shape[1]):
+        rows, columns = rows[same], columns[same]
+        same = np.abs(first[rows, column] - second[columns, column]) < (tolerance if column < 3 else 1e-3)
+    return len(set(rows[same].tolist())) == len(set(columns[same].tolist())) == len(a)
 
 
 def orientation_of(angles: Floats) -> Floats:
