@@ -18,11 +18,11 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from reference import DATA, ROOT, add_on, table
 
+import lumplace
 from lumplace import api
 
-sys.path.append(str(ROOT / "blend_examples"))
+sys.path.append(str(Path(__file__).resolve().parent.parent / "blend_examples"))
 from modelling import box, empty_scene, rectangle, shell
 
 COMPARED = ("office", "paper_room", "l_office", "office_building")
@@ -32,7 +32,7 @@ REPEATS = 3  # of a single room, whose median is taken
 ROOMS_A_ROW, LIKE_ROOMS = 20, 10
 
 
-def modelled(case: str) -> Any:
+def modelled(case: str, rooms: Path) -> Any:
     """Return a case's scene, with its rooms added."""
     scene: Any
     if case in ("office", "hall"):
@@ -47,17 +47,17 @@ def modelled(case: str) -> Any:
             shell(rectangle(*low[:2], *high[:2]), high[2])
             api.add_room(scene, box(f"IfcSpace/{index}", low, high))
     else:
-        bpy.ops.wm.open_mainfile(filepath=str(DATA / "rooms" / f"{case}.blend"))
+        bpy.ops.wm.open_mainfile(filepath=str(rooms / f"{case}.blend"))
         scene = bpy.context.scene
         for space in [obj for obj in scene.objects if obj.name.startswith("IfcSpace/")] or [None]:
             api.add_room(scene, space).grid = bpy.data.objects.get("Ceiling Grid")
     return scene
 
 
-def measure(case: str) -> dict[str, float]:
+def measure(case: str, rooms: Path) -> dict[str, float]:
     """Press Optimize as the sidebar does, and return the seconds, the most GB of any process, and the rooms lit."""
     operators: Any = bpy.ops
-    scene, optimize = modelled(case), operators.lumplace.optimize
+    scene, optimize = modelled(case, rooms), operators.lumplace.optimize
     settings = {"alternatives": False} if "alternatives" in optimize.get_rna_type().properties else {}
     bpy.context.evaluated_depsgraph_get()
     start = time.perf_counter()
@@ -67,11 +67,11 @@ def measure(case: str) -> dict[str, float]:
     return {"seconds": seconds, "memory": memory / 2**20, "lit": sum(bool(r.revision) for r in scene.lumplace.rooms)}
 
 
-def in_new_process(case: str, folders: list[str]) -> dict[str, float]:
+def in_new_process(case: str, rooms: Path, folders: list[str]) -> dict[str, float]:
     """Return a case's run, with some folders first on the path."""
     runs, environment = [], os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
     for _ in range(REPEATS if case in COMPARED[:3] else 1):
-        command = [sys.executable, __file__, "--one", case]
+        command = [sys.executable, __file__, "--one", case, str(rooms)]
         said = subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stdout
         runs.append(json.loads(next(line for line in said.splitlines() if line.startswith("{"))))
     return dict(sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2])
@@ -79,13 +79,15 @@ def in_new_process(case: str, folders: list[str]) -> dict[str, float]:
 
 def report(cases: list[str], commit: str, first: list[str], scratch: Path) -> None:
     """Run some cases, and print their table."""
+    from reference import DATA, ROOT, table  # late, as it needs more of today's code than an earlier commit has
+
     (scratch / "lumplace").mkdir()
     archive = subprocess.run(["git", "-C", ROOT, "archive", commit], capture_output=True, check=True).stdout
     subprocess.run(["tar", "-x", "-C", scratch / "lumplace"], input=archive, check=True)
     rows: list[list[object]] = []
     for case in cases:
-        now = in_new_process(case, first)
-        then = in_new_process(case, [*first, str(scratch)])["seconds"] if case in COMPARED else None
+        now = in_new_process(case, DATA / "rooms", first)
+        then = in_new_process(case, DATA / "rooms", [*first, str(scratch)])["seconds"] if case in COMPARED else None
         against = f"{now['seconds'] / then:.2f} × its {then:.2f} s" if then else ""
         rows.append([case, now["lit"], f"{now['seconds']:.2f} s", against, f"{now['memory']:.2f} GB"])
     table(["Case", "Rooms", "Time", f"Against {commit}", "Peak of a process"], rows)
@@ -96,10 +98,12 @@ if __name__ == "__main__":
     parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
     parser.add_argument("--against", default=FIRST_RELEASE, metavar="COMMIT")
     parser.add_argument("--no-blas", metavar="FOLDER")
-    parser.add_argument("--one", help=argparse.SUPPRESS)
+    parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     options = parser.parse_args()
-    with add_on(), tempfile.TemporaryDirectory() as folder:
-        if options.one:
-            print(json.dumps(measure(options.one)), flush=True)
-        else:
+    if options.one:
+        lumplace.register()
+        print(json.dumps(measure(options.one[0], Path(options.one[1]))), flush=True)
+        lumplace.unregister()
+    else:
+        with tempfile.TemporaryDirectory() as folder:
             report(options.cases or list(CASES), options.against, list(filter(None, [options.no_blas])), Path(folder))
