@@ -16,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +62,12 @@ def measure(name: str, variant: str) -> dict[str, float]:
     room = prepared(name, variant)
     scene = room.id_data
     batch, steps = pipeline.Batch(), []
-    run = Run(pipeline.one_by_one(batch, pipeline.optimize_room, scene.session_uid, [room.uid]), scene.session_uid)
+    run = Run(
+        pipeline.one_by_one(
+            batch, partial(pipeline.optimize_room, with_alternatives=False), scene.session_uid, [room.uid]
+        ),
+        scene.session_uid,
+    )
     while not run.is_done:
         start = time.perf_counter()
         run.advance()

@@ -15,7 +15,7 @@ import window
 
 IMAGES = window.ROOT / "docs" / "images"
 EXAMPLE = str(window.ROOT / "blend_examples" / "l_office.blend")
-DAYLIGHT_CROP = "860x780+90+100"  # pixels: the plan and its legend
+DAYLIGHT_CROP = "750x745+162+112"  # pixels: the plan and its legend
 
 
 def in_the_window(scratch: Path) -> window.Script:
