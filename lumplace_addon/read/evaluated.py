@@ -109,10 +109,23 @@ class ObjectShape:
 
 def read_shape(scene: Scene, obj: Object) -> ObjectShape:
     """Return an object's evaluated shape, whether or not it is visible."""
+    if _is_plain_grid(obj):  # evaluating the whole scene for each room that is placed would take most of a run
+        shape = ObjectShape()
+        shape.matrix = matrix_of(obj.matrix_basis, unit_scale(scene))
+        shape.add(obj.data, shape.matrix)
+        return shape
     if obj.visible_get(view_layer=view_layer_of(scene)) and not is_in_edit_mode(obj):
         return _shape(depsgraph_of(scene), obj, unit_scale(scene))
     with revealed(scene, [obj], Differences(scene)) as (depsgraph, copies):
         return _shape(depsgraph, copies[obj], unit_scale(scene))
+
+
+def _is_plain_grid(obj: Any) -> bool:
+    """Return whether an object is a grid of ours that evaluation would neither move nor reshape."""
+    if tags.role_of(obj) != tags.GRID or obj.type != "MESH" or is_in_edit_mode(obj) or obj.data.shape_keys:
+        return False
+    is_moved = obj.parent or obj.constraints or obj.animation_data
+    return not (is_moved or obj.modifiers or obj.is_instancer)
 
 
 def hull_points(obj: Object, shape: ObjectShape) -> Floats:
