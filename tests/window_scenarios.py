@@ -52,13 +52,16 @@ def is_idle():
     )
 
 
-def start(slow=True):
-    """Begin a run, and let it get going."""
+def start(slow=True, share=0.05):
+    """Begin a run, and take it past a share of its work here, as a short one could end between two looks at it."""
     room().calculation.quality = "fine" if slow else "draft"
     call(bpy.ops.ed.undo_push, message="Ready")
     before = state()
     assert call(bpy.ops.lumplace.optimize, "INVOKE_DEFAULT", True) == {"RUNNING_MODAL"}
-    yield from until(lambda: module("ui.progress").current.progress.share > 0.05)
+    run = module("ui.progress").current
+    while run.progress.share < share and not run.is_done:
+        run.advance()
+    yield from ()
     return before
 
 
@@ -199,7 +202,7 @@ def an_error_in_the_engine_changes_nothing(scratch):
     engine = sys.modules[f"{PACKAGE}.engine.design.optimization"]
     original, engine.start_patterns = engine.start_patterns, lambda *_: 1 / 0
     try:
-        before = yield from start(slow=False)
+        before = yield from start(slow=False, share=0)
         yield from finish()
     finally:
         engine.start_patterns = original
