@@ -4,7 +4,7 @@ from ..base.units import Units
 from ..daylight.result import NO_WINDOW, DaylightResult
 from . import daylight_drawings as drawings
 from .daylight import ENERGY_METHOD, daylight_facts, daylight_notes, energy_facts, level_text
-from .html import figure, listed, quiet, safe, table
+from .html import STALE_BANNER, figure, listed, quiet, safe, table
 from .schedule import STALE
 from .svg import PAGE_WIDTH
 
@@ -38,7 +38,6 @@ def _row(result: DaylightResult) -> list[str]:
 
 def daylight_page(result: DaylightResult, sheet: str, units: Units) -> str:
     """Return a room's daylight on one page."""
-    stale = f'<p class="verdict fail"><b>{STALE}.</b> The scene has changed since these figures were computed.</p>'
     pictures = ""
     if result.has_daylight:
         width = PAGE_WIDTH / 2 - 1 if result.year else PAGE_WIDTH
@@ -48,7 +47,7 @@ def daylight_page(result: DaylightResult, sheet: str, units: Units) -> str:
         pictures += drawings.day_by_hour_chart(result) if result.year else ""
     facts = [[label, units.text(text)] for label, text in daylight_facts(result)]
     return (
-        f'<div class="room"><h1>{safe(result.name)}: daylight</h1>{stale * result.stale}{pictures}'
+        f'<div class="room"><h1>{safe(result.name)}: daylight</h1>{STALE_BANNER * result.stale}{pictures}'
         + table([], facts, "prose wide dense")
         + listed("Warnings", [units.text(text) for text in result.warnings if text != NO_WINDOW])
         + f"{quiet(*map(units.text, daylight_notes(result)))}</div>"

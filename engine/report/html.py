@@ -7,6 +7,7 @@ from html import escape
 from ..base.text import printable
 from .schedule import STALE
 
+STALE_BANNER = f'<p class="verdict fail"><b>{STALE}.</b> The scene has changed since these figures were computed.</p>'
 STYLE = """
 @page { size: A4; margin: 15mm; @bottom-right { content: counter(page) " / " counter(pages); font: 8pt sans-serif } }
 body { font: 9.5pt/1.35 system-ui, sans-serif; color: #1c1f24; max-width: 180mm; margin: auto;

@@ -11,9 +11,9 @@ from ..geometry.layout import poses_of
 from . import drawings, palette
 from .boards import boards_of
 from .charts import progress_chart
-from .html import figure, listed, quiet, safe, table, word
+from .html import STALE_BANNER, figure, listed, quiet, safe, table, word
 from .product_pages import schedule_table
-from .schedule import STALE, marks, schedule
+from .schedule import marks, schedule
 from .summary import glare_lines, headline
 from .svg import PAGE_WIDTH
 
@@ -98,8 +98,7 @@ def _heading(group: list[Result], sheet: str) -> str:
     typing = {"guessed": ", guessed from its name", "unknown": ", assumed"}.get(own.typing, "")
     storeys = ", ".join(dict.fromkeys(each.identity.storey for each in group))
     line = " · ".join(filter(None, [sheet, storeys, (result.targets.title or "Own targets") + typing]))
-    stale = f'<p class="verdict fail"><b>{STALE}.</b> The scene has changed since these figures were computed.</p>'
-    return f"{quiet(line)}<h1>{safe(own.title_of(names) if is_one_use else names)}</h1>{stale * result.stale}"
+    return f"{quiet(line)}<h1>{safe(own.title_of(names) if is_one_use else names)}</h1>{STALE_BANNER * result.stale}"
 
 
 def _caption(result: Result, units: Units) -> list[str]:

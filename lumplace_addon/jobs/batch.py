@@ -16,8 +16,7 @@ from ...engine.design.solve import Outcome
 from ...engine.design.twins import kinship
 from ...engine.geometry.layout import same_light
 from ...engine.geometry.surfaces import Model
-from ..read.geometry import read_model
-from ..read.places import marker_objects
+from ..read.brief import read_whole_model
 from ..state import storage
 from ..state.properties import Room
 from . import pipeline
@@ -64,7 +63,7 @@ def run_rooms(batch: Batch, scene_id: int, room_ids: list[str], work: str, worke
 def _whole_model(scene: Scene) -> Model | None:
     """Return all geometry, or None if there is too much of it, so that each room must read its own."""
     try:
-        return read_model(scene, marker_objects(scene))
+        return read_whole_model(scene)
     except LumPlaceError:
         return None
 

@@ -14,9 +14,8 @@ from ...engine.ifc.reading import read_facts
 from ...engine.standard.names import guess_types
 from ...engine.standard.presets import PRESETS, for_the_us
 from ..read.bonsai import SpaceFacts, space_facts
+from ..read.brief import read_whole_model
 from ..read.evaluated import unit_scale
-from ..read.geometry import read_model
-from ..read.places import marker_objects
 from ..state import storage
 from ..state.imperial import units_of
 from ..state.properties import Room, settings_of
@@ -114,7 +113,7 @@ def unknown(scene: Scene) -> list[Room]:
 
 def find(scene: Scene, height: float | None) -> "Steps[list[Found]]":
     """Read the scene now, and return the work of finding the rooms on the storey at some world metres, or on all."""
-    model, caster = read_model(scene, marker_objects(scene)), best_caster()
+    model, caster = read_whole_model(scene), best_caster()
 
     def work() -> "Steps[list[Found]]":
         levels = yield from stage(floor_levels(model, caster), 0, 0.1, "Finding the storeys")

@@ -16,10 +16,8 @@ from ...engine.daylight.study import DaylightStudy
 from ...engine.design.brief import Brief
 from ...engine.design.result import Result
 from ...engine.geometry.surfaces import Model
-from ..read.brief import read_brief
+from ..read.brief import read_brief, read_whole_model
 from ..read.daylight import read_daylight
-from ..read.geometry import read_model
-from ..read.places import marker_objects
 from ..state import storage
 from ..state.properties import Room, settings_of
 from . import freshness, pipeline
@@ -63,7 +61,7 @@ def run(batch: Batch, scene_id: int, room_ids: list[str]) -> Steps[None]:
         if not (found := pipeline.find(scene_id, room_id)):
             continue
         scene, room = found
-        model = model or whole_model(scene)
+        model = model or read_whole_model(scene)
         if total > 1 and room.daylight.revision and not _change(scene, room, model):
             batch.current.append(room_id)
             continue
@@ -94,7 +92,7 @@ def check(scene_id: int, only: Container[str] | None = None) -> Steps[None]:
         yield Progress(0)
         if found := pipeline.find(scene_id, room_id):
             try:
-                model = model or whole_model(found[0])
+                model = model or read_whole_model(found[0])
                 _mark(found[1], _change(*found, model))
             except LumPlaceError as error:
                 _mark(found[1], str(error))
@@ -125,11 +123,6 @@ def study_of(brief: Brief, spec: DaylightSpec) -> Steps[DaylightStudy]:
 def forget() -> None:
     """Drop the studies, as when another file is loaded."""
     _studies.clear()
-
-
-def whole_model(scene: Scene) -> Model:
-    """Return all geometry, as any of it may shade a window."""
-    return read_model(scene, marker_objects(scene))
 
 
 def _compute(scene: Scene, room: Room, model: Model) -> Steps[Outcome]:

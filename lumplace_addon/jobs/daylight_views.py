@@ -11,7 +11,7 @@ from ...engine.daylight.solve import moment
 from ...engine.daylight.study import DaylightStudy
 from ..build import daylight as drawing
 from ..build.looks import daylight_view, is_in_front, look_key
-from ..read.brief import read_brief
+from ..read.brief import read_brief, read_whole_model
 from ..read.daylight import read_daylight
 from ..state import storage
 from ..state.daylight import AUTONOMY, MOMENT
@@ -65,4 +65,4 @@ def draw(scene: Scene, room: Room) -> bool:
 
 
 def _study(scene: Scene, room: Room) -> Steps[DaylightStudy]:
-    return daylight.study_of(read_brief(scene, room, model=daylight.whole_model(scene)), read_daylight(scene, room))
+    return daylight.study_of(read_brief(scene, room, model=read_whole_model(scene)), read_daylight(scene, room))

@@ -25,10 +25,9 @@ from ...engine.standard.survey import survey_key
 from ..build.false_colour import draw_plane, draw_surfaces, is_painted
 from ..build.luminaires import fit_out
 from ..build.storey import bring_forward, draw_storey
-from ..read.brief import read_brief
-from ..read.geometry import read_model
+from ..read.brief import read_brief, read_whole_model
 from ..read.layers import read_choices
-from ..read.places import marker_objects, read_layout
+from ..read.places import read_layout
 from ..read.settings import read_targets
 from ..state import storage, tags
 from ..state.properties import Room, layers_of, settings_of
@@ -177,7 +176,7 @@ def check(scene_id: int, only: Container[str] | None = None, checked: set[str] |
     room_ids = [each for each in rooms_with_results(scene) if only is None or each in only] if scene else []
     if scene is None or not room_ids:
         return
-    model = read_model(scene, marker_objects(scene))
+    model = read_whole_model(scene)
     for index, room_id in enumerate(room_ids):
         yield Progress(index / len(room_ids))
         if found := pipeline.find(scene_id, room_id):

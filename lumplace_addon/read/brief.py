@@ -32,7 +32,7 @@ def read_brief(scene: Scene, room: Room, layout: Layout | None = None, model: Mo
     other_points = [centres_of(layout or ())] + ([] if calculation.points is None else [calculation.points])
     location = replace(read_location(scene, room, seeds), other_points=np.vstack(other_points))
     is_by_energy = room.rank_by == "energy"
-    model = read_model(scene, marker_objects(scene)) if is_by_energy and model is None else model
+    model = read_whole_model(scene) if is_by_energy and model is None else model
     return Brief(
         room_id=room.uid,
         name=room.name,
@@ -57,6 +57,11 @@ def read_brief(scene: Scene, room: Room, layout: Layout | None = None, model: Mo
         daylight=read_daylight(scene, room) if is_by_energy else None,
         whole_model=model if is_by_energy else None,
     )
+
+
+def read_whole_model(scene: Scene) -> Model:
+    """Return all geometry, for several rooms or for daylight, which anything may shade."""
+    return read_model(scene, marker_objects(scene))
 
 
 def read_model_near(scene: Scene, location: Location) -> Model:

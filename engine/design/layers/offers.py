@@ -1,6 +1,6 @@
 """The layer that would meet a target for walls, ceiling or a board, where the luminaires at hand cannot do so sensibly.
 
-An offer is never a guess: it is made only when a search with that layer, meets it.
+An offer is never a guess: it is made only when a search with that layer meets it.
 """
 
 from dataclasses import replace
