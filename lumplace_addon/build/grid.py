@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 import numpy as np
 from bpy.types import Scene
+from mathutils import Matrix
 
 from ...engine.base.arrays import Floats
 from ..read.evaluated import unit_scale
@@ -29,9 +30,10 @@ def place_grid(scene: Scene, room: Room, tiles: Floats, is_shown: bool = True) -
         obj.hide_render = True
     obj.display_type = "WIRE" if is_shown else "BOUNDS"
     vertices = tiles.reshape(-1, 3) / unit_scale(scene)
-    obj.matrix_basis.identity()
-    obj.location = vertices[0]  # vertices near their origin stay exact on a far-away site
-    fill_mesh(obj.data, vertices - np.array(obj.location), np.arange(len(vertices)).reshape(-1, 4))
+    # Vertices near their origin stay exact on a far-away site. Setting the world matrix, and not the location, lets
+    # scripts read it before the scene is next evaluated.
+    obj.matrix_world = Matrix.Translation(vertices[0].tolist())
+    fill_mesh(obj.data, vertices - np.array(obj.matrix_world.translation), np.arange(len(vertices)).reshape(-1, 4))
     obj[tags.KEY] = grid_mark(obj)
     if room.grid != obj:
         room.grid = obj
