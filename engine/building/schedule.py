@@ -21,7 +21,7 @@ from .workers import Worker
 
 Deliver = Callable[[Errand, Outcome | Failure], None]
 _WORTH_WORKERS = 3  # rooms, as a worker takes a moment to start
-_IDLE_SECONDS = 0.004
+_IDLE_SECONDS = 0.008  # between looks at the workers, each of which takes a core from them
 _DIED = "Its worker process ended without a result, perhaps for lack of memory. Run this room on its own."
 
 

@@ -54,6 +54,7 @@ class Worker:
     def __init__(self) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="lumplace-", ignore_cleanup_errors=True)
         self._path, self._started = Path(self._folder.name), time.monotonic()
+        self._is_ready = False
         self.task: int | None = None
         paths = [each or os.getcwd() for each in sys.path]
         command = [sys.executable, "-c", _START, _PACKAGE, str(_ROOT), str(self._path), str(os.getpid()), *paths]
@@ -77,7 +78,8 @@ class Worker:
     @property
     def is_ready(self) -> bool:
         """Whether it has loaded the engine and the ray caster."""
-        return (self._path / "ready").exists()
+        self._is_ready = self._is_ready or (self._path / "ready").exists()
+        return self._is_ready
 
     @property
     def is_gone(self) -> bool:

@@ -50,7 +50,7 @@ class Outline:
         """The extent along X and Y."""
         return np.asarray(self.box[1] - self.box[0])
 
-    @property
+    @cached_property
     def area(self) -> float:
         """The floor area in m²."""
         return sum(_area(loop) for loop in self.loops)

@@ -3,8 +3,10 @@
 γ = 0 points down. In the luminaire's own frame C0 is +X and C90 is +Y.
 """
 
-from dataclasses import astuple, dataclass, replace
-from functools import cached_property
+import pickle
+from collections.abc import Callable
+from dataclasses import astuple, dataclass, fields, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -83,6 +85,10 @@ class Luminaire:
     lamp_flux: float | None = None
     corrections: tuple[str, ...] = ()
     override: Override | None = None
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Luminaire"], tuple[bytes]]:
+        """Pickle the fields alone. Equal ones come back as one object, so that rooms share what is derived from it."""
+        return _unpickled, (pickle.dumps([getattr(self, each.name) for each in fields(self)]),)
 
     @cached_property
     def key(self) -> str:
@@ -269,3 +275,8 @@ def full_circle(c_angles: Floats, planes: Floats, mirrors: tuple[float, ...] = (
     closed = np.unique(np.concatenate([[0.0], angles, [360.0]]))
     columns = [np.interp(closed, angles, column, period=360) for column in planes[first].T]
     return closed, np.ascontiguousarray(np.array(columns).T)
+
+
+@lru_cache(maxsize=32)
+def _unpickled(values: bytes) -> Luminaire:
+    return Luminaire(*pickle.loads(values))

@@ -65,6 +65,7 @@ def new_object(collection: Collection, name: str, data: Any, role: str, room_id:
     """Add one of our objects to a collection."""
     obj = tags.mark(bpy.data.objects.new(name, data), role, room_id)
     collection.objects.link(obj)
+    tags.relist(added=obj)
     return obj
 
 
@@ -78,6 +79,7 @@ def remove(objects: Iterable[Object]) -> None:
         if child.parent in going and child not in going:
             place = _world_matrix(child)
             child.parent, child.matrix_basis = None, place
+    tags.relist(going=going)
     bpy.data.batch_remove(going)
 
 

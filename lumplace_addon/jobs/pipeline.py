@@ -188,11 +188,13 @@ def show(scene: Scene, room: Room, result: Result, places: bool = False) -> Resu
     result = storage.marked(scene, result)
     if places:
         blocks.unshare(scene, room)
-        place_layout(scene, room, result.layout)
-        show_found(room, result)
-    storage.store(room, result)
-    fit_out(scene, room)
-    draw_plane(scene, room, replace(result, stale=bool(room.stale)))
+    with tags.listing(scene, room.uid):
+        if places:
+            place_layout(scene, room, result.layout)
+            show_found(room, result)
+        storage.store(room, result)
+        fit_out(scene, room)
+        draw_plane(scene, room, replace(result, stale=bool(room.stale)))
     blocks.purge()
     return result
 

@@ -109,7 +109,7 @@ class ObjectShape:
 
 def read_shape(scene: Scene, obj: Object) -> ObjectShape:
     """Return an object's evaluated shape, whether or not it is visible."""
-    if _is_plain_grid(obj):  # evaluating the whole scene for each room that is placed would take most of a run
+    if _is_plain_mesh(obj):  # evaluating the whole scene for each room of a building would take longer than its light
         shape = ObjectShape()
         shape.matrix = matrix_of(obj.matrix_basis, unit_scale(scene))
         shape.add(obj.data, shape.matrix)
@@ -120,12 +120,13 @@ def read_shape(scene: Scene, obj: Object) -> ObjectShape:
         return _shape(depsgraph, copies[obj], unit_scale(scene))
 
 
-def _is_plain_grid(obj: Any) -> bool:
-    """Return whether an object is a grid of ours that evaluation would neither move nor reshape."""
-    if tags.role_of(obj) != tags.GRID or obj.type != "MESH" or is_in_edit_mode(obj) or obj.data.shape_keys:
+def _is_plain_mesh(obj: Any) -> bool:
+    """Return whether an object is a mesh that evaluation would neither move nor reshape."""
+    if obj.type != "MESH" or is_in_edit_mode(obj):
         return False
-    is_moved = obj.parent or obj.constraints or obj.animation_data
-    return not (is_moved or obj.modifiers or obj.is_instancer)
+    is_moved = obj.parent or obj.constraints or obj.animation_data or obj.rigid_body
+    is_reshaped = obj.modifiers or obj.data.shape_keys or obj.data.animation_data
+    return not (is_moved or is_reshaped or obj.is_instancer)
 
 
 def hull_points(obj: Object, shape: ObjectShape) -> Floats:

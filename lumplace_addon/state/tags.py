@@ -3,6 +3,8 @@
 They are plain custom properties, so they survive renaming, and files opened without the add-on.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from bpy.types import ID, Object, Scene
@@ -30,6 +32,9 @@ DAYLIGHT_OVERLAY = "daylight overlay"
 RESULTS = "results"
 GRIDS = "grids"
 SHARED = "shared"
+
+# Within `listing`: a room's objects, by the scene's `session_uid` and the room's id.
+_listed: dict[tuple[int, str], list[Object]] = {}
 
 
 def mark(block: Block, role: str, room_id: str = "") -> Block:
@@ -67,4 +72,23 @@ def room_of(block: ID) -> str:
 
 def objects_of(scene: Scene, room_id: str, *roles: str) -> list[Object]:
     """Return a room's objects that have any of some roles, wherever the user has moved them in the scene."""
-    return [obj for obj in scene.objects if obj.get(ROOM) == room_id and obj.get(ROLE) in roles]
+    objects = _listed.get((scene.session_uid, room_id), scene.objects)
+    return [obj for obj in objects if obj.get(ROOM) == room_id and obj.get(ROLE) in roles]
+
+
+@contextmanager
+def listing(scene: Scene, room_id: str) -> Iterator[None]:
+    """Let `objects_of` look through a large scene only once. Meanwhile, only `blocks` may add or remove objects."""
+    key = scene.session_uid, room_id
+    _listed[key] = [obj for obj in scene.objects if obj.get(ROOM) == room_id]
+    try:
+        yield
+    finally:
+        _listed.pop(key, None)
+
+
+def relist(added: Object | None = None, going: set[Object] | None = None) -> None:
+    """Tell any `listing` of a new object, or of some that are about to be deleted."""
+    for objects in _listed.values():
+        objects[:] = [obj for obj in objects if obj not in going] if going else objects
+        objects += [added] if added else []

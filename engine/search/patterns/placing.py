@@ -11,6 +11,7 @@ from ...base.steps import TICK, Steps
 from ...photometry.luminaire import Shape
 from ..problem import overlaps
 from ..symmetry import FLIPS, images
+from .dodging import dodge
 from .genome import Drawing, Pattern, Rules, Scheme
 
 # A count is near another within this many luminaires or this share, and looks then decide.
@@ -18,7 +19,6 @@ _NEAR_COUNT, _NEAR_SHARE = 1.25, 0.075
 _MOST_LOOKS = 0.9
 # Faults, in the units of `lines`:
 FIRST_HOLE, HOLES = 1.2, 5.0  # a luminaire left out; and the share that are
-_FIRST_DODGE, _DODGE = 0.35, 2.0  # a line moved aside; and the furthest move, in pitches
 _FIRST_EXTRA, _EXTRAS = 1.5, 24.0  # a luminaire added; and the share that are
 _TASK_EXTRAS = 3.0  # that share, where they may be over tasks
 _SNAPPED = 3.0  # the mean move to a user's scattered positions, in pitches
@@ -26,9 +26,6 @@ _HUGGING, WALL_GAP = 5.5, 0.3  # a body that touches a wall, falling to none at 
 _CROWDED, _CLOSE = 3.0, 0.6  # the share of luminaires with a neighbour nearer than so many pitches
 _OFF_LOCK = 1.0  # the mean distance, in pitches, of locked luminaires from the places that they stand in for
 _LOCK_REACH = 0.55  # pitches within which a locked luminaire stands in for one of the pattern
-_STEPS = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8])  # m by which a free line may dodge
-_FURTHEST_DODGE = 0.36  # pitches
-_MOST_DODGES = 24
 _MOST_COMPARED = 800  # luminaires, past which neighbours are not compared: the work grows with the square
 _MOVED = 0.03  # m
 
@@ -94,12 +91,11 @@ class Placer:
                 cost = cost_of(len(drawing.xy), drawing.looks, drawing.faults)
                 if len(drawing.xy) and cost < dearest and self._is_cheapest_yet(drawing, pattern.dodges, cost):
                     drawn.append((pattern, drawing))
-                    if pattern.dodges:
-                        yield from self._dodge(drawing)
             if index % 16 == 0:
                 yield TICK
         if not drawn:
             return []
+        yield from dodge([drawing for pattern, drawing in drawn if pattern.dodges], self.rules, self.ceiling.mount)
         xy, turns = (np.concatenate([getattr(drawing, name) for _, drawing in drawn]) for name in ("xy", "turns"))
         positions, gaps = yield from self.ceiling.mount(xy, turns)
         ends = np.cumsum([len(drawing.xy) for _, drawing in drawn])[:-1]
@@ -133,45 +129,6 @@ class Placer:
             taken = gaps.argmin(axis=1)[gaps.min(axis=1) < _LOCK_REACH]
             drawing.faults += _OFF_LOCK * float(np.minimum(gaps.min(axis=1), _LOCK_REACH).mean())
             drawing.keep(np.delete(np.arange(len(drawing.xy)), taken))
-
-    def _dodge(self, drawing: Drawing) -> Steps[None]:
-        """Move each line that meets an obstacle by the least that clears most of it."""
-        moved, furthest = 0, 0.0
-        hopeless = np.zeros(len(drawing.xy), bool)
-        is_blocked = np.isnan((yield from self.ceiling.mount(drawing.xy, drawing.turns))[0][:, 2])
-        while moved < _MOST_DODGES and (is_blocked & ~hopeless).any():
-            first = int((is_blocked & ~hopeless).argmax())
-            moves = self._moves(drawing, first)
-            hopeless[first] = True
-            if not moves:
-                continue
-            xy = np.vstack([drawing.xy[line] + step for line, step in moves])
-            turns = np.concatenate([drawing.turns[line] for line, _ in moves])
-            after = np.isnan((yield from self.ceiling.mount(xy, turns))[0][:, 2])
-            outcomes = np.split(after, np.cumsum([len(line) for line, _ in moves])[:-1])
-            gains = [int(is_blocked[line].sum() - own.sum()) for (line, _), own in zip(moves, outcomes, strict=True)]
-            best = int(np.argmax(gains))
-            if gains[best] > 0:
-                line, step = moves[best]
-                drawing.xy[line] += step
-                is_blocked[line] = outcomes[best]
-                moved, furthest = moved + 1, max(furthest, float(norm(step).max() / drawing.pitch[first]))
-        if moved:
-            drawing.faults += _FIRST_DODGE + _DODGE * furthest
-            drawing.departures.append(f"{moved} line{'s' * (moved > 1)} moved aside")
-            drawing.may_collide = True
-
-    def _moves(self, drawing: Drawing, blocked: int) -> list[tuple[Floats, Floats]]:
-        """Return the lines through one luminaire, each with a step (k, 2) that it may take, shortest first."""
-        moves = []
-        for kind, axis in enumerate(self.rules.axes):
-            number = drawing.line_ids[blocked, kind]
-            line = np.flatnonzero(drawing.line_ids[:, kind] == number)
-            ways = drawing.ways[line][:, ::-1] * [-1, 1] if kind else drawing.ways[line]
-            for size in [axis.module] if axis.module else _STEPS.tolist():
-                if number >= 0 and size <= _FURTHEST_DODGE * drawing.pitch[blocked]:
-                    moves += [(size, line, (sign * size * ways).round(3)) for sign in (1, -1)]
-        return [(line, step) for _, line, step in sorted(moves, key=lambda move: move[0])]
 
     def _candidate(self, pattern: Pattern, drawing: Drawing, positions: Floats, gaps: Floats) -> Candidate | None:
         kept = np.isfinite(positions[:, 2])
