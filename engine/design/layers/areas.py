@@ -36,7 +36,7 @@ class Ladder:
     def variants(self, low: float, high: float) -> Steps[list[Variant]]:
         """Return those with about so many luminaires."""
         found = yield from self.placer.place(
-            [each for seeds in self._seeds for each in seeds.between(low, high)], math.inf
+            [each.pattern for seeds in self._seeds for each in seeds.between(low, high)], math.inf
         )
         holed = sorted((each for each in found if each.holes), key=lambda each: each.cost)[:_DODGERS]
         found += yield from self.placer.place([replace(each.pattern, dodges=True) for each in holed], math.inf)

@@ -20,9 +20,10 @@ from .genome import Pattern
 from .mutation import child_of
 from .placing import Candidate, Placer, near_count
 from .pool import Pool
-from .seeds import RUNG, Seeds, rungs
+from .seeds import RUNG, Seed, Seeds, rungs
 
 _POSITIONS_A_GENERATION = 1500
+_PAST_A_PASS = 1.1  # times its count, up to which the ladder is climbed before breeding
 _POPULATION = 10
 _CHILDREN = (12, 36)  # a generation, fewer where patterns are large
 _PATIENCE = 3  # generations without a gain, and one more for each gene past the second
@@ -48,38 +49,57 @@ class Breeder:
         self._seeds = [Seeds(placer.schemes, number) for number in range(len(placer.schemes))]
         self._largest = max(float(seeds.counts.max(initial=1)) for seeds in self._seeds)
         self._climbed: set[float] = set()
+        self._undrawn: list[Seed] = []  # of those rungs, but with such faults that they could not yet have won
         self._dodged: set[int] = set()
 
     def best(self, needs: Floats) -> Steps[int | None]:
         """Return the index in the pool of the cheapest pattern that is proven to meet some needs."""
         if self.count_range(needs)[0] > self.count_range(needs)[1]:
             return None
-        yield from self.climb(needs)
+        yield from self.climb(needs, to_first_pass=True)
         yield from self.breed(needs)
         return (yield from self.proven(needs))
 
     def proven(self, needs: Floats) -> Steps[int | None]:
         """Return the cheapest pattern that a proof finds to meet some needs. A failed proof lets the climb go on."""
         while True:
-            index, rungs_before = (yield from self.pool.proven(needs)), len(self._climbed)
+            index, known = (yield from self.pool.proven(needs)), len(self.pool.candidates)
             yield from self.climb(needs)
-            if len(self._climbed) == rungs_before:
+            if len(self.pool.candidates) == known:
                 return index
 
-    def climb(self, needs: Floats, least: float = 0, dearest: float = math.inf) -> Steps[int | None]:
-        """Seed the pool upward until no more luminaires can be cheaper, and return the cheapest that passes a check."""
-        start, most = self.count_range(needs)
+    def climb(
+        self, needs: Floats, least: float = 0, dearest: float = math.inf, to_first_pass: bool = False
+    ) -> Steps[int | None]:
+        """Seed the pool upward until no more luminaires can be cheaper, and return the cheapest that passes a check.
+
+        A first pass with many holes is dear, and breeding will find a cheaper one. So the climb may stop soon after.
+        """
+        pool, (start, most) = self.pool, self.count_range(needs)
         start = min(max(start, least), most, self._largest) / RUNG
         for low, high in itertools.takewhile(lambda rung: rung[0] <= min(most, self._largest, dearest), rungs()):
             if high > start and low not in self._climbed:
-                found = yield from self.pool.cheapest(needs, dearest)
-                if found is not None and self.pool.costs[found] < low:
+                found = yield from pool.cheapest(needs, dearest)
+                if found is not None and pool.costs[found] < low:
+                    break
+                if found is not None and to_first_pass and _PAST_A_PASS * len(pool.candidates[found]) < low:
                     break
                 self._climbed.add(low)
-                patterns = [pattern for seeds in self._seeds for pattern in seeds.between(low, high)]
-                yield from self.pool.add((yield from self.placer.place(patterns, math.inf)))
-                yield from self.pool.add((yield from self.placer.place(self._dodgers(needs, dearest), math.inf)))
-        return (yield from self.pool.cheapest(needs, dearest))
+                self._undrawn += [seed for seeds in self._seeds for seed in seeds.between(low, high)]
+                yield from self._sow(high)
+                yield from pool.add((yield from self.placer.place(self._dodgers(needs, dearest), math.inf)))
+        while True:
+            found = yield from pool.cheapest(needs, dearest)
+            if not (yield from self._sow(dearest if found is None else float(pool.costs[found]))):
+                return found
+
+    def _sow(self, cost: float) -> Steps[bool]:
+        """Put the seeds in the pool that may be near equals of some cost. Return whether there were any."""
+        limit = cost + near_count(cost)
+        patterns = [seed.pattern for seed in self._undrawn if seed.least_cost < limit]
+        self._undrawn = [seed for seed in self._undrawn if seed.least_cost >= limit]
+        yield from self.pool.add((yield from self.placer.place(patterns, math.inf)))
+        return bool(patterns)
 
     def breed(self, needs: Floats) -> Steps[None]:
         """Breed until some generations have brought nothing cheaper, and nothing nearer to passing."""

@@ -110,9 +110,13 @@ class Drawing:
 
 
 class Scheme(Protocol):
-    """One way to divide a room. Its seeds pair an option for each of two axes, and hold about `scale` times as many."""
+    """One way to divide a room. Its seeds pair an option for each of two axes, and hold about `scale` times as many.
+
+    All its drawings have its own `faults`.
+    """
 
     variants: tuple[str, ...]
+    faults: float
     scale: float
     rules: Rules
 

@@ -68,7 +68,7 @@ def near_count(count: float) -> float:
     return max(_NEAR_COUNT, _NEAR_SHARE * count)
 
 
-def cost_of(count: int, looks: float, faults: float) -> float:
+def cost_of(count: float, looks: float, faults: float) -> float:
     """Return a layout's cost in luminaires. Looks can only decide between near equals, and faults have no limit."""
     return count + near_count(count) * (_MOST_LOOKS * math.tanh(looks) + faults)
 

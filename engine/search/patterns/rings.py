@@ -16,6 +16,7 @@ class Rings:
     """
 
     variants: tuple[str, ...] = ()
+    faults = 0.0
     scale = np.pi / 4
 
     def __init__(self, centre: Floats, radius: float, rules: Rules) -> None:

@@ -23,6 +23,7 @@ class Runs:
     """
 
     variants: tuple[str, ...] = ()
+    faults = 0.0
 
     def __init__(self, legs: list[Leg], rules: Rules, single_row: bool) -> None:
         self.rules, self.single_row = rules, single_row

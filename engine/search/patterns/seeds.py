@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from .genome import LOOKS_OF_ASPECT, Pattern, Scheme, stretch_of
+from .genome import LOOKS_OF_ASPECT, Pattern, Scheme, proportions, stretch_of
 from .lines import Lines
+from .placing import cost_of
 
 RUNG = 1.12  # each rung holds counts up to this many times the last's
 _POSITIONS_A_RUNG = 2000  # for each scheme, which sets how many seeds it gives
@@ -15,6 +17,13 @@ _FULL_QUOTAS = 3  # schemes: more share their seeds
 _VARIED = 2  # one in so many seeds, the best, is also tried in each variant, and with its other wings fuller
 _NEAR_WALLS = (0.55, 1.0)  # m from a wall to a line of tiles that lights its corners, and does not hug it
 _FULLER = 0.28  # the share of a pitch from those wings' last lines to their walls
+
+
+class Seed(NamedTuple):
+    """A pattern, and about the least that it can cost, as far as its main part shows without drawing it."""
+
+    least_cost: float
+    pattern: Pattern
 
 
 def rungs() -> Iterator[tuple[float, float]]:
@@ -40,7 +49,7 @@ class Seeds:
         near_walls = [np.array([_is_near_the_walls(lines) for _, lines in each], bool) for each in self.options]
         self._near_walls = near_walls[0][:, None] & near_walls[1]
 
-    def between(self, least: float, most: float) -> list[Pattern]:
+    def between(self, least: float, most: float) -> list[Seed]:
         """Return the best-looking patterns of one rung."""
         first, second = np.nonzero((self.counts >= least) & (self.counts < most))
         quota = int(
@@ -48,14 +57,20 @@ class Seeds:
         )
         best, others = np.split(np.argsort(self.flaws[first, second], kind="stable"), [quota])
         best = np.append(best, others[self._near_walls[first[others], second[others]]][: quota // _VARIED])
-        genes = [self.scheme.genes(self.options[0][first[k]][0], self.options[1][second[k]][0]) for k in best]
-        patterns = [Pattern(self.number, spacings) for spacings in genes]
-        varied = patterns[: quota // _VARIED]
-        patterns += [replace(pattern, variant=variant) for variant in self.scheme.variants for pattern in varied]
-        for pattern in varied:
-            if wings := [replace(spacing, share=_FULLER) for spacing in pattern.spacings[2:]]:
-                patterns.append(replace(pattern, spacings=(*pattern.spacings[:2], *wings)))
-        return patterns
+        seeds = [self._seed(*pair) for pair in zip(first[best].tolist(), second[best].tolist(), strict=True)]
+        varied = seeds[: quota // _VARIED]
+        seeds += [Seed(cost, replace(plain, variant=each)) for each in self.scheme.variants for cost, plain in varied]
+        for cost, plain in varied:
+            if wings := [replace(spacing, share=_FULLER) for spacing in plain.spacings[2:]]:
+                seeds.append(Seed(cost, replace(plain, spacings=(*plain.spacings[:2], *wings))))
+        return seeds
+
+    def _seed(self, first: int, second: int) -> Seed:
+        (along, columns), (across, rows) = self.options[0][first], self.options[1][second]
+        faults = columns.faults + rows.faults + proportions(columns, rows, self.scheme.rules)[1]
+        weight = max(self.scheme.scale, 1) ** -0.5  # as a drawing weighs its main part
+        cost = cost_of(self.counts[first, second], 0.0, self.scheme.faults + weight * faults)
+        return Seed(float(cost), Pattern(self.number, self.scheme.genes(along, across)))
 
 
 def _is_near_the_walls(lines: Lines) -> bool:
