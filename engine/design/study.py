@@ -28,7 +28,8 @@ from ..standard.targets import Targets
 from .brief import Calculation
 from .picture import Raster, plan_raster, surface_mesh
 
-_FULL_RAYS_SENSORS = 500  # with fewer points on the plane, each gathers with more rays
+# With fewer points on a coarse plane, each gathers with more rays. On a fine one, that gains under 0.1%.
+_FULL_RAYS_SENSORS = 500
 _MOST_BOOST = 3
 _OTHER_ZONES = 0.5  # of the plane's rays: their means count, and their minima hardly do
 _LARGE_ROOM = 300  # m²
@@ -119,7 +120,7 @@ class Study:
                 plane, standard = (yield from fine_plane(interior, spec, spacing, targets.excluded)), plane
             survey = yield from plan_survey(interior, plane, standard, spacing or np.inf, spec.eye_height, targets)
             on_plane = np.isin(np.arange(survey.gathering), [*survey.zones[PLANE], *survey.zones.get(EDGE, ())])
-            boost = np.clip(_FULL_RAYS_SENSORS / (len(plane.points) + len(plane.edge)), 1, _MOST_BOOST)
+            boost = 1 if standard else np.clip(_FULL_RAYS_SENSORS / len(plane.points), 1, _MOST_BOOST)
             rays = (self.quality.gather_rays * np.where(on_plane, boost, _OTHER_ZONES)).astype(int)
             prepared = yield from self.prepare(survey, rays)
             self._receivers[key] = replace(prepared, plane=plane, standard=standard, spacing=spacing)
