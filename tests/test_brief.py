@@ -7,7 +7,7 @@ import sys
 
 import bpy
 import pytest
-from helpers import ROOT, ours, small_room
+from helpers import ROOT, diffuse, ours, small_room
 from modelling import box
 
 from lumplace import api
@@ -57,3 +57,11 @@ def test_a_brief_is_frozen_and_later_edits_do_not_reach_it(scene):
     assert pickle.dumps(brief) == before
     with pytest.raises(dataclasses.FrozenInstanceError):
         brief.rotation = 90
+
+
+def test_a_luminaire_is_pickled_without_its_table_and_comes_back_as_one_object():
+    luminaire = diffuse()
+    assert luminaire.table.nbytes > 10 * len(pickle.dumps(luminaire))
+    data = pickle.dumps(luminaire)
+    first, second = pickle.loads(data), pickle.loads(data)
+    assert first is second and first.key == luminaire.key and first.flux == luminaire.flux

@@ -21,7 +21,7 @@ from lumplace.engine.geometry.layout import centres_of
 from lumplace.engine.report import palette
 from lumplace.engine.report.csv_input import read_layout, read_points
 from lumplace.engine.report.exports import FORMATS
-from lumplace.engine.report.isolux import isolux_lines
+from lumplace.engine.report.isolux import assessed_isolux, isolux_lines
 
 HOSTILE = '=1+1;@x "<script>a()</script>" %%d \\U+0041 ^J Žluť'
 
@@ -211,3 +211,16 @@ def test_the_dxf_states_its_units_in_a_way_that_r12_has(scene, tmp_path):
     api.export([room], "dxf", tmp_path / "plan.dxf")
     text = (tmp_path / "plan.dxf").read_text("cp1252")
     assert "AC1009" in text and "$INSUNITS" not in text and "Drawing units: metres" in text
+
+
+def test_plans_hatch_what_is_not_assessed_and_draw_no_line_beyond_the_extremes(scene):
+    room = small_room(scene)
+    assert not len(api.optimize(room).site.hatching)
+    box("Cupboard", (2.6, 1.8, 0), (3.4, 2.4, 2))
+    result = api.optimize(room)
+    middles = result.site.hatching.mean(axis=1)
+    assert len(middles) > 9 and (np.abs(middles - [3, 2.1]) < [0.91, 0.81]).all()
+    assert np.linalg.norm(middles[:, None] - result.site.points[:, :2], axis=2).min() > 0.1
+    level = (palette.maintained_picture(result).min() + result.assessment.emin) / 2
+    assert len(isolux_lines(result.site, palette.maintained_picture(result), level))
+    assert not len(assessed_isolux(result, level)) and len(assessed_isolux(result, result.assessment.em))

@@ -121,3 +121,39 @@ def test_a_real_house_gives_its_walled_rooms(scene, shared):
     # The hall, kitchen and living room are open to each other.
     assert areas(ground) == pytest.approx([13.0, 12.5, 22.1, 53.9], abs=0.6)
     assert areas(attic) == pytest.approx([107.2], abs=0.5)
+
+
+def built_room(z=0):
+    """A 6 × 8 m room of separate walls and slabs, with desks. Returns its floor, its ceiling and a wall."""
+    floor, ceiling = (box("Slab", (-0.3, -0.3, z + low), (6.3, 8.3, z + low + 0.2)) for low in (-0.2, 3))
+    walls_round(-0.1, -0.1, 6.1, 8.1, z, z + 3)
+    for x, y in np.ndindex(2, 2):
+        box("Desk", (1 + 3 * x, 1.5 + 3 * y, z + 0.7), (2 + 3 * x, 3.3 + 3 * y, z + 0.73))
+    return floor, ceiling, bpy.data.objects["Wall"]
+
+
+@pytest.mark.parametrize("part", [0, 1], ids=["floor", "roof"])
+def test_either_slab_of_a_room_finds_the_room_within_its_walls(scene, part):
+    box("Ground", (-60, -60, -0.4), (60, 60, -0.2))
+    found = enclosure_of(scene, api.add_room(scene, built_room()[part]))
+    assert (found.outline.area, found.frame.origin[2], found.height) == pytest.approx((48, 0, 3), abs=0.01)
+
+
+def test_a_slab_between_storeys_is_the_floor_of_the_upper(scene):
+    built_room()
+    found = enclosure_of(scene, api.add_room(scene, built_room(3.2)[0]))
+    assert (found.outline.area, found.frame.origin[2], found.height) == pytest.approx((48, 3.2, 3), abs=0.01)
+
+
+def test_one_wall_is_not_taken_for_a_room(scene):
+    with pytest.raises(api.LumPlaceError, match="like one wall"):
+        api.optimize(api.add_room(scene, built_room()[2]))
+
+
+def test_a_neighbouring_block_is_skipped_but_a_model_of_plain_boxes_is_not(scene):
+    box("Block", (-15, -28, 0), (8, -18, 9))
+    assert [room.skip for room in api.add_rooms(scene)] == [False]
+    scene.lumplace.rooms.clear()
+    built_room()
+    room, block = api.add_rooms(scene)
+    assert not room.skip and block.skip and "neighbouring building" in block.skip_reason

@@ -12,6 +12,7 @@ from lumplace.engine.geometry.layout import centres_of
 from lumplace.engine.geometry.roles import Role, role_of
 from lumplace.lumplace_addon.jobs import freshness
 from lumplace.lumplace_addon.read.places import read_grid
+from lumplace.lumplace_addon.ui.table import verdict_of
 
 GREY = 0.5
 WITH_AND_WITHOUT_CLASSES = pytest.mark.parametrize("is_ifc", [True, False], ids=["ifc", "plain"])
@@ -329,6 +330,20 @@ def test_implausible_ifc_colours_are_shown_and_one_click_replaces_them_in_the_wh
     assert reflectances(api.optimize(gaudy)) == [0.7, 0.5, 0.2] and not api.result(gaudy).warnings
     assert reflectances(api.optimize(sober)) == [0.7, 0.5, 0.35]
     assert reflectances(api.optimize(styled_room(scene, 20, (0.1, 0.1, 0.1)))) == [0.7, 0.5, 0.2]
+
+
+def test_a_pass_on_bright_ifc_colours_is_called_doubtful_in_the_table_and_the_summary(scene, tmp_path):
+    for index, colours in enumerate([(0.97, 0.6, 0.5), (0.98, 0.6, 0.5), (0.4, 0.5, 0.2), (0.75, 0.6, 0.3)]):
+        styled_room(scene, 10 * index, colours).name = f"N{index}"
+    rooms = list(scene.lumplace.rooms)
+    assert all(api.optimize(room).assessment.meets for room in rooms)
+    assert [verdict_of(room)[0] for room in rooms] == ["doubtful", "doubtful", "pass", "pass"]
+    api.export(rooms, "report", path := tmp_path / "report.html")
+    report = path.read_text()
+    assert "2 on reflectances that are implausibly high" in report and "are too bright: N0, N1." in report
+    assert "warnings of their own on their sheets: N0, N1, N2." in report and "--reflectances" not in report
+    bpy.ops.lumplace.use_usual_reflectances()
+    assert not any(verdict_of(room)[0] == "doubtful" for room in rooms if api.optimize(room))
 
 
 def test_lights_in_the_room_are_named_as_they_come_and_go(scene):

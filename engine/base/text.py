@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FLAG = re.compile(r" \(--(reflectances|ceiling-height|weather)\)")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -82,3 +83,8 @@ def printable(text: str) -> str:
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, which takes an s."""
     return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def without_flags(text: str) -> str:
+    """Return a message without the command line's flags, which it gives in brackets after the sidebar's names."""
+    return _FLAG.sub("", text)

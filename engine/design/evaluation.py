@@ -94,4 +94,5 @@ def describe(study: Study, receivers: Receivers) -> Steps[Site]:
         standard_grid=standard.description if standard else "",
         features=(yield from study.features()),
         elevations=elevations_of(receivers.survey),
+        hatching=plane.hatching,
     )

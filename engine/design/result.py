@@ -18,7 +18,7 @@ from ..geometry.surfaces import Frame
 from ..geometry.tiling import Tiling
 from ..geometry.walls import Wall, walls_of
 from ..light.finishes import Finish
-from ..light.glare import outside_the_method
+from ..light.glare import outside_the_method, screen_luminance
 from ..photometry.luminaire import Luminaire
 from ..search.choices import ANY_PATTERN, Choices
 from ..standard.criteria import (
@@ -49,6 +49,7 @@ class Site:
 
     `edge` (e, 3) and `standard_points` (s, 3) go with the readings of those names. `spacing` is what the luminaires
     asked for, or None on the standard's grid alone. Format 1 at first had no fine grid, and reads as 0.
+    `hatching` (k, 2, 2) crosses what is left out for columns and furniture.
     """
 
     frame: Frame
@@ -69,6 +70,7 @@ class Site:
     standard_grid: str = ""
     elevations: tuple[Elevation, ...] = ()
     features: Features = field(default_factory=Features)
+    hatching: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
 
 
 @dataclass(frozen=True)
@@ -385,7 +387,9 @@ class Result:
         bright, dim = SCREEN_LIMITS
         verdict = "suits both" if value <= dim else "suits bright ones only" if value <= bright else "suits neither"
         limits = f"The limit is {bright:,} for bright screens and {dim:,} for dim ones"
-        return f"The luminance from 65° is {value:,.0f} cd/m². {limits}, so this {verdict}."
+        brightest = max(self.used, key=lambda each: screen_luminance(each) or 0)
+        whose = f" of {brightest.name}, the brightest," * (len(self.used) > 1)
+        return f"The luminance from 65°{whose} is {value:,.0f} cd/m². {limits}, so this {verdict}."
 
     @property
     def is_minimum(self) -> bool:

@@ -32,6 +32,7 @@ from .picture import Raster, plan_raster, surface_mesh
 _FULL_RAYS_SENSORS = 500
 _MOST_BOOST = 3
 _OTHER_ZONES = 0.5  # of the plane's rays: their means count, and their minima hardly do
+_COPIED_AT_ONCE = 1_000_000  # values between two chances to cancel
 _LARGE_ROOM = 300  # m²
 _KEPT, _RESPONSES_KEPT = 3, 4  # surveys and responses, so that a comparison, a turn or a layer finds its own again
 _POSES_KEPT = 3, 50  # for each luminaire of a layout, and besides: enough for its alternatives
@@ -167,8 +168,11 @@ class Study:
             for index, (orientation, group) in enumerate(groups):
                 start, middle, end = shares[2 * index : 2 * index + 3]
                 sources = yield from self._place(luminaire, orientation, positions[group])
-                total[group] = yield from stage(self.direct(sources, receivers.survey), start, middle)
-                yield TICK
+                direct = yield from stage(self.direct(sources, receivers.survey), start, middle)
+                for rows in np.array_split(np.arange(len(group)), direct.size // _COPIED_AT_ONCE + 1):
+                    total[group[rows]] = direct[rows]
+                    yield TICK
+                del direct
                 shots.append(
                     (yield from stage(self.transport.shoot(sources, self.quality.search_rays), middle, end))[0]
                 )

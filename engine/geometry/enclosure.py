@@ -193,7 +193,8 @@ def _estimate_room(tracer: Tracer, frame: Frame, seeds: Floats) -> tuple[Frame, 
         steps = np.array([-_CURSOR_SPREAD, _CURSOR_SPREAD])
         offsets = np.vstack([[0, 0], pairs(steps, steps)])
         points = _under_the_roof(tracer, points) + at_height(offsets, 0)
-    points = _off_surfaces(tracer, points)
+    moved, scores = _off_surfaces(tracer, points)
+    points = moved[_on_the_rooms_side(points, scores)]
     eyes = _viewpoints(tracer, points)
     count = _LOOK_RAYS // len(eyes) + _EXTRA_RAYS
     directions = sampling.sphere(*sampling.lattice(np.full(len(eyes), count), np.random.default_rng(0)))
@@ -244,8 +245,11 @@ def _viewpoints(tracer: Tracer, points: Floats) -> Floats:
     return np.vstack([eyes, starts + ways * np.minimum(free / 2, _MOST_SPREAD)[:, None]])
 
 
-def _off_surfaces(tracer: Tracer, points: Floats) -> Floats:
-    """Move points that may lie on a floor or ceiling to whichever side of it is a space of a room's height."""
+def _off_surfaces(tracer: Tracer, points: Floats) -> tuple[Floats, Floats]:
+    """Move points that may lie on a floor or ceiling to whichever side of it is a space of a room's height.
+
+    Also return scores (n,) for how like a room that side is.
+    """
     sides = [points - UP * STAND_OFF, points + UP * STAND_OFF]
     scores = []
     for side in sides:
@@ -254,7 +258,17 @@ def _off_surfaces(tracer: Tracer, points: Floats) -> Floats:
         gap = np.where(np.isinf(up), _NO_CEILING_GAP, np.minimum(up + down, _FULL_GAP))
         gap = np.where(np.isinf(down), _NO_FLOOR_GAP, gap)
         scores.append(_GAP_WEIGHT * gap + walled.sum(axis=0))
-    return np.where((scores[1] > scores[0])[:, None], sides[1], sides[0])
+    return np.where((scores[1] > scores[0])[:, None], sides[1], sides[0]), np.maximum(*scores)
+
+
+def _on_the_rooms_side(points: Floats, scores: Floats) -> Bools:
+    """Return which seeds (n,) to keep. Of those on both faces of a slab, it is the upper, unless that is a roof's."""
+    is_upper = points[:, 2] > points[:, 2].mean()
+    upper, lower = points[is_upper], points[~is_upper]
+    is_two_levels = len(upper) and len(lower) and max(np.ptp(upper[:, 2]), np.ptp(lower[:, 2])) < _LEAST_HEIGHT
+    if not is_two_levels or norm(lower[:, None, :2] - upper[:, :2]).min(axis=1).max() > _LEAST_HEIGHT:
+        return np.ones(len(points), bool)
+    return np.asarray(is_upper == (np.median(scores[is_upper]) >= np.median(scores[~is_upper])))
 
 
 def _enclosed(layers: Layers, seeds: Floats, last_try: bool, within: Bools | None = None) -> Steps[Bools | None]:

@@ -5,7 +5,7 @@ saved as that point is therefore found again just as it was.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from .walls import along_walls
 SMALLEST_ROOM = 1.0  # m²: less is a shaft or a cupboard
 _SURVEYED = 0.05  # of the work, once the places are known
 _SAMPLES = 200  # over a room's bounds, and along its walls
+_BLOCK_RAYS = 2000  # enough to meet a door or a desk
 _MOST_DOUBTS = 2  # failures within sight, after which a place is given up
 _SAME_PLACE = 0.6  # m: a place this near to one that failed would fail too
 _REVEAL = 0.45  # m outside a room's outline that are still its doorways and window recesses
@@ -39,10 +40,14 @@ _ROW_DEPTH = 1.5  # m within which the far walls of rooms make one row
 
 @dataclass(frozen=True, eq=False)
 class FoundRoom:
-    """A room, and the world point in metres from which `enclosure.around` finds it. The point is exact in float32."""
+    """A room, and the world point in metres from which `enclosure.around` finds it. The point is exact in float32.
+
+    One that `is_block` is the inside of a single closed object, with no opening and nothing in it.
+    """
 
     enclosure: Enclosure
     point: tuple[float, ...]
+    is_block: bool = False
 
     @property
     def floor(self) -> float:
@@ -133,7 +138,7 @@ class _Search:
                 doubts[waiting[self._belong_to(room, eyes, eye)]] = _MOST_DOUBTS
                 is_here = on_storey(np.array(room.floor), level)
                 if is_here and self._is_indoors(room) and not self._is_column(eye, rooms):
-                    rooms.append(room)
+                    rooms.append(replace(room, is_block=self._is_block(eye)))
             yield Progress(done, best=f"{len(rooms)} found")
         return rooms
 
@@ -188,6 +193,15 @@ class _Search:
         is_open = self.tracer.clear(starts, ends)
         is_open[overhead.rays] = False
         return bool(is_open.mean() < _MOST_OPEN)
+
+    def _is_block(self, eye: Floats) -> bool:
+        """Return whether all that can be seen from a point (3,) is one opaque object, but for the ground under it."""
+        ways = sampling.sphere(*sampling.square(_BLOCK_RAYS).T)
+        hits = self.tracer.trace(np.tile(eye, (len(ways), 1)), ways, layers=1)
+        names = self.tracer.surfaces.name_index[hits.triangles]
+        lowest = hits.points[:, 2].min(initial=np.inf)
+        is_glazed = self.tracer.transmittance[hits.triangles].any()
+        return len(names) == len(ways) and not is_glazed and len(set(names[hits.points[:, 2] > lowest + STEP])) == 1
 
     def _is_column(self, eye: Floats, rooms: list[FoundRoom]) -> bool:
         """Return whether a point (3,) is inside one object that stands free within a room."""

@@ -42,11 +42,21 @@ class Finish:
     estimated: bool = False
     from_ifc: bool = False
 
+    @property
+    def reflected(self) -> float:
+        """The share of all arriving light that comes back. `reflectance` is that of the light which does not pass."""
+        return self.reflectance * (1 - self.transmittance)
+
 
 def display_colours(kinds: tuple[Finish, ...]) -> list[Finish]:
     """Return the kinds of surface whose reflectance comes from IFC styles, and is implausible as a finish."""
     ranges = ((each, _PLAUSIBLE.get(each.name, (0, 1))) for each in kinds if each.from_ifc)
     return [each for each, (low, high) in ranges if not low <= each.reflectance <= high]
+
+
+def is_flattering(kinds: tuple[Finish, ...]) -> bool:
+    """Return whether any IFC colour is brighter than a finish would be, so that a pass may be false."""
+    return any(each.reflectance > _PLAUSIBLE[each.name][1] for each in display_colours(kinds))
 
 
 class Finishes:

@@ -6,6 +6,7 @@ from collections import Counter
 from ..base.text import counted
 from ..design.result import Result
 from ..design.twins import symmetries
+from ..light.finishes import is_flattering
 from ..standard.presets import allowance
 from . import drawings
 from .html import Link, figure, listed, quiet, safe, table, word
@@ -84,6 +85,8 @@ def summary(project: Project, sheets: dict[int, str]) -> str:
     unchecked = sum(bool(each.assessment.unchecked) for each in results)
     said = f"{len(results) - len(failing)} of {counted(count, 'room')} meet their targets"
     said += f", {unchecked} with a criterion unchecked" * bool(unchecked)
+    doubtful = sum(each not in failing and is_flattering(each.site.surfaces) for each in results)
+    said += f", {doubtful} on reflectances that are implausibly high" * bool(doubtful)
     watts = (
         None
         if any(each.assessment.watts is None for each in results)
@@ -97,9 +100,6 @@ def summary(project: Project, sheets: dict[int, str]) -> str:
         [Link(each.title, sheets[id(each)]), units.text(_reason(each, project))] for each in failing
     ]
     reasons += [[each.identity.title_of(each.name), units.text(each.reason)] for each in missing]
-    assumed = [each.title for each in results if each.identity.typing == "unknown"]
-    remarks = [f"The type of these rooms is assumed, as their names give no hint: {_some(assumed)}."] * bool(assumed)
-    remarks += [f"{units.text(text)} ({_some(names)})" for text, names in shared_warnings(results).items()]
     left_out = [[each.identity.title_of(each.name), each.reason] for each in skipped]
     return (
         f'<h1>Summary</h1><p class="verdict {word(not failing and not missing)}"><b>{said}.</b> {safe(totals)}</p>'
@@ -107,8 +107,29 @@ def summary(project: Project, sheets: dict[int, str]) -> str:
         + f"<h2>Room types and their targets</h2>{_types(project)}"
         + f"<h2>Rooms that do not pass, and why</h2>{table([], reasons, 'prose')}" * bool(reasons)
         + f"<h2>Spaces left out</h2>{table([], left_out, 'prose dense')}" * bool(skipped)
-        + listed("Warnings", [*project.remarks, *remarks])
+        + listed("Warnings", _warnings(project))
     )
+
+
+def _warnings(project: Project) -> list[str]:
+    """Return the warnings that many rooms share, and name every room that has others."""
+    results, shared = project.results, shared_warnings(project.results)
+    named = {
+        "These rooms may miss their targets with real finishes, as their IFC colours are too bright": [
+            each.title for each in results if each.assessment.meets and is_flattering(each.site.surfaces)
+        ],
+        "The type of these rooms is assumed, as their names give no hint": [
+            each.title for each in results if each.identity.typing == "unknown"
+        ],
+        "These rooms have warnings of their own on their sheets": [
+            each.title for each in results if not shared.keys() >= set(each.warnings)
+        ],
+    }
+    return [
+        *project.remarks,
+        *(f"{text}: {_some(names)}." for text, names in named.items() if names),
+        *(f"{project.units.text(text)} ({_some(names)})" for text, names in shared.items()),
+    ]
 
 
 def _some(names: list[str]) -> str:
@@ -174,7 +195,7 @@ def _types(project: Project) -> str:
         units.name("W/m²"),
     ]
     is_guessed = any(each.identity.typing != "set" for each in project.results)
-    return table(header, rows) + quiet("* Taken from the rooms' names, and not confirmed." * is_guessed)
+    return table(header, rows) + quiet("* Some of these types are guessed or assumed, and not confirmed." * is_guessed)
 
 
 def storey_pages(project: Project, storey: Storey, number: int, sheets: dict[int, str]) -> str:

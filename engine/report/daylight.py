@@ -208,7 +208,8 @@ def energy_facts(results: list[DaylightResult]) -> list[tuple[str, str]]:
     def amount(name: str) -> str:
         return f"{totals[name]:,.0f} kWh a year, {totals[f'{name}_per_m2']:.1f} kWh/m²"
 
-    facts = [("Energy without control", amount("uncontrolled_kwh"))]
+    hours = next(each.energy.hours for each in results if each.energy)
+    facts = [("Energy without control", f"{amount('uncontrolled_kwh')}, in {hours:,.0f} working hours")]
     if not any(each.has_daylight for each in results):
         return facts
     return [

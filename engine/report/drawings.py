@@ -11,7 +11,7 @@ from ..geometry.outline import crossings, hatching, inmost
 from ..geometry.surfaces import Frame
 from . import bitmap, palette
 from .boards import Board
-from .isolux import isolux_lines
+from .isolux import assessed_isolux
 from .labels import SMALL, USUAL, Labels, chain, width_of
 from .schedule import footprints, marks
 from .svg import PAGE_WIDTH, image, path, svg, text
@@ -99,8 +99,8 @@ class Plan:
         return f'{clip}<g clip-path="url(#{identifier})">{picture}</g>'
 
     def left_out(self) -> str:
-        """Return the excluded areas, hatched and named."""
-        parts = []
+        """Return what is not assessed, hatched. Excluded areas are named."""
+        parts = [path(self.on_page(self.site.hatching), "rule")]
         for area in self.result.targets.excluded:
             outline = area.outline_in(self.site.frame)
             x, y = self.on_page(outline.box.mean(axis=0))
@@ -163,7 +163,7 @@ def false_colour_plan(result: Result, identifier: str, size: tuple[float, float]
                 )
             )
     for level in palette.levels(top, units)[1:]:
-        sides = plan.on_page(isolux_lines(result.site, palette.maintained_picture(result), level))
+        sides = plan.on_page(assessed_isolux(result, level))
         parts.append(path(sides, "isolux"))
         for spots in np.array_split(sides[:, 0], 3 if len(sides) > 60 else 1):
             words.append(label(labels, spots[len(spots) // 2 :: 5], f"{level / units.size('lx'):.4g}"))

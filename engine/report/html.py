@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
 
-from ..base.text import printable
+from ..base.text import printable, without_flags
 from .schedule import STALE
 
 STALE_BANNER = f'<p class="verdict fail"><b>{STALE}.</b> The scene has changed since these figures were computed.</p>'
@@ -91,7 +91,7 @@ def table(header: Iterable[str], rows: Iterable[Iterable[object]], style: str = 
 
 def listed(title: str, items: Iterable[str]) -> str:
     """Return a list under a heading, or nothing if it is empty."""
-    body = "".join(f"<li>{safe(item)}</li>" for item in items)
+    body = "".join(f"<li>{safe(without_flags(item))}</li>" for item in items)
     return f"<h2>{safe(title)}</h2><ul>{body}</ul>" if body else ""
 
 

@@ -107,7 +107,7 @@ def _caption(result: Result, units: Units) -> list[str]:
     if standard:
         words.append("Dots mark the assessed area's edge and the standard's own grid, on which")
         words.append(f"Em is {units.figure(standard.em, 'lx')} and U0 is {standard.u0:.2f}.")
-    words += ["Hatched areas are not assessed."] * bool(result.targets.excluded)
+    words += ["Hatched areas are not assessed."] * bool(result.targets.excluded or len(result.site.hatching))
     words += ["Red points cannot be lit."] * bool(result.shades)
     words.append(f"Dimensions are {'feet and inches' if units.is_imperial else 'millimetres'} to the centres.")
     return words
@@ -175,7 +175,7 @@ def room_appendix(result: Result, units: Units) -> str:
     materials = [
         [
             each.name + " (estimated)" * each.estimated + " (IFC colour)" * each.from_ifc,
-            f"{each.reflectance:.2f}",
+            f"{each.reflected:.2f}",
             f"{each.transmittance:.2f}",
             units.number(each.area, "m²", 1),
         ]

@@ -86,11 +86,15 @@ class AssessedArea:
         """This area with the middle of any passage that the border would swallow, as it has that of an aisle."""
         return replace(self, border=min(self.border, _AISLE_BORDER * _NARROWEST_AISLE)) if self.clear else self
 
+    def is_within_border(self, xy: Floats) -> Bools:
+        """Return whether plan points (n, 2) would be assessed if the room were empty."""
+        outline = self.interior.outline
+        is_inside = outline.contains(xy) & (distance_to(outline.walls, xy) > self.border + _ROUNDING)
+        return np.asarray(is_inside & ~left_out(self.interior, self.excluded, xy))
+
     def holds(self, xy: Floats) -> Steps[Bools]:
         """Return whether plan points (n, 2) are assessed."""
-        interior = self.interior
-        keep = distance_to(interior.outline.walls, xy) > self.border + _ROUNDING
-        keep &= interior.outline.contains(xy) & ~left_out(interior, self.excluded, xy)
+        interior, keep = self.interior, self.is_within_border(xy)
         points = self.points_at(xy[keep])
         free = yield from usable(interior, points, min(CLEARANCE, max(self.border, _ROUNDING)))
         free[free] = yield from self._clear_of_obstacles(points[free])

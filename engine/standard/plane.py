@@ -57,6 +57,7 @@ class Plane:
 
     The points stand for equal areas. Those of the `edge` (e, 3) count for the minimum. A point's reflected light is
     that of its `sources` (n, 4), which index the points, by `weights` (n, 4); without them, each gathers its own.
+    `hatching` (k, 2, 2) crosses the cells within the border that are left out for columns and furniture.
     """
 
     points: Floats
@@ -66,6 +67,7 @@ class Plane:
     sources: Ints | None = None
     weights: Floats | None = None
     warnings: tuple[str, ...] = ()
+    hatching: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
 
 
 def largest_spacing(size: Floats) -> float:
@@ -102,7 +104,8 @@ def standard_plane(interior: Interior, spec: PlaneSpec, excluded: tuple[Excluded
     count = np.ceil(size / spacing).prod()
     limits.require_at_most(count, limits.POINTS, "calculation points", interior.size_warning or "Widen the spacing")
     grid = yield from _grid(area, spacing)
-    return Plane(grid.points, area.border, f"{grid.in_words} (EN 12464-1 allows {allowed:.2f} m), {grid.place}")
+    description = f"{grid.in_words} (EN 12464-1 allows {allowed:.2f} m), {grid.place}"
+    return Plane(grid.points, area.border, description, hatching=grid.hatching())
 
 
 def fine_plane(
@@ -118,7 +121,8 @@ def fine_plane(
     edge = np.vstack([(yield from grid.edge()), (yield from grid.slivers())])
     sources, weights = yield from grid.interpolation()
     description = f"{grid.in_words} and {len(edge)} on its edge, {grid.place}"
-    return Plane(grid.points, area.border, description, edge, sources, weights, (coarse,) * (closest > 2 * spacing))
+    warnings = (coarse,) * (closest > 2 * spacing)
+    return Plane(grid.points, area.border, description, edge, sources, weights, warnings, grid.hatching())
 
 
 def _assessed_area(
@@ -157,6 +161,12 @@ class _Grid:
         rows, columns = kept.shape
         self.in_words = f"{len(self.points)} points of a {columns} × {rows} grid at {size[0]:.2f} × {size[1]:.2f} m"
         self.place = f"{area.height:g} m above the floor, border {area.border:.2f} m"
+
+    def hatching(self) -> Floats:
+        """Return `Plane.hatching`."""
+        centres = self.xy[~self.kept]
+        centres = centres[self.area.is_within_border(centres)]
+        return np.asarray(np.stack([centres - self.size / 2, centres + self.size / 2], axis=1), "f4")
 
     def edge(self) -> Steps[Floats]:
         """Return points (e, 3) just inside the area's edge: beside each outer cell, and in its corners."""

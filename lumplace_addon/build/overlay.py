@@ -8,8 +8,7 @@ from ...engine.base.arrays import Floats
 from ...engine.design.result import Result
 from ...engine.geometry.outline import distance_to, hatching, inmost, outline_of
 from ...engine.geometry.walls import walls_of
-from ...engine.report import palette
-from ...engine.report.isolux import isolux_lines
+from ...engine.report.isolux import assessed_isolux
 from ...engine.report.labels import Labels
 from ...engine.report.schedule import STALE, footprints
 from ..state.properties import DisplaySettings
@@ -71,7 +70,7 @@ def overlay_of(result: Result, display: DisplaySettings, look: Look) -> Sketch:
         )
     _points(sketch, result, display, look)
     for level, words in zip(look.levels.tolist(), look.words, strict=True) if display.isolux else ():
-        sides = isolux_lines(site, palette.maintained_picture(result), level)
+        sides = assessed_isolux(result, level)
         sketch.lines(sides, 0.06, DARK)
         clear = sides[distance_to(outline.segments, sides[:, 0]) > _OFF_THE_WALL * size, 0]
         for spots in () if display.values else np.array_split(clear, 1 + (len(clear) > _LONG_LINE)):
@@ -91,6 +90,7 @@ def _areas(sketch: Sketch, result: Result, look: Look) -> None:
     for task in result.targets.tasks:
         corners = site.frame.to_local(task.corners)[:, :2]
         sketch.lines(np.stack([corners, np.roll(corners, 1, axis=0)], axis=1), 0.12, WHITE)
+    sketch.lines(site.hatching, 0.08, WHITE)
     for area in result.targets.excluded:
         sketch.lines(hatching(area.outline_in(site.frame), sketch.size), 0.08, WHITE)
     for shade in result.shades:

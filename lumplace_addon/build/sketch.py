@@ -11,6 +11,7 @@ from ..read.evaluated import array_of, unwatched
 
 _QUAD = np.array([[0, 1, 2], [0, 2, 3]])
 _PLATES = 3  # the layer of the plates behind text
+_FIGURES = string.digits + " .,%min max lx fc"
 Colour = tuple[float, float, float]
 _glyphs: dict[str, tuple[Floats, Ints, float]] = {}
 
@@ -71,13 +72,18 @@ class Sketch:
         self._count += len(points)
 
 
+def load_font() -> None:
+    """Trace the characters of figures and units, if that is yet to be done. It takes about a frame."""
+    _glyph("0")
+
+
 def _glyph(character: str) -> tuple[Floats, Ints, float]:
     """Return a character of Blender's own font, one unit high: its points (n, 2), triangles and width."""
     if character not in _glyphs:
-        # Blender reports every object as changed when one is removed, so the usual characters are traced together.
+        # Blender reports every object as changed when one is removed, so characters are traced many at a time.
+        wanted = _FIGURES if character in _FIGURES else string.printable.strip() + character
         with unwatched(bpy.context.scene):  # type: ignore[arg-type]
-            usual = {character, *string.ascii_letters, *string.digits, *string.punctuation, " "}
-            _trace(usual - _glyphs.keys())
+            _trace(set(wanted) - _glyphs.keys())
     return _glyphs[character]
 
 

@@ -25,6 +25,7 @@ from .casters import best_caster
 from .studies import enclosure_of
 
 _SKIPPED = {"shaft": "a shaft", "lift": "a lift", "outdoor": "out of doors", "void": "a void"}
+_BLOCK = "It is the inside of one closed, empty object, such as a neighbouring building."
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +142,7 @@ def add_found(scene: Scene, storeys: list[Found]) -> list[Room]:
             known.append(result.site if result else enclosure_of(scene, room))
         except LumPlaceError:
             continue
-    count = 0
+    count, has_built_rooms = 0, not all(found.is_block for storey in storeys for found in storey.rooms)
     for storey in storeys:
         for number, found in enumerate(storey.rooms, 1):
             local = [each.frame.to_local(np.array([found.point])) for each in known]
@@ -154,6 +155,8 @@ def add_found(scene: Scene, storeys: list[Found]) -> list[Room]:
                 )
                 with quietly():
                     room.storey_level, count = found.floor, count + 1
+                    if found.is_block and has_built_rooms:
+                        room.skip, room.skip_reason = True, _BLOCK
     if not count:
         raise RoomError("No new room was found on this storey. Put the 3D cursor on another, or add a room by hand.")
     added = list(settings_of(scene).rooms)[-count:]

@@ -26,6 +26,7 @@ from ..build import blocks, views
 from ..build.false_colour import draw_plane
 from ..build.grid import place_grid
 from ..build.luminaires import fit_out, place_layout
+from ..build.sketch import load_font
 from ..read.brief import read_brief
 from ..read.places import is_automatic, read_grid
 from ..read.rendered import is_enabled
@@ -121,6 +122,8 @@ def require_enabled(scene: Scene, room: Room) -> None:
 def one_by_one(batch: Batch, job: Job, scene_id: int, room_ids: list[str]) -> Steps[None]:
     """Run a job on each room. One that fails does not stop the others, but a lone room's error is raised."""
     batch.total = len(room_ids)
+    yield Progress(0, "Reading the scene")
+    load_font()  # here, as placing the result is one long step already
     for index, room_id in enumerate(room_ids):
         yield Progress(index / len(room_ids), "Reading the scene")
         scene = scene_by_id(scene_id)
@@ -162,6 +165,12 @@ def commit(scene: Scene, outcome: Outcome) -> Result:
     if first:
         views.show_colours()
     return result
+
+
+def has_unlocked_edits(room: Room) -> bool:
+    """Return whether a room's layout was set by hand, and a search would replace some of it."""
+    earlier = _earlier(room)
+    return earlier is not None and earlier.search is None and not all(each.locked for each in earlier.layout)
 
 
 def _earlier(room: Room) -> Result | None:

@@ -7,10 +7,11 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...engine.base import limits
-from ...engine.base.arrays import Floats, at_height, centres, digest, norm, pairs, transform
+from ...engine.base.arrays import Floats, at_height, centres, digest, norm, pairs, transform, unit
 from ...engine.base.errors import RoomError
 from ...engine.design.brief import Bounds, Location
 from ...engine.geometry.ceiling import Grid
+from ...engine.geometry.enclosure import PLAUSIBLE_HEIGHTS
 from ...engine.geometry.layout import Layout, Placement
 from ...engine.geometry.outline import main_angle
 from ..state import tags
@@ -22,6 +23,7 @@ from .settings import degrees, marked, present
 
 _FLAT = 1e-3  # m of height under which an object is an outline
 _SLAB_SHARE, _THICKEST_SLAB = 0.1, 1.0  # a slab is thinner than this share of its width, and than so many metres
+_THICKEST_WALL = 0.55  # m: under the width of the narrowest cupboard
 _SEED_HEIGHT = 0.4  # of a room's height: above most furniture, and below most beams
 _UPRIGHT = 89.9  # degrees of tilt at which rotation and roll turn about one axis
 _SEEDS_A_SIDE = 5
@@ -64,10 +66,24 @@ def read_location(scene: Scene, room: Room, seeds: Floats) -> Location:
             raise RoomError(f"'{room.space.name}' has no shape. Choose a volume, an outline or the room's own mesh.")
         if is_space(room.space) or np.ptp(shape.vertices[:, 2]) < _FLAT:
             return Location(Bounds(shape.vertices, shape.triangles, shape.edges))
+        _require_no_wall(room.space, shape)
         return Location(seeds=_inside(shape))
     if room.use_point:
         return Location(seeds=np.array([room.point]), is_fixed_point=True)
     return Location(seeds=seeds)
+
+
+def _require_no_wall(obj: Object, shape: ObjectShape) -> None:
+    """Refuse one wall of a room, whose own inside would be taken for the room."""
+    own = transform(shape.vertices, np.linalg.pinv(shape.matrix))
+    axes = shape.matrix[:3, :3].T
+    sizes = np.ptp(own, axis=0) * norm(axes)
+    thinnest, is_upright = float(sizes.min()), abs(unit(axes)[sizes.argmin(), 2]) < _FLAT
+    if is_upright and thinnest < _THICKEST_WALL and np.ptp(shape.vertices[:, 2]) > PLAUSIBLE_HEIGHTS[0]:
+        raise RoomError(
+            f"'{obj.name}' is only {thinnest:.2f} m thick, like one wall. Select the room's floor or ceiling, or add "
+            "the room at the 3D cursor."
+        )
 
 
 def _inside(shape: ObjectShape) -> Floats:

@@ -18,6 +18,7 @@ from ...engine.design.brief import MISSING_PHOTOMETRY
 from ...engine.design.fingerprint import Fingerprint
 from ...engine.design.identity import Identity
 from ...engine.design.result import Result
+from ...engine.light.finishes import is_flattering
 from ...engine.photometry.generic import generic_luminaire
 from ...engine.photometry.luminaire import Luminaire
 from ...engine.photometry.remarks import efficacy_remarks, is_about_watts
@@ -36,13 +37,17 @@ _weather: dict[str, Weather] = {}
 
 @dataclass(frozen=True)
 class Summary:
-    """What the table of rooms shows of a result. `floor` is its level in world metres."""
+    """What the table of rooms shows of a result. `floor` is its level in world metres.
+
+    It `is_flattered` if it rests on IFC colours that are too bright for finishes.
+    """
 
     count: int
     em: float
     u0: float
     meets: bool
     floor: float
+    is_flattered: bool = False
 
 
 def newer_format(scene: Scene) -> str:
@@ -201,8 +206,14 @@ def summary_of(room: Room) -> Summary | None:
 
 
 def _summary(result: Result) -> Summary:
-    figures = result.assessment
-    return Summary(figures.count, figures.em, figures.u0, figures.meets, result.site.frame.origin[2])
+    figures, floor = result.assessment, result.site.frame.origin[2]
+    return Summary(figures.count, figures.em, figures.u0, figures.meets, floor, is_flattering(result.site.surfaces))
+
+
+def is_doubtful(room: Room) -> bool:
+    """Return whether a room passes now, but perhaps only on the strength of its IFC colours."""
+    summary = summary_of(room) if room.revision and not (room.skip or room.failure or room.stale) else None
+    return bool(summary and summary.meets and summary.is_flattered)
 
 
 def daylight_of(room: Room) -> DaylightResult | None:

@@ -4,6 +4,7 @@ from functools import partial
 
 from bpy.types import UILayout
 
+from ...engine.daylight.levels import NO_LEVEL
 from ...engine.daylight.result import NO_WINDOW, DaylightResult
 from ...engine.daylight.sun import moment_text
 from ...engine.report import daylight as words
@@ -11,7 +12,7 @@ from ...engine.report.daylight_drawings import day_by_hour_icon
 from ...engine.report.exports import DAYLIGHT_FORMATS, FORMATS
 from ..read.daylight import read_daylight, read_site
 from ..state import storage
-from ..state.daylight import AUTONOMY, MOMENT
+from ..state.daylight import AUTONOMY, MOMENT, NO_CITY
 from ..state.properties import Room, settings_of
 from . import progress
 from .context import Context
@@ -25,7 +26,10 @@ class LUMPLACE_PT_daylight(Expert):
 
     def fill(self, layout: UILayout, context: Context, room: Room) -> None:
         settings, weather = settings_of(context.scene), storage.weather_of(context.scene)
-        layout.prop(settings.daylight, "city", text="")
+        if weather and settings.daylight.city == NO_CITY:
+            layout.prop_menu_enum(settings.daylight, "city", text="Sky from the Weather File")
+        else:
+            layout.prop(settings.daylight, "city", text="")
         row = layout.row(align=True)
         label = weather.name if weather else "Open Weather (EPW)"
         row.operator("lumplace.open_weather", text=label, translate=False, icon="FILEBROWSER")
@@ -71,15 +75,28 @@ def _headline(layout: UILayout, context: Context, result: DaylightResult) -> Non
         paragraph(layout, context, NO_WINDOW, "INFO")
         return
     pair(layout, "Median factor", f"{result.median_factor:.1f}%")
-    pair(layout, "EN 17037 by factor", words.level_text(result.level) if result.demands else "choose a city")
+    layout.label(text="EN 17037")
+    _level(layout, "By factor", result.level if result.demands else None)
     if year := result.year:
-        pair(layout, "EN 17037 by hours", words.level_text(year.level))
+        _level(layout, "By hours", year.level)
+        if result.demands and result.level != year.level:
+            paragraph(layout, context, "The two methods differ. Only the one by hours counts the sun.")
         pair(layout, "sDA, no blinds", f"{year.sda:.0%}")
     if energy := result.energy:
         pair(layout, "No control", f"{energy.uncontrolled_kwh:,.0f} kWh")
         pair(layout, "Daylight control", f"{energy.controlled_kwh:,.0f} kWh")
+        pair(layout, "Saving", f"{energy.saving:.0%}")
     for text in result.warnings:
         note(layout, context, text, "ERROR")
+
+
+def _level(layout: UILayout, method: str, level: str | None) -> None:
+    if level is None:
+        pair(layout, method, "choose a city", "DOT")
+    elif level == NO_LEVEL:
+        pair(layout, method, "not met", "CANCEL")
+    else:
+        pair(layout, method, f"{level} level", "CHECKMARK")
 
 
 class LUMPLACE_PT_daylight_figures(Expert):

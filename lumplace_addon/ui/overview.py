@@ -13,6 +13,8 @@ from .context import Context
 from .table import verdict_of
 from .widgets import paragraph
 
+_MOST_NAMED = 4  # missed criteria
+
 
 def overview(layout: UILayout, context: Context, room: Room) -> None:
     """Draw the verdict on the only room or on all, and the buttons for the plan and the documents."""
@@ -22,6 +24,10 @@ def overview(layout: UILayout, context: Context, room: Room) -> None:
         _all_rooms(layout, context)
     elif result := storage.result_of(room):
         _one_room(layout, context, result, live.is_updating(scene, room) and not room.stale)
+    if doubtful := sum(map(storage.is_doubtful, rooms)):
+        passes = f"The pass of {counted(doubtful, 'room')}" if len(rooms) > 1 else "This pass"
+        paragraph(layout, context, f"{passes} may be false, as IFC colours are too bright for finishes.", "ERROR")
+        layout.operator("lumplace.use_usual_reflectances")
     if any(each.revision for each in rooms):
         _hand_over(layout, scene)
 
@@ -37,6 +43,8 @@ def _one_room(layout: UILayout, context: Context, result: Result, is_updating: b
     column = layout.column(align=True)
     column.active = not (result.stale or is_updating)
     paragraph(column, context, f"{counted(figures.count, 'luminaire')}, {em}, U0 {figures.u0:.2f}")
+    if figures.missed and not (result.stale or is_updating):
+        paragraph(column, context, f"Missed: {', '.join(each.label for each in figures.missed[:_MOST_NAMED])}")
     if result.warnings:
         paragraph(column, context, f"{counted(len(result.warnings), 'warning')} under Results", "ERROR")
 
@@ -44,10 +52,11 @@ def _one_room(layout: UILayout, context: Context, result: Result, is_updating: b
 def _all_rooms(layout: UILayout, context: Context) -> None:
     settings, column = settings_of(context.scene), layout.column(align=True)
     verdicts = [verdict_of(room)[0] for room in settings.rooms if not room.skip]
-    passed, open_ = verdicts.count("pass"), verdicts.count("")
+    passed, open_ = verdicts.count("pass") + verdicts.count("doubtful"), verdicts.count("")
     if any(verdicts):
-        icon = "CHECKMARK" if passed == len(verdicts) else "INFO"
-        paragraph(column, context, f"{passed} of {counted(len(verdicts), 'room')} pass.", icon)
+        icon = "CHECKMARK" if verdicts.count("pass") == len(verdicts) else "INFO"
+        to_run = f", {open_} not yet run" * bool(open_)
+        paragraph(column, context, f"{passed} of {counted(len(verdicts), 'room')} pass{to_run}.", icon)
     stale = verdicts.count("out of date")
     failing = len(verdicts) - passed - open_ - stale
     if said := [f"{failing} failing"] * bool(failing) + [f"{stale} out of date"] * bool(stale):

@@ -53,9 +53,9 @@ class LUMPLACE_PT_results(Panel):
         column = layout.column(align=True)
         column.active, column.scale_y = not (room.stale or updating), 0.85
         pair(column, "Luminaires", str(figures.count))
-        for label, value in (("Em", figures.em), ("Emin", figures.emin), ("Emax", figures.emax)):
+        for label, value in (("Mean, Em", figures.em), ("Least", figures.emin), ("Most", figures.emax)):
             pair(column, label, units.figure(value, "lx"))
-        pair(column, "U0", f"{figures.u0:.2f}")
+        pair(column, "Uniformity, U0", f"{figures.u0:.2f}")
         pair(
             column,
             "Power",

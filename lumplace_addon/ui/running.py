@@ -24,6 +24,8 @@ class _Running(Modal):
     if TYPE_CHECKING:  # each subclass declares it, as Blender takes no properties from a base that is an operator
         all_rooms: bool
 
+    _replaces_edits = False
+
     def job(self) -> tuple[pipeline.Job, str]:
         """Return the job for one room, and the work for many."""
         raise NotImplementedError
@@ -76,13 +78,16 @@ class _Running(Modal):
         lit = [room for uid, room in rooms.items() if uid not in self._batch.failures]
         passed = sum(bool((summary := storage.summary_of(room)) and summary.meets) for room in lit)
         message = f"{passed} of {len(lit) + len(failed)} rooms meet their targets"
+        doubtful = sum(map(storage.is_doubtful, lit))
+        message += f", {doubtful} of them on IFC colours that are too bright" * bool(doubtful)
         message += f"; {len(self._batch.current)} needed no new run" * bool(self._batch.current)
         message += f"; {', '.join(list(failed)[:_MOST_NAMED])} could not be computed" * bool(failed)
         if len(self._ids) == 1:
             result = self._batch.outcomes[0].result
             message = f"{result.assessment.verdict}: {headline(result.assessment, units_of(scene))}"
+            message += ". It replaces your layout by hand, which Undo brings back" * self._replaces_edits
             message += ". See the warnings under Results" * bool(result.warnings)
-        self.report({"INFO" if passed == len(lit) and not failed else "WARNING"}, message)
+        self.report({"INFO" if passed == len(lit) and not (failed or doubtful) else "WARNING"}, message)
 
     def _note_failures(self, scene: Scene) -> None:
         for uid, failure in self._batch.failures.items():
@@ -92,7 +97,8 @@ class _Running(Modal):
     def _place_next(self, scene: Scene) -> bool:
         for outcome in self._batch.outcomes[self._placed : self._placed + 1]:
             self._placed += 1
-            if storage.room_by_id(scene, outcome.room_id):
+            if room := storage.room_by_id(scene, outcome.room_id):
+                self._replaces_edits = outcome.places and pipeline.has_unlocked_edits(room)
                 pipeline.commit(scene, outcome)
             return True
         return False

@@ -157,7 +157,7 @@ class LUMPLACE_PT_reflectances(Expert):
             if each.name in known:
                 icon: Icon = "CHECKBOX_HLT" if override else "CHECKBOX_DEHLT"
                 row.operator("lumplace.override_material", text="", icon=icon, emboss=False).material = each.name
-            pair(row, each.name, f"{'≈' * each.estimated}{each.reflectance:.2f}")
+            pair(row, each.name, f"{'≈' * each.estimated}{each.reflected:.2f}")
             if override:
                 fields(column, override, "reflectance", "transmittance")
             elif each.transmittance > 0.005:

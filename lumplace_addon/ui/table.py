@@ -43,6 +43,8 @@ def verdict_of(room: Room) -> tuple[str, Icon]:
         return (
             ("skipped", "REMOVE") if room.skip else ("no result", "ERROR") if room.failure else ("out of date", "TIME")
         )
+    if storage.is_doubtful(room):
+        return "doubtful", "QUESTION"
     return ("", "DOT") if summary is None else ("pass", "CHECKMARK") if summary.meets else ("fail", "CANCEL")
 
 
@@ -54,7 +56,7 @@ def shown_rooms(scene: Scene) -> list[bool]:
     is_known = any(name == table.storey for name, _ in storeys.values())
     return [
         (not is_known or storeys[room.uid][0] == table.storey)
-        and (not table.only_failing or verdict_of(room)[0] in ("fail", "no result", "out of date"))
+        and (not table.only_failing or verdict_of(room)[0] in ("fail", "doubtful", "no result", "out of date"))
         and (not table.only_unknown or (room.typing == "unknown" and not room.skip))
         for room in settings.rooms
     ]

@@ -10,6 +10,7 @@ from bpy.types import UILayout
 
 from ...engine.base.arrays import Floats
 from ...engine.base.errors import LumPlaceError
+from ...engine.base.text import without_flags
 from ..state import storage
 from ..state.imperial import SUFFIX, label_in, units_of
 from ..state.properties import Room, settings_of
@@ -69,7 +70,7 @@ def paragraph(layout: UILayout, context: Context, text: str, icon: Icon = "NONE"
 
 def note(layout: UILayout, context: Context, text: str, icon: Icon = "NONE") -> None:
     """Draw one of the engine's sentences, in the scene's units."""
-    paragraph(layout, context, units_of(context.scene).text(text), icon)
+    paragraph(layout, context, without_flags(units_of(context.scene).text(text)), icon)
 
 
 def setting(layout: UILayout, settings: Any, name: str, text: str | None = None) -> None:

@@ -75,8 +75,9 @@ def line_start(study: Study, brief: Brief) -> Steps[LineStart]:
         joined = replace(brief, arrangement=replace(arrangement, end_to_end=True))  # as board lights often are
         variants = (yield from _variants(study, joined, setting_out)) | variants
     if not variants:
-        fixed = ", or free some of its fixed choices" * bool(arrangement.choices)
-        raise RoomError(f"{luminaire.name} fits nowhere on its line. Move that, use a smaller luminaire{fixed}.")
+        remedy = "Check that what it follows lies in the room, or use a smaller luminaire"
+        remedy += ", or free some of its fixed choices" * bool(arrangement.choices)
+        raise RoomError(f"{luminaire.name} fits nowhere in layer {brief.layer + 1}. {remedy}.")
     lit = np.vstack([variant.poses[:, :3] for variant in variants.values()])
     positions = GridPositions(lit, np.arange(len(lit)), ())
     return LineStart(brief, setting_out, 0.0, (), positions, variants=tuple(variants.values()))
