@@ -82,10 +82,10 @@ def measure(name: str, variant: str) -> dict[str, float]:
         drain(freshness.follow(scene.session_uid, room.uid))
         moves.append(time.perf_counter() - start)
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    quick = float(np.mean(np.array(steps) < 0.05))
     return {
         "seconds": sum(steps),
-        "quick": quick,
+        "steps": len(steps),
+        "quick": sum(step < 0.05 for step in steps),
         "longest": max(steps),
         "move": float(np.median(moves)),
         "memory": memory,
@@ -119,6 +119,7 @@ def figures(runs: dict[tuple[str, str], dict[str, float]], baseline: dict[str, f
     """Return one column of the table."""
     s = {" ".join(key).strip(): run["seconds"] for key, run in runs.items()}
     plain = [run for key, run in runs.items() if not key[1]]
+    quick, steps = (np.array([run[name] for run in plain]) for name in ("quick", "steps"))
     column = {}
     for name, title in (("paper", "Paper's room"), ("l_office", "L-shaped office")):
         ratio = baseline[name] / s[name]
@@ -128,7 +129,7 @@ def figures(runs: dict[tuple[str, str], dict[str, float]], baseline: dict[str, f
         "Open plan, against the paper's room": f"{s['open_plan']:.1f} s, {s['open_plan'] / s['paper']:.1f}×",
         "Open plan, peak memory": f"{runs['open_plan', '']['memory']:.2f} GB",
         "Room 143 in its building, against alone": f"{s['building']:.2f} s, {in_building:.2f}×",
-        "Steps under 50 ms, in the worst room": f"{min(run['quick'] for run in plain):.1%}",
+        "Steps under 50 ms: all, and the worst room": f"{quick.sum() / steps.sum():.1%}, {min(quick / steps):.1%}",
         "Longest step, which Esc waits for": f"{max(run['longest'] for run in plain) * 1000:.0f} ms",
         "Moving a luminaire in the paper's room": f"{runs['paper', '']['move'] * 1000:.0f} ms",
         "All criteria, against Em and U0 (paper, L, open plan)": ", ".join(full),
@@ -138,9 +139,7 @@ def figures(runs: dict[tuple[str, str], dict[str, float]], baseline: dict[str, f
 def report(no_blas: str | None, is_quick: bool) -> None:
     """Run everything and print the tables."""
     without = {"PYTHONPATH": no_blas} if no_blas else {}
-    setups = {"With BLAS": {}, "Without BLAS": without, "BVHTree": {"LUMPLACE_RAYS": "bvh"} | without}
-    if not no_blas:
-        del setups["Without BLAS"]
+    setups = {"Embree": without, "BVHTree": {"LUMPLACE_RAYS": "bvh"} | without}
     if is_quick:
         del setups["BVHTree"]
     baseline = {name: radiance_seconds(name) for name in ("paper", "l_office")}

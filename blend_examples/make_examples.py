@@ -83,15 +83,16 @@ def classroom(scene: Any) -> None:
     room = api.add_room(scene, prism("Classroom", rectangle(0, 0, 9, 7.2), 0, 3.2, *finishes))
     glaze(room.space, 2, [(1.5 + 2.4 * bay, 3.5 + 2.4 * bay) for bay in range(3)], 0.9, 2.7)
     board = box("Board", (0, 1.8, 0.9), (0.03, 5.4, 2.1), paint((0.03, 0.1, 0.06), "Board"))
-    desks = [table("Teacher's Desk", 1.5, 1.6, 0.7, 1.5)]
-    for number, x in enumerate((3.2, 5.1, 7), 1):
-        desks.append(table(f"Row {number}", x, 3.6, 0.6, 4.8))
-        for place in range(6):
-            chair(x + 0.55, 1.6 + 0.8 * place, 180)
+    desks = [table("Teacher's Desk", 1.7, 3.6, 0.7, 1.5)]
+    for x in (3.2, 5.1, 7):
+        for y in (1.6, 3.6, 5.6):
+            desks.append(table(f"Desk {len(desks)}", x, y, 0.6, 1.4))
+            for side in (-0.35, 0.35):
+                chair(x + 0.55, y + side, 180)
     for desk in desks:
         room.tasks.add().object = desk
     scene.collection.objects.link(seat := bpy.data.objects.new("Back Seat", None))
-    seat.location, seat.empty_display_size = (7.6, 3.2, 1.2), 0.15
+    seat.location, seat.empty_display_size = (7.6, 3.25, 1.2), 0.15
     room.seats.add().object, room.targets.preset = seat, "classroom"
     room.tiles.mounting = "free"
     api.set_luminaire(room, "generic:louvre")

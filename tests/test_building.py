@@ -160,6 +160,19 @@ def test_a_bad_table_of_types_is_refused_whole_and_says_why(scene, tmp_path, tex
     assert said in str(error.value) and not scene.lumplace.types and room.targets.lux == 500
 
 
+@pytest.mark.parametrize(("field", "value"), [("name", None), ("watts", "28 W"), ("candela", 5), ("warnings", [1])])
+def test_a_table_with_an_unsound_luminaire_is_refused_whole(scene, tmp_path, field, value):
+    api.save_type(rooms_of(scene, {"Office": (3, 3)})["Office"], "Studio")
+    api.export_types(scene, path := tmp_path / "types.json")
+    scene.lumplace.types.clear()
+    table = json.loads(path.read_text())
+    next(iter(table["luminaires"].values()))[field] = value
+    path.write_text(json.dumps(table))
+    with pytest.raises(LumPlaceError, match=f"it has {field} = "):
+        api.import_types(scene, path)
+    assert not scene.lumplace.types
+
+
 def test_twins_get_one_layout_even_when_turned(scene):
     rooms = rooms_of(scene, {"Office 1": (6, 3.6), "Office 2": (6, 3.6), "Office 3": (3.6, 6), "Store": (6, 3.6)})
     api.optimize_all(scene, 0)

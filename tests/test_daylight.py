@@ -13,7 +13,8 @@ from lumplace.engine.base.steps import drain
 from lumplace.engine.daylight import glazing, levels, sky
 from lumplace.engine.daylight.fingerprint import settings_key, study_key
 from lumplace.engine.daylight.result import NO_WINDOW
-from lumplace.engine.daylight.solve import assess_daylight, moment, study_daylight, sun_direction
+from lumplace.engine.daylight.skies import suns_in_frame
+from lumplace.engine.daylight.solve import assess_daylight, moment, study_daylight
 from lumplace.engine.daylight.spec import DaylightSpec
 from lumplace.engine.daylight.surroundings import build_surroundings
 from lumplace.engine.design.studies import Studies
@@ -169,7 +170,7 @@ def test_blender_s_own_ray_caster_gives_the_same_daylight():
 @once
 def test_the_sun_s_patch_falls_where_geometry_puts_it(study):
     spec = DaylightSpec(0.7, latitude=PLACE.latitude, longitude=PLACE.longitude, north=20)
-    sun = sun_direction(spec, 80, 12.2)
+    sun = suns_in_frame(spec.place, np.array([80]), np.array([12.2]), spec.north)[0]
     assert np.degrees(np.arctan2(sun[0], -sun[1])) == pytest.approx(20, abs=1)  # south, turned anticlockwise
     nodes = np.column_stack([study.raster.nodes, study.raster.z.ravel()])
     x, _, z = (nodes - sun * nodes[:, 1:2] / sun[1]).T

@@ -51,3 +51,20 @@ def _build(kind: Any, data: Any) -> Any:
     if isinstance(data, dict):
         return np.frombuffer(base64.b64decode(data["base64"]), data["dtype"]).reshape(data["shape"])
     return data
+
+
+def require_types(value: Any, kind: Any = None, name: str = "") -> None:
+    """Raise ValueError if a dataclass that was loaded from a user's file has a field of the wrong type."""
+    kind = kind or type(value)
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (types.UnionType, typing.Union):
+        if value is not None:
+            require_types(value, arguments[0], name)
+    elif not isinstance(value, (int, float) if kind is float else origin or kind):
+        raise ValueError(f"it has {name} = {value!r:.40}")
+    elif origin is tuple:
+        for item in value:
+            require_types(item, arguments[0], name)
+    elif dataclasses.is_dataclass(value):
+        for field, hint in _hints(kind).items():
+            require_types(getattr(value, field), hint, field)

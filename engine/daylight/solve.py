@@ -22,7 +22,7 @@ from .sun import DAYS
 from .weather import clear_sunshine
 from .year import simulate_year
 
-__all__ = ["assess_daylight", "moment", "study_daylight", "sun_direction", "yearly_energy"]
+__all__ = ["assess_daylight", "moment", "study_daylight", "yearly_energy"]
 
 _ROOFLIT = 0.8  # of the windows' area: with so much in level rooflights, EN 17037's rule for those applies
 
@@ -120,11 +120,6 @@ def moment(
         )
         picture += study.raster.filled(beam)
     return picture if result is None else picture + result.electric_at(day, hour)
-
-
-def sun_direction(spec: DaylightSpec, day: int, hour: float) -> Floats:
-    """Return the unit vector (3,) to the sun along the world's axes."""
-    return np.asarray(_sun(spec, day, hour, 0.0)[0])
 
 
 def _sun(spec: DaylightSpec, day: int, hour: float, frame_angle: float) -> Floats:

@@ -9,7 +9,7 @@ from ..standard.criteria import PLANE, requirements
 from .advice import LOWEST_LEVEL
 from .brief import Brief
 from .glare import table_ugr
-from .result import Option
+from .option import Option
 from .study import Study
 from .task import Judge
 

@@ -11,7 +11,9 @@ from ..standard.targets import Targets
 from .checks import layout_warnings, site_warnings
 from .elevations import elevations_of
 from .glare import glares_of
-from .result import Option, Result, Site
+from .option import Option
+from .result import Result
+from .site import Site
 from .study import Receivers, Study
 
 BY_HAND = "by hand"

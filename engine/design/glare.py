@@ -10,7 +10,7 @@ from ..light.finishes import KINDS
 from ..light.glare import TABLE_REFLECTANCES, is_tabular, tabular_ugr
 from ..photometry.luminaire import Luminaire
 from ..standard.criteria import aimed_zone, glare_zone, worst_ugr
-from .result import Glare
+from .option import Glare
 from .study import Receivers, Study
 
 _TABLE_SIDES = (2, 12)  # times the luminaires' height over the eye

@@ -13,8 +13,8 @@ from ..search.patterns.placing import Candidate
 from ..standard.criteria import requirements
 from .advice import level_needed
 from .dimming import dimmed_to_target
+from .option import Option, SearchRecord
 from .positions import FITS_NOWHERE, free_positions
-from .result import Option, SearchRecord
 from .scattered import ScatteredSearch, is_heap, moved_response
 from .shading import shade_note
 from .task import SearchTask

@@ -19,7 +19,8 @@ from .evaluation import describe
 from .layers.offers import with_offers
 from .layers.together import search_layers, set_layers_up
 from .optimization import search
-from .result import Option, Result
+from .option import Option
+from .result import Result
 from .starts import Start, starts_for, task_for
 from .study import Study
 from .task import Judge

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..geometry.outline import distance_to
 from ..geometry.surfaces import Model, Remark, placed_boxes
-from .result import Site
+from .site import Site
 
 _NEAR = {"light": 0.05}  # m beyond the room, by kind: a light next door is not this room's
 _USUALLY_NEAR = 0.5

@@ -14,7 +14,7 @@ from ..search.problem import Rows, ZoneLight, clash_table, find_clashes
 from ..search.scatter import SearchSpace, fewest_positions, least_count, mended, papers_positions
 from ..standard.criteria import EDGE, PLANE, Criterion, requirements
 from .constraints import constraints_of
-from .result import Option
+from .option import Option
 from .study import Response
 from .task import SearchTask
 

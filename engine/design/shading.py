@@ -10,7 +10,7 @@ from ..geometry.outline import convex_hull
 from ..light.direct import quick_direct_lux
 from ..standard.criteria import PLANE
 from .estimate import Estimator
-from .result import Option, Shade
+from .option import Option, Shade
 
 IN_HAND = 1.02  # U0 asked for beside shaded points, as leaving those out raises the mean
 _MOST_SOURCES = 400  # positions that stand for a wholly lit ceiling

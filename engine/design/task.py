@@ -16,7 +16,7 @@ from ..search.lattice import Lattice
 from ..standard.criteria import Assessment, assess
 from .brief import Brief
 from .evaluation import measure
-from .result import Option
+from .option import Option
 from .study import Receivers, Response, Study
 
 

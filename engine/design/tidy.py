@@ -20,8 +20,8 @@ from ..standard.criteria import PLANE
 from ..standard.plane import pool_radius
 from .barriers import barriers_in, is_open
 from .estimate import Estimator
+from .option import LayerRecord, Option
 from .positions import PatternCeiling
-from .result import LayerRecord, Option
 from .rules import found_in, rules_for
 from .shading import IN_HAND, shading_object, unlit_columns, with_shades
 from .task import SearchTask

@@ -13,9 +13,10 @@ from ..geometry.mounting import fits
 from ..geometry.outline import Outline
 from ..photometry.beam import throw_of
 from .brief import Brief
+from .option import LayerRecord
 from .positions import heights_at
 from .products import Design, finished
-from .result import LayerRecord, Result
+from .result import Result
 from .starts import judge_for
 from .study import Study
 from .task import placed

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..design.result import SearchRecord
+from ..design.option import SearchRecord
 from ..photometry.luminaire import Luminaire
 from . import bitmap, palette
 from .svg import path, svg, text

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..base.arrays import Floats, quads
-from ..design.result import Result, Site
+from ..design.result import Result
+from ..design.site import Site
 from ..geometry.outline import section
 from .palette import maintained_picture
 

@@ -6,7 +6,8 @@ from typing import Any
 from ..base.arrays import Floats, at_height
 from ..base.text import counted
 from ..base.units import METRIC, Units
-from ..design.result import LayerRecord, Result
+from ..design.option import LayerRecord
+from ..design.result import Result
 from ..geometry.layout import Layout
 from ..light.glare import screen_luminance
 from ..photometry.luminaire import Luminaire

@@ -8,11 +8,11 @@ from ..base.steps import TICK, Steps
 from ..base.text import printable
 from ..design.result import Result
 from . import daylight
+from .daylight import Cell
 from .project import Project
 from .schedule import STALE, marks, schedule
 
 _ROWS_A_STEP = 1000
-Cell = str | float | None
 
 
 def schedule_csv(project: Project) -> Steps[bytes]:

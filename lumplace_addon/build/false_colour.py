@@ -14,7 +14,8 @@ from mathutils.geometry import delaunay_2d_cdt
 
 from ...engine.base.arrays import Floats, Ints, at_height, digest, quads
 from ...engine.daylight.result import DaylightResult
-from ...engine.design.result import Result, Site
+from ...engine.design.result import Result
+from ...engine.design.site import Site
 from ...engine.geometry.outline import distance_to
 from ...engine.light.direct import Sensors
 from ...engine.report import palette

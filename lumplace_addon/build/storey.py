@@ -11,7 +11,7 @@ from mathutils import Matrix
 from ...engine.base.arrays import at_height
 from ...engine.base.errors import LumPlaceError
 from ...engine.daylight.result import DaylightResult
-from ...engine.design.result import Site
+from ...engine.design.site import Site
 from ..read.evaluated import unit_scale
 from ..state import storage, tags
 from ..state.properties import settings_of

@@ -7,7 +7,8 @@ from bpy.types import Object, Scene
 
 from ...engine.base.errors import LumPlaceError
 from ...engine.design.layers.spec import KINDS, MOST_LAYERS
-from ...engine.design.result import Offer, Result
+from ...engine.design.option import Offer
+from ...engine.design.result import Result
 from ...engine.photometry.generic import generic_luminaire
 from ...engine.photometry.luminaire import Luminaire
 from ..build import blocks

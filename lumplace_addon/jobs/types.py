@@ -155,9 +155,11 @@ def import_types(scene: Scene, path: Path) -> list[Room]:
     storage.require_known_format(scene)
     try:
         table = json.loads("\n".join(decode_lines(read_bytes(path), path.name)))
-        if table[_TABLE] != 1:
+        if int(table[_TABLE]) > 1:
             raise FileError(path.name, "it is from a newer LumPlace", "Update the add-on")
         products = {key: codec.loads(Luminaire, json.dumps(each)) for key, each in table.get("luminaires", {}).items()}
+        for product in products.values():
+            codec.require_types(product)
         products |= {GENERIC_PREFIX + name: generic_luminaire(name) for name in GENERIC_NAMES}
         types = [(str(each["key"]), str(each["name"]), _checked(scene, each, products)) for each in table["types"]]
     except json.JSONDecodeError as error:

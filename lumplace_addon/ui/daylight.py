@@ -5,7 +5,6 @@ from bpy.types import Event, Scene
 
 from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import Steps
-from ...engine.base.text import counted
 from ...engine.daylight.epw import read_weather
 from ...engine.daylight.result import NO_WINDOW
 from ..build import views
@@ -17,25 +16,19 @@ from ..state.declaring import declared
 from ..state.properties import Room, settings_of
 from .base import Operator
 from .context import Context
-from .modal import Modal
+from .over_rooms import OverRooms, all_rooms_switch
 
 
-class Daylight(Modal):
+class Daylight(OverRooms):
     """Compute the daylight factor; with a weather file, a year; and with luminaires, their zones and energy"""
 
     bl_idname, bl_label = "lumplace.daylight", "Compute Daylight"
-    all_rooms: bool = declared(
-        "Bool", name="All Rooms", description="Work on every room that is not skipped", options={"SKIP_SAVE"}
-    )
+    all_rooms: bool = all_rooms_switch()
 
     def work(self, scene: Scene) -> Steps[None]:
-        every = [room.uid for room in settings_of(scene).rooms if not room.skip]
-        self._ids = every if self.all_rooms else [storage.require_room(scene).uid]
-        self._batch, self._placed = daylight.Batch(), 0
+        self.choose_rooms(scene)
+        self._batch = daylight.Batch()
         return daylight.run(self._batch, scene.session_uid, self._ids)
-
-    def is_pointless(self, scene: Scene) -> bool:
-        return bool(self._ids) and not {room.uid for room in settings_of(scene).rooms}.intersection(self._ids)
 
     def keep_up(self, scene: Scene) -> bool:
         for outcome in self._batch.outcomes[self._placed : self._placed + 1]:
@@ -54,7 +47,7 @@ class Daylight(Modal):
             pass
         live.check_soon(scene)  # the scene may have been edited during the run
         live.repaint_soon(scene)
-        return f"{counted(self._placed, 'finished room')} kept" * bool(self._placed)
+        return self.kept_in_words()
 
     def finish(self, scene: Scene, value: None) -> None:
         self.interrupted(scene)

@@ -1,13 +1,11 @@
 """The operators that compute rooms. One room is placed at the end, and each of many as soon as it is finished."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
 from bpy.types import Scene
 
 from ...engine.base.errors import LumPlaceError
 from ...engine.base.steps import Steps
-from ...engine.base.text import counted
 from ...engine.report.summary import headline
 from ..jobs import batch, live, pipeline
 from ..state import storage
@@ -15,15 +13,12 @@ from ..state.daylight import ELECTRIC
 from ..state.declaring import declared
 from ..state.imperial import units_of
 from ..state.properties import settings_of
-from .modal import Modal
+from .over_rooms import OverRooms, all_rooms_switch
 
 _MOST_NAMED = 6
 
 
-class _Running(Modal):
-    if TYPE_CHECKING:  # each subclass declares it, as Blender takes no properties from a base that is an operator
-        all_rooms: bool
-
+class _Running(OverRooms):
     _replaces_edits = False
 
     def job(self) -> tuple[pipeline.Job, str]:
@@ -31,15 +26,11 @@ class _Running(Modal):
         raise NotImplementedError
 
     def work(self, scene: Scene) -> Steps[None]:
-        every = [room.uid for room in settings_of(scene).rooms if not room.skip]
-        self._ids = every if self.all_rooms else [storage.require_room(scene).uid]
-        self._batch, self._placed = pipeline.Batch(with_alternatives=getattr(self, "alternatives", False)), 0
+        self.choose_rooms(scene)
+        self._batch = pipeline.Batch(with_alternatives=getattr(self, "alternatives", False))
         if len(self._ids) > 1:
             return batch.run_rooms(self._batch, scene.session_uid, self._ids, self.job()[1])
         return pipeline.one_by_one(self._batch, self.job()[0], scene.session_uid, self._ids)
-
-    def is_pointless(self, scene: Scene) -> bool:
-        return bool(self._ids) and not {room.uid for room in settings_of(scene).rooms}.intersection(self._ids)
 
     def keep_up(self, scene: Scene) -> bool:
         if len(self._ids) < 2 or self._placed == len(self._batch.outcomes):
@@ -54,7 +45,7 @@ class _Running(Modal):
         if self._placed:
             self._note_failures(scene)
         live.check_soon(scene)
-        return f"{counted(self._placed, 'finished room')} kept" * bool(self._placed)
+        return self.kept_in_words()
 
     def finish(self, scene: Scene, value: None) -> None:
         while self._place_next(scene):
@@ -104,17 +95,11 @@ class _Running(Modal):
         return False
 
 
-def _all_rooms() -> Any:
-    return declared(
-        "Bool", name="All Rooms", description="Work on every room that is not skipped", options={"SKIP_SAVE"}
-    )
-
-
 class Optimize(_Running):
     """Find the fewest, tidiest luminaires that meet the targets. They replace all that are not locked"""
 
     bl_idname, bl_label = "lumplace.optimize", "Optimize"
-    all_rooms: bool = _all_rooms()
+    all_rooms: bool = all_rooms_switch()
     alternatives: bool = declared(
         "Bool",
         name="Alternatives",
@@ -138,7 +123,7 @@ class Evaluate(_Running):
     """Judge the luminaires as they stand, without searching"""
 
     bl_idname, bl_label = "lumplace.evaluate", "Evaluate"
-    all_rooms: bool = _all_rooms()
+    all_rooms: bool = all_rooms_switch()
 
     def job(self) -> tuple[pipeline.Job, str]:
         return pipeline.evaluate_room, batch.EVALUATE
@@ -148,7 +133,7 @@ class Refresh(_Running):
     """Bring the results up to date. A layout that was changed by hand is kept; any other is optimized again"""
 
     bl_idname, bl_label = "lumplace.refresh", "Refresh"
-    all_rooms: bool = _all_rooms()
+    all_rooms: bool = all_rooms_switch()
 
     def job(self) -> tuple[pipeline.Job, str]:
         return pipeline.refresh_room, batch.REFRESH

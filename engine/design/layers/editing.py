@@ -14,7 +14,8 @@ from ...search.choices import Choices, Fixed
 from ...search.patterns.placing import near_count
 from ..brief import Brief
 from ..evaluation import revise
-from ..result import LayerRecord, Result
+from ..option import LayerRecord
+from ..result import Result
 from ..starts import Start, task_for
 from ..study import Study
 from ..task import placed

@@ -13,7 +13,7 @@ from ...geometry.layout import Layout, Placement
 from ...light.direct import quick_direct_lux
 from ...light.glare import is_tabular
 from ...standard.survey import Survey
-from ..result import LayerRecord
+from ..option import LayerRecord
 from ..study import Response
 from ..task import Judge, placed
 

@@ -19,8 +19,8 @@ from ...search.patterns.lines import Axis, Lines, Spacing, lines_between, seed_l
 from ...search.patterns.placing import FIRST_HOLE, HOLES, cost_of
 from ..brief import Brief
 from ..dimming import level_for_glare
+from ..option import LayerRecord
 from ..positions import GridPositions, heights_at, obstacles_of
-from ..result import LayerRecord
 from ..rules import BODY_GAP, found_on, with_choices
 from ..starts import Start
 from ..study import Study

@@ -14,7 +14,7 @@ from ...geometry.layout import Layout
 from ...photometry.generic import generic_luminaire
 from ...standard.criteria import AIMED, WALL, Criterion
 from ..brief import Brief
-from ..result import Offer, Option
+from ..option import Offer, Option
 from ..starts import judge_for
 from ..task import Judge
 from .spec import KINDS, MOST_LAYERS, Arrangement, Layer

@@ -11,7 +11,7 @@ from ...geometry.ceiling import SettingOut
 from ...geometry.layout import same_light
 from ..brief import Brief
 from ..dimming import dimmed_to_target
-from ..result import LayerRecord, Option, SearchRecord
+from ..option import LayerRecord, Option, SearchRecord
 from ..shading import IN_HAND, shade_note, unlit_columns, with_shades
 from ..starts import Start, judge_for, starts_for, task_for
 from ..study import Study
