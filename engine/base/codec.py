@@ -62,7 +62,7 @@ def require_types(value: Any, kind: Any = None, name: str = "") -> None:
             require_types(value, arguments[0], name)
     elif not isinstance(value, (int, float) if kind is float else origin or kind):
         raise ValueError(f"it has {name} = {value!r:.40}")
-    elif origin is tuple:
+    elif isinstance(value, tuple):
         for item in value:
             require_types(item, arguments[0], name)
     elif dataclasses.is_dataclass(value):

@@ -113,6 +113,8 @@ def _search(task: SearchTask, found: Findings) -> Steps[None]:
     fewest = yield from stage(_fewest(task, scattered, patterns, even), 0.6, 0.85, "Searching")
     if even and fewest and len(even.layout) <= len(fewest.layout) and _misses(task, even) <= _misses(task, fewest):
         fewest = replace(even, label="fewest") if is_tidy or not task.is_free else fewest
+    elif even and not fewest and not patterns.missed:  # nothing that passes is known with fewer
+        fewest = replace(even, label="fewest")
     for option in (even, fewest) if is_tidy else (fewest, even):
         found.offer(option)
     if not found.options:

@@ -18,7 +18,7 @@ from .option import Option
 from .study import Response
 from .task import SearchTask
 
-_REPAIRS = 4
+_REPAIRS = 6
 _ADDED_POINTS = 12  # the worst of the infill that each repair takes in
 _MOST_MARGIN = 0.5
 _UGR_IN_HAND, _RATIO_IN_HAND = 0.02, 0.0005
@@ -85,7 +85,8 @@ class ScatteredSearch:
             if any(each.key == "u0" for each in slips) and (yield from self._take_in_worst(option)):
                 slips = [each for each in slips if each.key != "u0" or "u0" in margins]
                 margins.setdefault("u0", 0)
-            margins |= {each.key: margins.get(each.key, 0) + _lack(each) for each in slips}
+            # The search may overrate a layout by far more than it misses by, so margins double until it changes.
+            margins |= {each.key: min(2 * margins.get(each.key, 0), _MOST_MARGIN) + _lack(each) for each in slips}
             chosen = yield from mended(space, self._rows(margins, without), chosen, seed)
         return None
 
