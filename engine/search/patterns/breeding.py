@@ -27,6 +27,7 @@ _PAST_A_PASS = 1.1  # times its count, up to which the ladder is climbed before 
 _POPULATION = 10
 _CHILDREN = (12, 36)  # a generation, fewer where patterns are large
 _PATIENCE = 3  # generations without a gain, and one more for each gene past the second
+_ARRAY_PATIENCE = 6  # generations without a cheaper pass, where one array covers the room
 _MOST_GENERATIONS = 20
 _SHORTFALL_COST = 1.5  # a parent that misses U0 by 10% competes like one with 15% more luminaires
 _MEAN_SHORTFALL = 2.5  # times that for the other criteria, which no change of margins will mend
@@ -103,7 +104,7 @@ class Breeder:
 
     def breed(self, needs: Floats) -> Steps[None]:
         """Breed until some generations have brought nothing cheaper, and nothing nearer to passing."""
-        pool, stalled, record = self.pool, 0, math.inf
+        pool, stalled, record, costs = self.pool, 0, math.inf, list[float]()
         most = self.count_range(needs)[1]
         for generation in range(math.ceil(_MOST_GENERATIONS * self.effort)):
             best = yield from pool.cheapest(needs)
@@ -116,7 +117,9 @@ class Breeder:
             genes = max(len(parent.pattern.spacings) for parent in parents)
             if best is not None:
                 self.history.append(len(pool.candidates[best]))
-            if stalled >= self.effort * (_PATIENCE + min(genes - 2, _PATIENCE)):
+                costs.append(cost)
+            is_settled = genes <= 2 and sum(_GAIN * each < cost for each in costs) > self.effort * _ARRAY_PATIENCE
+            if is_settled or stalled >= self.effort * (_PATIENCE + min(genes - 2, _PATIENCE)):
                 break
             children = (yield from self._children(parents, needs)) + self._dodgers(needs, cost)
             yield from pool.add((yield from self.placer.place(children, cost + near_count(cost) / 2)))
