@@ -224,3 +224,15 @@ def test_plans_hatch_what_is_not_assessed_and_draw_no_line_beyond_the_extremes(s
     level = (palette.maintained_picture(result).min() + result.assessment.emin) / 2
     assert len(isolux_lines(result.site, palette.maintained_picture(result), level))
     assert not len(assessed_isolux(result, level)) and len(assessed_isolux(result, result.assessment.em))
+
+
+def test_several_task_areas_get_a_row_each_that_shows_what_it_misses(scene, tmp_path):
+    room = small_room(scene)
+    for name, x in (("Near", 1), ("Far", 4.5)):
+        room.tasks.add().object = box(name, (x, 2, 0.7), (x + 1, 2.6, 0.74))
+    room.tasks[0].lux = 200
+    result = api.evaluate(room, [api.Placement(1.5, y, 2.8) for y in (1.5, 2.3, 3.1)])
+    rows = {row.split("</td>")[0]: row for row in written(room, "report", tmp_path).read_text().split("<tr><td>")}
+    far = next(each for each in result.assessment.criteria if each.key == "task:1")
+    assert f"{far.value:.0f} lx &lt; 500" in rows["Far"] and ">fail<" in rows["Far"].split("</tr>")[0]
+    assert "≥ 200" in rows["Near"] and ">pass<" in rows["Near"].split("</tr>")[0] and "Far surround" not in rows

@@ -18,14 +18,14 @@ FACTOR_STEPS = (0.0, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0)  # percent
 LUX_STEPS = (0.0, 100.0, 300.0, 500.0, 750.0, 1500.0, 3000.0)
 PERCENT_STEPS = (0.0, 25.0, 50.0, 75.0, 100.0)
 
-_TALLEST, _MARGIN = 92.0, 4.0
+_TALLEST, _MARGIN = 68.0, 4.0  # so that a year, its figures and a few warnings fit one page
 _SIDE = 14.0  # kept free to the right of a plan, for the north arrow
 _PIXELS = 300
 _INK, _GLASS, _HOLE = "#1c1f24", "#1d9bf0", "#e5281b"
 _OFF_HOURS = (0.85, 0.86, 0.88)  # sRGB
 _UPRIGHT = 0.1  # a window whose normal has less z is a line in plan
 _ZONE_RADIUS = 1.9
-_CHART = (14.0, 4.0, 160.0, 48.0)  # left, top, width, height
+_CHART = (14.0, 4.0, 160.0, 36.0)  # left, top, width, height
 
 
 def colours(values: Floats, steps: tuple[float, ...]) -> Floats:

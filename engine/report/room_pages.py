@@ -11,6 +11,7 @@ from ..geometry.layout import poses_of
 from . import drawings, palette
 from .boards import boards_of
 from .charts import progress_chart
+from .criteria_tables import criteria_tables
 from .html import STALE_BANNER, figure, listed, quiet, safe, table, word
 from .product_pages import schedule_table
 from .schedule import marks, schedule
@@ -35,12 +36,12 @@ def room_page(
         if text not in said_elsewhere
     ]
     notes = [units.text(text) for text in result.advice if not _is_for_the_designer(text)]
-    criteria = [each.shown_in(units) for each in figures.criteria]
+    criteria, criteria_lines = criteria_tables(result, units)
     facts = _facts(result, units)
     boards = boards_of(result)
     lines = (
         spare
-        + len(criteria) / 2
+        + criteria_lines
         + len(schedule(result))
         + len(group) / 2 * (len(group) > 1)
         + 2 * (bool(notes) + bool(warnings))
@@ -48,9 +49,9 @@ def room_page(
     lines += (
         sum(len(text) // _LINE_LENGTH + 1 for text in (*warnings, *notes)) + 0.85 * len(" ".join(facts)) / _LINE_LENGTH
     )
-    height = float(
-        np.clip(_PAGE - 22 - _LINE * lines - _BOARD * ((len(boards) + 1) // 2), _LOWEST_PLANS, _TALLEST_PLANS)
-    )
+    height = _PAGE - 22 - _LINE * lines - _BOARD * ((len(boards) + 1) // 2)
+    is_two_pages = height < _LOWEST_PLANS  # the plans then need not be small
+    height = _TALLEST_PLANS if is_two_pages else min(height, _TALLEST_PLANS)
     size = _plan_size(result, height)
     plans = drawings.false_colour_plan(result, f"plan-{sheet}", size, units) + drawings.luminaire_plan(
         result, size, units
@@ -60,14 +61,13 @@ def room_page(
         f"{drawings.elevation(board, (PAGE_WIDTH / 2 - 2, _BOARD - 6), palette.scale_top(result, units), units)}</div>"
         for board in boards
     )
-    rows = [[each.label, each.value_text, each.limit_text or "–", word(each.meets)] for each in criteria]
     verdict = "Earlier figures" if result.stale else figures.verdict
     return (
         _heading(group, sheet)
         + f'<p class="verdict {word(figures.meets and not result.stale)}"><b>{safe(verdict)}.</b> '
         + f"{safe(headline(figures, units))}{' in ' + safe(result.name) if len(group) > 1 else ''}.</p>"
         + f'<div class="plans">{plans}</div>{quiet(*_caption(result, units))}<div class="plans">{elevations}</div>'
-        + f'<h2>Criteria</h2><div class="columns">{table([], rows, "dense")}</div>'
+        + f"<h2>Criteria</h2>{criteria}"
         + f"<h2>Schedule</h2>{schedule_table(schedule(result), units, 'dense')}"
         + _like_rooms(group, units)
         + listed("Notes", notes)
