@@ -28,7 +28,7 @@ from modelling import box, empty_scene, rectangle, shell
 COMPARED = ("office", "paper_room", "l_office", "office_building")
 CASES = (*COMPARED, "hall", "100", "500")
 FIRST_RELEASE = "50a3475"
-REPEATS = 3  # of a single room, whose median is taken
+REPEATS = 9  # of a single room, whose median is taken
 ROOMS_A_ROW, LIKE_ROOMS = 20, 10
 
 
@@ -69,12 +69,17 @@ def measure(case: str, rooms: Path) -> dict[str, float]:
 
 def in_new_process(case: str, rooms: Path, folders: list[str]) -> dict[str, float]:
     """Return a case's run, with some folders first on the path."""
-    runs, environment = [], os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
-    for _ in range(REPEATS if case in COMPARED[:3] else 1):
-        command = [sys.executable, __file__, "--one", case, str(rooms)]
-        said = subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stdout
-        runs.append(json.loads(next(line for line in said.splitlines() if line.startswith("{"))))
-    return dict(sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2])
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
+    command = [sys.executable, __file__, "--one", case, str(rooms)]
+    said = subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stdout
+    return dict(json.loads(next(line for line in said.splitlines() if line.startswith("{"))))
+
+
+def median_runs(case: str, rooms: Path, versions: list[list[str]]) -> list[dict[str, float]]:
+    """Return each version's run of median time. They take turns, so that a busy spell slows all alike."""
+    repeats = REPEATS if case in COMPARED[:3] else 1
+    rounds = [[in_new_process(case, rooms, folders) for folders in versions] for _ in range(repeats)]
+    return [sorted(runs, key=lambda run: run["seconds"])[repeats // 2] for runs in zip(*rounds, strict=True)]
 
 
 def report(cases: list[str], commit: str, first: list[str], scratch: Path) -> None:
@@ -86,8 +91,8 @@ def report(cases: list[str], commit: str, first: list[str], scratch: Path) -> No
     subprocess.run(["tar", "-x", "-C", scratch / "lumplace"], input=archive, check=True)
     rows: list[list[object]] = []
     for case in cases:
-        now = in_new_process(case, DATA / "rooms", first)
-        then = in_new_process(case, DATA / "rooms", [*first, str(scratch)])["seconds"] if case in COMPARED else None
+        now, *earlier = median_runs(case, DATA / "rooms", [first] + [[*first, str(scratch)]] * (case in COMPARED))
+        then = earlier[0]["seconds"] if earlier else None
         against = f"{now['seconds'] / then:.2f} × its {then:.2f} s" if then else ""
         rows.append([case, now["lit"], f"{now['seconds']:.2f} s", against, f"{now['memory']:.2f} GB"])
     table(["Case", "Rooms", "Time", f"Against {commit}", "Peak of a process"], rows)

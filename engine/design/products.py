@@ -21,7 +21,7 @@ from .layers.together import search_layers, set_layers_up
 from .optimization import search
 from .option import Option
 from .result import Result
-from .starts import Start, starts_for, task_for
+from .starts import Start, off_the_tiles, starts_for, task_for
 from .study import Study
 from .task import Judge
 
@@ -112,8 +112,7 @@ def _one_field(study: Study, starts: list[Start], spacing: float | None) -> Step
     brief = starts[0].brief
     if brief.search.method != "tidy" or not starts[0].may_leave_tiles or not any(_flaws(best.result)):
         return best
-    free = replace(brief, grid_spec=replace(brief.grid_spec, mounting="free"))
-    other = yield from stage(_best_turn(study, (yield from starts_for(study, free)), spacing), 0.9, 1)
+    other = yield from stage(_best_turn(study, [off_the_tiles(study, each) for each in starts], spacing), 0.9, 1)
     misses, other_misses = (len(each.result.assessment.missed) for each in (best, other))
     if (other_misses, _flaws(other.result)) >= (misses, _flaws(best.result)):
         return best

@@ -55,6 +55,12 @@ def starts_for(study: Study, brief: Brief) -> Steps[list[Start]]:
     return starts
 
 
+def off_the_tiles(study: Study, start: Start) -> Start:
+    """Return a start with free mounting. It keeps its positions, so that their light is not computed again."""
+    brief = replace(start.brief, grid_spec=replace(start.brief.grid_spec, mounting="free"))
+    return replace(start, brief=brief, setting_out=_setting_out(study, brief, start.along))
+
+
 def judge_for(study: Study, brief: Brief, spacing: float | None) -> Steps[Judge]:
     """Return what judges a brief's layouts, on points of some spacing."""
     receivers = yield from study.receivers(brief.targets, spacing)

@@ -24,6 +24,7 @@ from .seeds import RUNG, Seed, Seeds, rungs
 
 _POSITIONS_A_GENERATION = 1500
 _PAST_A_PASS = 1.1  # times its count, up to which the ladder is climbed before breeding
+_LIKELY, _SHORT_LADDER = 1.7, 60  # times the least count, and luminaires, at which it pauses even with no pass
 _POPULATION = 10
 _CHILDREN = (12, 36)  # a generation, fewer where patterns are large
 _PATIENCE = 3  # generations without a gain, and one more for each gene past the second
@@ -55,10 +56,17 @@ class Breeder:
 
     def best(self, needs: Floats) -> Steps[int | None]:
         """Return the index in the pool of the cheapest pattern that is proven to meet some needs."""
-        if self.count_range(needs)[0] > self.count_range(needs)[1]:
+        least, most = self.count_range(needs)
+        if least > most:
             return None
-        yield from self.climb(needs, to_first_pass=True)
-        yield from self.breed(needs)
+        # In a large room, a dark recess is sooner mended by breeding than by climbing to twice the count.
+        for highest in (max(_LIKELY * least, _SHORT_LADDER), math.inf):
+            known = len(self.pool.candidates)
+            yield from self.climb(needs, first_up_to=highest)
+            if highest < math.inf or len(self.pool.candidates) > known:
+                yield from self.breed(needs)
+            if (yield from self.pool.cheapest(needs)) is not None:
+                break
         return (yield from self.proven(needs))
 
     def proven(self, needs: Floats) -> Steps[int | None]:
@@ -70,11 +78,12 @@ class Breeder:
                 return index
 
     def climb(
-        self, needs: Floats, least: float = 0, dearest: float = math.inf, to_first_pass: bool = False
+        self, needs: Floats, least: float = 0, dearest: float = math.inf, first_up_to: float | None = None
     ) -> Steps[int | None]:
         """Seed the pool upward until no more luminaires can be cheaper, and return the cheapest that passes a check.
 
-        A first pass with many holes is dear, and breeding will find a cheaper one. So the climb may stop soon after.
+        A first pass with many holes is dear, and breeding will find a cheaper one. So with `first_up_to`, the climb
+        stops soon after any pass, or at that count.
         """
         pool, (start, most) = self.pool, self.count_range(needs)
         start = min(max(start, least), most, self._largest) / RUNG
@@ -83,7 +92,7 @@ class Breeder:
                 found = yield from pool.cheapest(needs, dearest)
                 if found is not None and pool.costs[found] < low:
                     break
-                if found is not None and to_first_pass and _PAST_A_PASS * len(pool.candidates[found]) < low:
+                if first_up_to and low > (first_up_to if found is None else _PAST_A_PASS * len(pool.candidates[found])):
                     break
                 self._climbed.add(low)
                 self._undrawn += [seed for seeds in self._seeds for seed in seeds.between(low, high)]
@@ -91,7 +100,8 @@ class Breeder:
                 yield from pool.add((yield from self.placer.place(self._dodgers(needs, dearest), math.inf)))
         while True:
             found = yield from pool.cheapest(needs, dearest)
-            if not (yield from self._sow(dearest if found is None else float(pool.costs[found]))):
+            cost = min(dearest, first_up_to or math.inf) if found is None else float(pool.costs[found])
+            if not (yield from self._sow(cost)):
                 return found
 
     def _sow(self, cost: float) -> Steps[bool]:
