@@ -8,7 +8,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ..base.arrays import UP, Bools, Floats, Ints, at_height, centres, neighbours, pairs
+from ..base.arrays import UP, Bools, Floats, Ints, at_height, centres, components, neighbours, pairs
 from ..base.steps import TICK, Steps
 from .outline import fitted
 from .rays import Tracer
@@ -86,18 +86,22 @@ class Layers:
 
     def _doorways(self, free: Bools, lintels: Bools) -> Bools:
         """Return the gaps in walls that run along the last axis."""
-        runs = _run_labels(free)
-        widths = (np.bincount(runs.ravel(), free.ravel()) * (self.cell / self.scale))[runs]
-        doors = np.zeros_like(free)
+        metres = self.cell / self.scale
+        spans = _runs(np.flatnonzero(np.pad(free, ((0, 0), (0, 1)))))[1]
+        # Turned, so that cells follow each other through the wall, with a solid one at each end.
+        widths = np.zeros((free.shape[1], len(free) + 2))
+        widths.T[1:-1][free] = np.repeat(spans * metres, spans)
+        doors, width_of = np.zeros((2, widths.size), bool), widths.ravel()
+        cells = np.flatnonzero((width_of > 0) & (width_of <= DOOR_WIDTHS_UNDER_LINTEL[-1]))
         for widest in DOOR_WIDTHS + DOOR_WIDTHS_UNDER_LINTEL:
-            narrow = np.ascontiguousarray((free & (widths <= widest)).T)
-            bands = _run_labels(narrow)
-            depths = np.bincount(bands.ravel(), narrow.ravel()) * (self.cell / self.scale)
+            narrow = cells[width_of[cells] <= widest]
+            firsts, depths = _runs(narrow)
             # A neck opens onto wider space at both ends; a niche or a passage does not.
-            through = _flanked(bands, narrow, (free & (widths > widest)).T)
-            necks = (through & (depths <= THICKEST_WALL)[bands]).T
-            doors |= necks if widest in DOOR_WIDTHS else necks & lintels
-        return doors
+            through = (width_of[firsts - 1] > widest) & (width_of[firsts + depths] > widest)
+            necks = narrow[np.repeat(through & (depths * metres <= THICKEST_WALL), depths)]
+            doors[int(widest in DOOR_WIDTHS_UNDER_LINTEL), necks] = True
+        plain, wide = (each.reshape(widths.shape).T[1:-1] for each in doors)
+        return np.asarray(plain | (wide & lintels))
 
     def plans_without_windows(self, last_try: bool) -> list[Bools]:
         """Return plan masks that close wide unglazed openings in a room with no ceiling, the surest first.
@@ -115,31 +119,21 @@ class Layers:
     def flood(self, seed: Floats, within: Bools | None = None) -> Steps[Bools]:
         """Return the cells reached from a point (3,), optionally kept `within` a plan mask."""
         passable = self.free & ~self.doors & (True if within is None else within)
-        rising = np.cumsum(self.sealed[:-1] | ~passable | ~np.roll(passable, 1, axis=0), axis=0)
-        runs = [
-            _run_labels(passable),
-            _run_labels(passable.swapaxes(1, 2)).swapaxes(1, 2),
-            rising + (len(self.zs) + 1) * np.arange(passable[0].size).reshape(passable[0].shape),
-        ]
-        cells = np.flatnonzero(passable)
-        runs = [labels.ravel()[cells] for labels in runs]
+        runs = _run_labels(passable)
+        yield TICK
+        # Runs along X are joined where they lie side by side, or one above the other with no surface between.
+        beside = _run_starts(passable[:, :-1] & passable[:, 1:])
+        above = _run_starts(passable[:-1] & passable[1:] & ~self.sealed[1:-1])
+        firsts = np.concatenate([runs[:, :-1][beside], runs[:-1][above]])
+        seconds = np.concatenate([runs[:, 1:][beside], runs[1:][above]])
+        spaces = components(firsts, seconds, int(runs.max()) + 1)
+        yield TICK
         (row,), (column,) = self.cells_at(seed[None])
         nearest = np.argsort(np.abs(self.zs - seed[2]))
         ends = at_height(np.tile(seed[:2], (len(nearest), 1)), self.zs[nearest])
         visible = self.tracer.clear(np.tile(seed, (len(nearest), 1)), ends)
         starts = nearest[visible & passable[nearest, row, column]]
-        reached = np.isin(cells, np.ravel_multi_index((starts[:1], row, column), passable.shape))
-        count = 0
-        while reached.sum() != count:
-            count = int(reached.sum())
-            for labels in runs:
-                run_reached = np.zeros(labels.max(initial=0) + 1, bool)
-                run_reached[labels[reached]] = True
-                reached = run_reached[labels]
-            yield TICK
-        flooded = np.zeros_like(passable)
-        flooded.ravel()[cells[reached]] = True
-        return flooded
+        return np.asarray(passable & np.isin(spaces, spaces[runs[starts[:1], row, column]]).take(runs))
 
     def _with_inner_gaps(self, flooded: Bools) -> Bools:
         """Give back the necks that turned out to have the room on both sides, such as between a column and a wall."""
@@ -182,11 +176,22 @@ class Layers:
         return loops
 
 
-def _run_labels(mask: Bools) -> Ints:
-    """Number the runs of true cells along the last axis. A false cell shares the number of the run before it."""
+def _runs(indices: Ints) -> tuple[Ints, Ints]:
+    """Return the first (k,) and the length (k,) of each run of consecutive numbers among some that ascend."""
+    starts = np.flatnonzero(np.diff(indices, prepend=-2) > 1)
+    return indices[starts], np.diff(starts, append=len(indices))
+
+
+def _run_starts(mask: Bools) -> Bools:
+    """Return the first cell of each run of true ones along the last axis."""
     starts = mask.copy()
     starts[..., 1:] &= ~mask[..., :-1]
-    return np.asarray(np.cumsum(starts, dtype="i4").reshape(mask.shape))
+    return starts
+
+
+def _run_labels(mask: Bools) -> Ints:
+    """Number the runs of true cells along the last axis. A false cell shares the number of the run before it."""
+    return np.asarray(np.cumsum(_run_starts(mask), dtype="i4").reshape(mask.shape))
 
 
 def _flanked(runs: Ints, mask: Bools, other: Bools) -> Bools:

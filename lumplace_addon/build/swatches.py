@@ -14,6 +14,7 @@ from bpy.types import Material, Mesh
 
 from ...engine.base.arrays import Floats
 from ...engine.report import palette
+from ...engine.report.bitmap import png
 from ..read.evaluated import array_of
 from ..state import tags
 from .blocks import add_node, fresh_nodes, shared
@@ -60,8 +61,9 @@ def _opaque(colours: Floats) -> Floats:
 
 def _picture() -> Any:
     image: Any = bpy.data.images.new("LumPlace Colours", len(_swatches()), 1)
-    image.pixels.foreach_set(_opaque(_swatches()))
-    image.pack()
+    data = png(_swatches()[None])  # Blender's own writer takes 30 ms to start
+    image.pack(data=data, data_len=len(data))
+    image.source = "FILE"
     return image
 
 
