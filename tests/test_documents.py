@@ -13,7 +13,7 @@ import pytest
 from helpers import diffuse, small_room, use
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from modelling import box, paint
+from modelling import box, gabled, glaze, paint
 
 from lumplace import api
 from lumplace.engine.base import limits
@@ -236,3 +236,11 @@ def test_several_task_areas_get_a_row_each_that_shows_what_it_misses(scene, tmp_
     far = next(each for each in result.assessment.criteria if each.key == "task:1")
     assert f"{far.value:.0f} lx &lt; 500" in rows["Far"] and ">fail<" in rows["Far"].split("</tr>")[0]
     assert "≥ 200" in rows["Near"] and ">pass<" in rows["Near"].split("</tr>")[0] and "Far surround" not in rows
+
+
+def test_plans_show_a_gables_window_and_none_along_low_eaves(scene):
+    attic = gabled(8, 6, 0.7, 3.6, paint(0.2), paint(0.7), paint(0.5))
+    glaze(attic, 5, [(2.4, 3.6)], 0.9, 2.0)
+    features = api.evaluate(api.add_room(scene, attic), [api.Placement(4, 3, 3)]).site.features
+    assert not len(features.doors)
+    assert np.sort(features.windows, axis=1) == pytest.approx(np.array([[[0, 2.4], [0, 3.6]]]), abs=0.05)

@@ -60,13 +60,18 @@ def wall_face(interior: Interior, path: Path, height: float) -> Steps[WallFace]:
 
 
 def _probe(interior: Interior, points: Floats, inward: Floats, before: float) -> Steps[tuple[Floats, Floats]]:
-    """Return how far past points (n, 3) the first surface lies, and whether it is a door or a window, as a `Role`."""
+    """Return how far past points (n, 3) the first surface lies, and whether it is a door or a window, as a `Role`.
+
+    Through a hole that is infinity, and above the eaves of a low wall minus infinity.
+    """
     tracer, surfaces = interior.tracer, interior.tracer.surfaces
     hits = yield from tracer.trace_all(
         points + before * inward, -inward, np.full(len(points), before + _BEHIND), layers=1
     )
     depths, roles = np.full(len(points), np.inf), np.zeros(len(points), int)
     depths[hits.rays] = hits.runs - before
+    missed = np.flatnonzero(np.isinf(depths))
+    depths[missed[np.isinf(tracer.distance((points + before * inward)[missed], UP))]] = -np.inf
     count = len(surfaces.materials)
     keys = surfaces.name_index[hits.triangles].astype(int) * count + surfaces.material_index[hits.triangles]
     kinds, which = np.unique(keys, return_inverse=True)
