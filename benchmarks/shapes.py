@@ -1,10 +1,10 @@
 """Rooms of the shapes that patterns must suit, for the contact sheets and the tests. Each function models one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from modelling import box, mesh, paint, rectangle, shell
+from modelling import box, gabled, mesh, paint, rectangle, shell
 
 HEIGHT = 2.8
 Plan = list[tuple[float, float]]
@@ -86,9 +86,23 @@ def booth() -> Any:
     return shell(rectangle(0, 0, 9, 6.5), HEIGHT)
 
 
-def _plain(plan: Plan) -> Callable[[], Any]:
-    return lambda: shell(plan, HEIGHT)
+def framed_hall() -> Any:
+    """A high hall with two rows of columns, and a deep beam on each pair."""
+    for x in (7.2, 14.4, 21.6, 28.8):
+        box("Beam", (x - 0.2, 0, 6.2), (x + 0.2, 24, 7), paint(0.6))
+        for y in (8, 16):
+            box("Column", (x - 0.2, y - 0.2, 0), (x + 0.2, y + 0.2, 6.2), paint(0.5))
+    return shell(rectangle(0, 0, 36, 24), 7)
+
+
+def _plain(plan: Sequence[Sequence[float]], height: float = HEIGHT, scale: float = 1.0) -> Callable[[], Any]:
+    return lambda: shell([(x * scale, y * scale) for x, y in plan], height)
 
 
 SHAPES: dict[str, Callable[[], Any]] = {name: _plain(plan) for name, plan in PLANS.items()}
 SHAPES |= {"corridor ring": round_a_core, "columns": columns, "beams": beams, "racks": racks, "booth": booth}
+
+_HALL_SIZES = ((15, 12, 6), (27, 15, 7), (45, 27, 7), (60, 20, 8), (50, 35, 3.6), (36, 24, 4.2))
+HALLS = {f"{x} × {y} × {z} m": _plain(rectangle(0, 0, x, y), z) for x, y, z in _HALL_SIZES}
+HALLS |= {f"high {name}": _plain(PLANS[name], 6.5, 3) for name in ("L", "U", "T", "round", "trapezoid", "boomerang")}
+HALLS |= {"framed": framed_hall, "gabled": lambda: gabled(40, 22, 5.5, 8.5, paint(0.2), paint(0.7), paint(0.5))}

@@ -21,7 +21,7 @@ from reference import DATA, ROOT, add_on, table
 sys.path.append(str(ROOT / "blend_examples"))
 
 from modelling import empty_scene
-from shapes import SHAPES
+from shapes import HALLS, SHAPES
 
 from lumplace.engine.base.steps import drain
 from lumplace.engine.design.result import Result
@@ -31,7 +31,7 @@ from lumplace.engine.search.patterns.schemes import corridor_legs
 from lumplace.lumplace_addon import api
 from lumplace.lumplace_addon.jobs import pipeline, rooms, studies
 
-SETS = ("examples", "shapes", "reference", "building")
+SETS = ("examples", "shapes", "halls", "reference", "building")
 REFERENCE = ("paper_room", "l_office", "attic", "no_ceiling", "roof_lit", "side_lit", "open_plan")
 COLUMNS, ROWS = 7, 5
 
@@ -47,8 +47,8 @@ def rooms_of(name: str) -> Iterator[tuple[str, Any]]:
     if name == "examples":
         for path in sorted((ROOT / "blend_examples").glob("*.blend")):
             yield path.stem, opened(path).lumplace.rooms[0]
-    elif name == "shapes":
-        for title, model in SHAPES.items():
+    elif name in ("shapes", "halls"):
+        for title, model in (SHAPES if name == "shapes" else HALLS).items():
             yield title, api.add_room(empty_scene(), model())
     elif name == "reference":
         for title in REFERENCE:

@@ -5,19 +5,21 @@ import numpy as np
 import pytest
 from helpers import ours, plain_targets, small_room
 from modelling import box, mesh, paint, rectangle
-from shapes import PLANS, SHAPES, racks
+from shapes import HALLS, PLANS, SHAPES, racks
 
 from lumplace import api
 from lumplace.engine.base.arrays import norm, turn
+from lumplace.engine.base.steps import drain
 from lumplace.engine.geometry.layout import centres_of
 from lumplace.engine.geometry.outline import distance_to, outline_of
 from lumplace.engine.report.schedule import footprints
+from lumplace.lumplace_addon.jobs import pipeline
 
 pytestmark = pytest.mark.once
 
 
 def shaped(scene, name, luminaire, lux=500, u0=0.6):
-    room = plain_targets(api.add_room(scene, SHAPES[name]()), lux, u0)
+    room = plain_targets(api.add_room(scene, (SHAPES | HALLS)[name]()), lux, u0)
     room.calculation.quality = "draft"
     api.set_luminaire(room, f"generic:{luminaire}")
     return room
@@ -64,6 +66,35 @@ def test_no_plain_array_with_fewer_luminaires_passes(scene, size, lux):
             xs, ys = ((np.arange(n) + edge) * side / (n - 1 + 2 * edge) for n, side in zip((nx, ny), size, strict=True))
             layout = [api.Placement(x, y, 2.8) for x in xs for y in ys]
             assert not api.evaluate(room, layout).assessment.meets
+
+
+@pytest.mark.parametrize("luminaire", ["panel", "pendant"])
+def test_a_high_hall_lights_its_corners_with_lines_that_close_up_at_the_walls(scene, luminaire):
+    room = shaped(scene, "45 × 27 × 7 m", luminaire)
+    result = drain(pipeline.optimize_room(scene, room, with_alternatives=False)).result
+    assert result.assessment.meets and result.assessment.em < 560
+    assert result.option.departures == ("closer at the walls",)
+    xy = plan_of(result)
+    xs, ys = lines_of(xy[:, 0]), lines_of(xy[:, 1])
+    assert len(xs) * len(ys) == len(xy)
+    for lines, side in ((xs, 45), (ys, 27)):
+        assert lines == pytest.approx(side - lines[::-1], abs=2.1e-3)
+        gaps = np.diff(lines).round(2)[: len(lines) // 2]
+        assert len(set(gaps)) <= 2 and (np.diff(gaps) >= 0).all() and gaps[0] >= 0.9
+    assert 0.45 < np.diff(xs).max() / np.diff(ys).max() < 2.2
+
+
+def test_a_new_count_makes_a_high_halls_lines_even(scene):
+    room = shaped(scene, "27 × 15 × 7 m", "pendant")
+    assert not api.optimize(room).option.is_regular
+    room.pattern.count += 1
+    assert_even_and_centred(plan_of(api.result(room)), (27, 15))
+
+
+@pytest.mark.parametrize(("name", "luminaire"), [("high L", "pendant"), ("high T", "louvre")])
+def test_a_high_hall_with_wings_gets_a_pattern(scene, name, luminaire):
+    result = drain(pipeline.optimize_room(scene, shaped(scene, name, luminaire), with_alternatives=False)).result
+    assert result.assessment.meets and result.option.pattern and result.assessment.em < 575
 
 
 def test_mounting_suits_the_product_and_can_be_chosen(scene):

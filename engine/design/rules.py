@@ -16,6 +16,7 @@ CLOSEST_FREE, BODY_GAP = 0.3, 0.05  # m between free luminaires' centres, and be
 _TOUCHING = 2e-3  # m by which bodies on neighbouring tiles may seem to overlap
 _LEAST_PITCH = 0.05  # m, for a body of no stated size
 _WHOLE_TILES = 2e-3  # m
+_HIGH = 3.0  # m over the working plane, past which light spreads further than a usual pitch
 
 
 def rules_for(task: SearchTask, is_plain: bool) -> Rules:
@@ -28,7 +29,7 @@ def rules_for(task: SearchTask, is_plain: bool) -> Rules:
         fixed = arrangement.choices.along if is_along else arrangement.choices.across
         axis = _axis(task, index, side, is_plain)
         axes.append(with_choices(axis, fixed, side, is_along and arrangement.kind == "rows"))
-    return Rules((axes[0], axes[1]), (extent[0], extent[1]), bool(task.brief.targets.tasks))
+    return Rules((axes[0], axes[1]), (extent[0], extent[1]), bool(task.brief.targets.tasks), task.throw > _HIGH)
 
 
 def with_choices(axis: Axis, fixed: Fixed, side: float, is_continuous: bool) -> Axis:

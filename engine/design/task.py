@@ -77,6 +77,11 @@ class SearchTask(Judge):
         return self.setting_out is not None and not self.setting_out.on_tiles
 
     @cached_property
+    def throw(self) -> float:
+        """The usual metres from the working plane up to the positions."""
+        return float(np.median(self.response.positions[:, 2]) - np.median(self.study.plane.points[:, 2]))
+
+    @cached_property
     def lattice(self) -> Lattice:
         """The response's positions, along the rows."""
         return Lattice(self.along_rows(self.response.positions))

@@ -172,8 +172,7 @@ class PatternSearch:
         """Return the fewest luminaires that are worth trying for some needs, and the most."""
         task, luminaire = self.task, self.task.brief.luminaire
         needed = self.estimator.counts_needed(needs)
-        throw = float(np.median(task.response.positions[:, 2]) - np.median(task.study.plane.points[:, 2]))
-        area_each = max((_CLOSEST_POOLS * pool_radius(luminaire, throw)) ** 2, luminaire.body.area / _MOST_COVER)
+        area_each = max((_CLOSEST_POOLS * pool_radius(luminaire, task.throw)) ** 2, luminaire.body.area / _MOST_COVER)
         for_tasks = [
             count for key, count in zip(self.estimator.keys, needed, strict=True) if key[:4] in ("lux", "task")
         ]

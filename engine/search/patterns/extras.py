@@ -15,6 +15,7 @@ from .pool import Pool
 _LOCAL_COSTS = (4.0, 1.5, 8.0, 3.0, 1.0)
 _GENERAL_COST = 8.0  # of a shortfall that they cannot
 _ROUNDS = 4
+_WHEN_HIGH = 2  # times the rounds and the reach in a high room, where each extra adds little and lights far
 _ALWAYS_ALLOWED, _MOST_SHARE = 4, 0.2  # extras, and their share of a layout: with more, it is no pattern
 _LEAST_SAVING = 3  # luminaires: a pattern any nearer the best cannot pay for an extra one
 _REVIEWED = 30  # candidates whose estimates are brought up to date before one is chosen
@@ -31,7 +32,7 @@ def top_up(placer: Placer, pool: Pool, needs: Floats) -> Steps[None]:
         best = yield from pool.cheapest(needs)
         cost = math.inf if best is None else float(pool.costs[best])
         index = yield from _most_promising(pool, needs, cost, local_cost, tried)
-        for _ in range(_ROUNDS):
+        for _ in range(_ROUNDS * _boost(placer)):
             if index is None or pool.costs[index] >= cost:
                 break
             candidate = pool.candidates[index]
@@ -43,6 +44,10 @@ def top_up(placer: Placer, pool: Pool, needs: Floats) -> Steps[None]:
             index = len(pool.candidates) - 1 if placed else None
             if index is not None:
                 yield from pool.check(index)
+
+
+def _boost(placer: Placer) -> int:
+    return _WHEN_HIGH if placer.rules.is_high else 1
 
 
 def _most_promising(
@@ -63,11 +68,11 @@ def _most_promising(
 
 def _spots(placer: Placer, candidate: Candidate, dark: Floats) -> Steps[list[tuple[float, float]]]:
     """Return a place for one more luminaire near each of some dark points (k, 3), in line where it can be."""
-    ceiling, spots = placer.ceiling, []
+    ceiling, spots, reach = placer.ceiling, [], _REACH * _boost(placer)
     taken = np.vstack([candidate.positions[:, :2], ceiling.locked])
     apart = float(np.clip(_APART * np.median(candidate.drawing.pitch), *_GAPS))
     for point in dark:
-        xy = pairs(*(_places_near(point[axis], taken[:, axis], placer.rules.axes[axis]) for axis in (0, 1)))
+        xy = pairs(*(_places_near(point[axis], taken[:, axis], placer.rules.axes[axis], reach) for axis in (0, 1)))
         xy = xy[norm(xy[:, None] - taken).min(axis=1) >= apart]
         turns = candidate.turns[norm(xy[:, None] - candidate.positions[:, :2]).argmin(axis=1)]
         positions, gaps = yield from ceiling.mount(xy, turns)
@@ -80,9 +85,9 @@ def _spots(placer: Placer, candidate: Candidate, dark: Floats) -> Steps[list[tup
     return spots
 
 
-def _places_near(place: float, taken: Floats, axis: Axis) -> Floats:
+def _places_near(place: float, taken: Floats, axis: Axis, reach: float) -> Floats:
     """Return coordinates within reach of one: on the tiles that the taken ones keep to, or else in steps from them."""
     step = axis.module or _STEP
     nearest = taken[np.abs(taken - place).argmin()]
     first = nearest + step * round((place - nearest) / step)
-    return np.asarray(first + step * np.arange(-int(_REACH / step), int(_REACH / step) + 1))
+    return np.asarray(first + step * np.arange(-int(reach / step), int(reach / step) + 1))

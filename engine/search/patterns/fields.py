@@ -141,7 +141,8 @@ class Fields:
             looks += share * (own_looks + (columns.looks + rows.looks) / 2)
             faults += max(share**0.5, _LEAST_WEIGHT) * (own_faults + columns.faults + rows.faults + array[1])
             parts.append(array[0])
-            pitches.append(np.full(len(array[0]), least_pitch(columns, rows)))
+            pitch = least_pitch(columns, rows)  # and close ends must not count as crowding
+            pitches.append(np.full(len(array[0]), axes[0].end_gap(pitch) if axes[0].close_ends else pitch))
             words.append(_in_words(columns, rows, self.rules))
             departures += [lines.departure for lines in (columns, rows) if lines.departure]
         xy = np.concatenate(parts)

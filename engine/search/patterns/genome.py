@@ -24,12 +24,14 @@ def is_linear(sides: tuple[float, float]) -> bool:
 class Rules:
     """What every pattern must keep to. `body` is the luminaire's extent along X and Y, in metres.
 
-    In a room that `has_tasks`, extra luminaires are to be expected.
+    In a room that `has_tasks`, extra luminaires are to be expected. In one that `is_high`, an even array leaves the
+    corners dark however close its pitch.
     """
 
     axes: tuple[Axis, Axis]
     body: tuple[float, float]
     has_tasks: bool = False
+    is_high: bool = False
 
     @property
     def is_linear(self) -> bool:

@@ -27,6 +27,9 @@ _CENTRED = 0.02  # m between the two margins
 _OFF_CENTRE, _OFF_CENTRE_ON_GRID, _OFF_CENTRE_SLOPE = 0.6, 0.15, 1.5  # by choice; forced by tiles; and by the pitch
 _ODD_GAP, _ODD_GAP_BY_CHOICE = 0.6, 1.4  # a gap that differs by a tile; where the tiles could have been moved
 _ALTERNATING, _LEAST_ALTERNATING = 0.9, 5  # gaps that are a tile wider by turns; and the lines that show a rhythm
+_CLOSER = "closer at the walls"
+_END_GAP, _WIDEST_END_GAP = 0.5, 0.75  # of the pitch: a wider one would read as a mistake
+_END_CLEARANCE = 1.5  # times the closest that bodies may be, so that they do not read as one
 _FEW_LINES = 12  # up to which a free pitch is in whole centimetres; more would add that up to a visible margin
 _EVERY_COUNT = 30  # counts beyond this are seeded in steps of about 3%
 LINES_KEPT = 4096  # sets of lines, about as many as one search of a room with several wings draws
@@ -38,7 +41,7 @@ class Axis:
 
     Tiles have a position at `origin`, or anywhere if that is None, and none outside `reach`. Where whole tiles
     seldom suit the walls, gaps `may_differ` by one. Modules that are end to end have a `fixed` pitch, and make
-    the axis `continuous`.
+    the axis `continuous`. `close_ends` gaps at each wall are about half the pitch, where there are lines enough.
     """
 
     clearance: float
@@ -49,6 +52,7 @@ class Axis:
     may_differ: bool = False
     fixed: Fixed = ANY_LINES
     continuous: bool = False
+    close_ends: int = 0
 
     @cached_property
     def elsewhere(self) -> "Axis":
@@ -67,6 +71,11 @@ class Axis:
         if self.fixed.pitch or not self.module:
             return self.fixed.pitch or pitch
         return self.module * max(round(pitch / self.module), math.ceil(self.closest / self.module - 1e-3), 1)
+
+    def end_gap(self, pitch: float) -> float:
+        """Return the metres between lines at a close end."""
+        gap = max(_END_GAP * pitch, _END_CLEARANCE * self.closest)
+        return self.module * math.ceil(gap / self.module - 1e-3) if self.module else round(gap, 2)
 
 
 @dataclass(frozen=True)
@@ -111,6 +120,7 @@ class _Gaps(NamedTuple):
     pitch: float
     rhythm: int = 0
     middle: int = 0
+    close_ends: int = 0
 
 
 def lines_between(low: float, high: float, spacing: Spacing, axis: Axis, is_walled: bool = True) -> Lines | None:
@@ -124,6 +134,9 @@ def lines_between(low: float, high: float, spacing: Spacing, axis: Axis, is_wall
 
 
 def _gaps(length: float, spacing: Spacing, axis: Axis) -> _Gaps:
+    wide, pitch = _wide_gaps(length, spacing, axis, walls=2) if axis.close_ends else (0, 0.0)
+    if wide:
+        return _Gaps(wide + 2 * axis.close_ends + 1, pitch, close_ends=axis.close_ends)
     fixed, pitch = axis.fixed, axis.pitch_near(spacing.pitch)
     may_differ = axis.may_differ and not fixed.pitch
     rhythm = spacing.rhythm * may_differ
@@ -138,6 +151,20 @@ def _gaps(length: float, spacing: Spacing, axis: Axis) -> _Gaps:
     if rhythm and count >= _LEAST_ALTERNATING:
         return _Gaps(count, pitch, rhythm=rhythm)
     return _Gaps(count, pitch, middle=spacing.middle * (may_differ and count > 3))
+
+
+def _wide_gaps(length: float, spacing: Spacing, axis: Axis, walls: int) -> tuple[int, float]:
+    """Return how many whole pitches lie beside the close ends at one or two walls, and that pitch.
+
+    There are none if the pitch is close already, or if the narrow gaps would outnumber the others.
+    """
+    pitch = axis.pitch_near(spacing.pitch)
+    end_share = axis.end_gap(pitch) / pitch
+    besides = walls * (spacing.share + axis.close_ends * end_share)  # pitches
+    wide = round(length / pitch - besides)
+    if end_share > _WIDEST_END_GAP or wide < walls * axis.close_ends:
+        return 0, pitch
+    return wide, pitch if axis.module else _rounded(length / (wide + besides), wide)
 
 
 @lru_cache(maxsize=LINES_KEPT)
@@ -168,6 +195,9 @@ def _centred(low: float, high: float, gaps: _Gaps, shift: float, axis: Axis, is_
 def _widths(gaps: _Gaps, axis: Axis) -> tuple[list[float], float, tuple[float, str]]:
     """Return the metres from each line to the next, their usual pitch, and the fault and name of any unevenness."""
     count, pitch = gaps.lines - 1, gaps.pitch
+    if ends := [axis.end_gap(pitch)] * gaps.close_ends:
+        widths = [*ends, *[pitch] * (count - 2 * len(ends)), *ends]
+        return widths, pitch, (0.0, _CLOSER)
     if not (gaps.rhythm or gaps.middle):
         return [pitch] * count, pitch, (0.0, "")
     from_the_end = [min(index, count - 1 - index) for index in range(count)]
@@ -183,12 +213,25 @@ def lines_from(anchor: float, wall: float, spacing: Spacing, axis: Axis) -> Line
     """Return lines that go on from another line, a full pitch after it, towards a wall. There may be none."""
     length = abs(wall - anchor)
     pitch = max(axis.pitch_near(spacing.pitch), axis.closest)
+    if axis.close_ends and (lines := _closer_at_the_wall(anchor, wall, spacing, axis)):
+        return lines
     count = axis.fixed.count or max(0, round(length / pitch - spacing.share))
     if count and not (axis.module or axis.fixed.pitch):
         pitch = max(_rounded(length / (count + spacing.share), count), axis.closest)
     count = max(0, min(count, math.floor((length - axis.clearance + 1e-3) / pitch)))
     places = np.sort(anchor + math.copysign(pitch, wall - anchor) * np.arange(1, count + 1))
     return _judged(places, pitch, axis, (length - count * pitch,) * bool(count))
+
+
+def _closer_at_the_wall(anchor: float, wall: float, spacing: Spacing, axis: Axis) -> Lines | None:
+    """`lines_from` with a close end, if there is room for one."""
+    length = abs(wall - anchor)
+    wide, pitch = _wide_gaps(length, spacing, axis, walls=1)
+    steps = np.cumsum([pitch] * wide + [axis.end_gap(pitch)] * axis.close_ends)
+    if not wide or length - steps[-1] < axis.clearance:
+        return None
+    lines = _judged(np.sort(anchor + math.copysign(1, wall - anchor) * steps), pitch, axis, (length - steps[-1],))
+    return replace(lines, departure=_CLOSER)
 
 
 @lru_cache(maxsize=LINES_KEPT, typed=True)

@@ -1,6 +1,7 @@
 """Which schemes a designer would consider for a floor."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,6 +30,9 @@ _ARRAY_IN_A_CORRIDOR = 2.0  # where rows can follow the bends
 _ARRAY_IN_A_CIRCLE = 0.8
 _ARRAY_ACROSS_WINGS = 0.6  # one array over the whole bounds, which suits no wing's own walls
 _BAYS = 0.1
+# By the gaps at each wall that narrow, to light a high room's corners. It is the same for one axis as for both, or
+# stripes would be preferred.
+_CLOSE_ENDS = {1: 1.9, 2: 2.5, 4: 3.2}
 
 
 def corridor_legs(outline: Outline) -> list[Leg]:
@@ -93,7 +97,15 @@ def schemes_for(
         has_corridor = ((sizes[:, 0] < _WIDEST_CORRIDOR) & (sizes[:, 1] > 2 * sizes[:, 0] + _WIDEST_CORRIDOR)).any()
         faults = _ARRAY_ACROSS_WINGS + max(array_faults, _ARRAY_IN_A_CORRIDOR * has_corridor)
         schemes.append(Fields(outline, outline.box[None], rules, faults, clips_all=True))
+    if rules.is_high and not (rules.is_fixed or legs):
+        for count, faults in _CLOSE_ENDS.items():
+            schemes.append(Fields(outline, known[0], _with_close_ends(rules, count), faults + array_faults))
     return schemes
+
+
+def _with_close_ends(rules: Rules, count: int) -> Rules:
+    first, second = (replace(axis, close_ends=count, may_differ=False) for axis in rules.axes)
+    return replace(rules, axes=(first, second))
 
 
 def _legs(outline: Outline, widest: float, length: float) -> list[Leg]:
