@@ -8,12 +8,13 @@ import pytest
 from helpers import diffuse, luminaire_from, lux_at, plain_targets, small_room, use
 from modelling import box, paint, rectangle, shell
 from reference import open_room
-from shapes import SHAPES
+from shapes import PLANS, SHAPES
 
 from lumplace import api
 from lumplace.engine.base.arrays import centres, norm, pairs
 from lumplace.engine.design.scattered import is_heap
 from lumplace.engine.geometry.layout import centres_of
+from lumplace.engine.geometry.outline import distance_to, outline_of
 
 pytestmark = pytest.mark.once
 SPOT = luminaire_from(lambda c, gamma: 5000 * np.maximum(np.cos(gamma), 0) ** 14, 0.1, name="Spot")
@@ -45,6 +46,25 @@ def test_other_grids_agree_with_the_verdict(scene, size, luminaire):
         lux = 0.8 * lux_at(room, luminaire, centres_of(result.layout), points, rays=256)
         assert cut is not centres or lux.mean() == pytest.approx(result.assessment.em, rel=0.01)
         assert lux.min() / result.assessment.em > result.assessment.u0 - (0.02 if cut is centres else 0.035)
+
+
+@pytest.mark.parametrize(
+    ("name", "scale", "height"), [("T", 0.82, 2.8), ("T", 2.05, 7.2), ("Z", 1.45, 6.5), ("L", 1.3, 7.7), ("U", 1.5, 7)]
+)
+def test_em_is_the_mean_of_the_true_area_in_a_room_with_wings(scene, name, scale, height):
+    plan, panel = (np.array(PLANS[name]) * scale * 5).round() / 5, diffuse(3600, 0.6)
+    room, outline = api.add_room(scene, shell(plan.tolist(), height)), outline_of([plan])
+    room.calculation.use_border, room.calculation.border = True, 0.4
+    use(room, panel)
+
+    def places(spacing):
+        xy = pairs(*(centres(0, side, round(side / spacing)) for side in outline.size))
+        return xy[outline.contains(xy) & (distance_to(outline.segments, xy) > 0.4)]
+
+    result = api.evaluate(room, [api.Placement(x, y, height) for x, y in places(2.2)])
+    points = np.pad(places(0.2), ((0, 0), (0, 1)), constant_values=room.calculation.plane_height)
+    lux = 0.8 * lux_at(room, panel, centres_of(result.layout), points, rays=64)
+    assert result.assessment.em == pytest.approx(lux.mean(), rel=0.005)
 
 
 def test_the_standards_grid_is_reported_and_can_be_the_judge(scene):

@@ -40,7 +40,8 @@ def revise(
     receivers = yield from study.receivers(targets, min((each for each in spacings if each), default=None))
     # The hand layout that is being edited is replaced; those that the user has switched away from are kept.
     options = [option for option in result.options if option.search or option is not result.option]
-    if (survey_key(targets), receivers.spacing) != (result.survey, site.spacing):
+    points = len((receivers.plane or study.plane).points)  # another version may have laid them otherwise
+    if (survey_key(targets), receivers.spacing, points) != (result.survey, site.spacing, len(site.points)):
         site = yield from describe(study, receivers)
         for index, old in enumerate(options):
             new = yield from measure(study, receivers, old.label, old.layout, luminaires)

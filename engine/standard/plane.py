@@ -25,6 +25,10 @@ _SPACINGS = (1.4, 1.0, 0.7, 0.5, 0.35, 0.25, 0.18, 0.125, 0.09, 0.06)
 _POINTS_A_RADIUS = 5  # across the radius of a luminaire's pool of light, which leaves under 1% of error in Em
 _LEAST_THROW = 0.5  # m from luminaire to plane, for one that hangs lower or below it
 _LEAST_ACROSS = 6  # points across the room's width
+# Cells that straddle the edge along a wing's inner wall take in too much or too little of its dim strip. So a few more
+# are tried each way, until that is under a share of the floor which moves Em by about 0.1%.
+_MORE_CELLS, _MISFIT = 6, 0.005
+_SQUARE = 0.9999  # the cosine between a wall's normal and an axis that it is square to
 _BISECTIONS = 5  # finds the area's edge to a few hundredths of the spacing
 # The edge's points lie so many metres inside it, or spacings if less: between a recheck's outer points and the edge.
 _INSET, _INSET_SHARE = 0.035, 0.25
@@ -103,7 +107,7 @@ def standard_plane(interior: Interior, spec: PlaneSpec, excluded: tuple[Excluded
     spacing = min(allowed, spec.spacing or allowed)
     count = np.ceil(size / spacing).prod()
     limits.require_at_most(count, limits.POINTS, "calculation points", interior.size_warning or "Widen the spacing")
-    grid = yield from _grid(area, spacing)
+    grid = yield from _grid(area, np.ceil(size / spacing - 1e-6).astype(int))
     description = f"{grid.in_words} (EN 12464-1 allows {allowed:.2f} m), {grid.place}"
     return Plane(grid.points, area.border, description, hatching=grid.hatching())
 
@@ -116,7 +120,10 @@ def fine_plane(
     size = interior.outline.size - 2 * area.border
     spacing = min(spacing, largest_spacing(size), max(width - 2 * area.border, _SPACINGS[-1]) / _LEAST_ACROSS)
     closest = 1.01 * float(np.sqrt(interior.outline.area / limits.POINTS))
-    grid = yield from _grid(area, max(spacing, closest))
+    counts = np.ceil(size / max(spacing, closest) - 1e-6).astype(int)
+    if (counts + _MORE_CELLS).prod() * interior.outline.area < limits.POINTS * size.prod():
+        counts = np.array([_fitted_count(area, axis, least) for axis, least in enumerate(counts.tolist())])
+    grid = yield from _grid(area, counts)
     coarse = "The room is too large for points as close as this beam needs, so U0 may be overstated. Check a part."
     edge = np.vstack([(yield from grid.edge()), (yield from grid.slivers())])
     sources, weights = yield from grid.interpolation()
@@ -136,10 +143,22 @@ def _assessed_area(
     return AssessedArea(interior, spec.height, border, border, excluded), width
 
 
-def _grid(area: AssessedArea, spacing: float) -> Steps["_Grid"]:
-    """Return the cells that an area holds. Where furniture and its borders would leave none, it gets no border."""
+def _fitted_count(area: AssessedArea, axis: int, least: int) -> int:
+    """Return a number of cells along an axis whose sides come near the area's edge along the inner walls too."""
+    outline = area.interior.outline
+    inward = inward_normals(outline.walls)[:, axis]
+    walls, inward = outline.walls[np.abs(inward) > _SQUARE], inward[np.abs(inward) > _SQUARE]
+    low, high = outline.box[:, axis] + [area.border, -area.border]
+    counts = np.arange(least, least + _MORE_CELLS + 1)
+    sizes = (high - low) / counts[:, None]
+    edges = (walls[:, 0, axis] + inward * area.border - low) / sizes  # in cells (counts, walls)
+    lost = ((edges.round() - edges) * sizes * inward * norm(walls[:, 1] - walls[:, 0])).sum(axis=1)
+    return int(counts[np.maximum(np.abs(lost) / outline.area, _MISFIT).argmin()])
+
+
+def _grid(area: AssessedArea, counts: Ints) -> Steps["_Grid"]:
+    """Return those of `counts` (2,) cells that an area holds. If furniture would leave none, that gets no border."""
     low, high = area.interior.outline.box + np.array([[area.border], [-area.border]])
-    counts = np.ceil((high - low) / spacing - 1e-6).astype(int)
     xy = cell_centres(low, high, counts)
     for each in (area, replace(area, clear=0.0)):
         kept = yield from each.holds(xy)
