@@ -35,6 +35,7 @@ _MEAN_SHORTFALL = 2.5  # times that for the other criteria, which no change of m
 _ALIKE = 2  # parents at most with one scheme and count
 _DODGERS = 6  # candidates a rung or a generation whose lines are moved off obstacles
 _NEARLY = 20  # with no pass in sight, a shortfall outweighs the cost so many times
+_HALL_FAULTS = 4  # that a high room's first pass may have at the most luminaires, as even arrays seldom do there
 _GAIN = 0.998  # a score must fall to this share for a generation to count as a gain
 
 
@@ -116,9 +117,10 @@ class Breeder:
         """Breed until some generations have brought nothing cheaper, and nothing nearer to passing."""
         pool, stalled, record, costs = self.pool, 0, math.inf, list[float]()
         most = self.count_range(needs)[1]
+        dearest = most + near_count(most) * (_HALL_FAULTS if self.placer.rules.is_high else 1)
         for generation in range(math.ceil(_MOST_GENERATIONS * self.effort)):
             best = yield from pool.cheapest(needs)
-            cost = most + near_count(most) if best is None else float(pool.costs[best])
+            cost = dearest if best is None else float(pool.costs[best])
             parents, fitness = yield from self._parents(needs, cost, best is not None)
             if not parents:
                 break
