@@ -160,3 +160,34 @@ def test_luminance_is_reported_against_the_limit_for_screens_and_the_unchecked_i
     assert all(words in text for words in ("suits bright ones only", "Not checked: shielding angles", "CIE 117"))
     room.targets.use_screen_luminance, room.targets.screen_luminance = True, 1500
     assert criterion(api.result(room), "screen_luminance").meets is False
+
+
+def leaning_downlights(scene, tilt):
+    room = small_room(scene, 8, 6)
+    room.targets.use_ugr = room.targets.use_screen_luminance = True
+    api.set_luminaire(room, "generic:downlight")
+    return api.evaluate(room, [api.Placement(x, y, 2.7, tilt=tilt) for x in (1, 3, 5, 7) for y in (1, 3, 5)])
+
+
+def test_glare_rises_steadily_as_luminaires_lean(scene):
+    results = [leaning_downlights(scene, tilt) for tilt in (0, 3, 6, 9.9, 10.2)]
+    level, *leaning, at_observers = (criterion(result, "ugr") for result in results)
+    values = [each.value for each in (level, *leaning)]
+    assert level.meets and values == sorted(values) and not leaning[-1].meets
+    assert at_observers.label == "UGR (at observers)" and not at_observers.meets
+    assert "leaning 6.0°" in results[2].option.glare[0].basis
+
+
+@pytest.mark.parametrize("lean", [(8, 0), (0, -8), (20, 0)])
+def test_screens_mirror_a_leaning_luminaire_from_nearer_its_axis(lean):
+    narrow = luminaire_from(lambda c, gamma: 1000 * np.maximum(np.cos(gamma), 0) ** 4, 0.5)
+    nearest = np.radians(65 - np.hypot(*lean))
+    assert screen_luminance(narrow, lean) == pytest.approx(4000 * np.cos(nearest) ** 3, rel=0.005)
+
+
+@pytest.mark.parametrize("tilt", [9, 25])
+def test_the_limit_for_screens_is_held_to_luminaires_as_they_are_aimed(scene, tilt):
+    result = leaning_downlights(scene, tilt)
+    screens = criterion(result, "screen_luminance")
+    assert screens.value == screen_luminance(result.used[0], (tilt, 0)) > 4 * screen_luminance(result.used[0])
+    assert not result.assessment.unchecked

@@ -1,6 +1,7 @@
 """Each layer's glare: by the tabular method where that applies, and otherwise at observers."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -58,7 +59,7 @@ def table_ugr(study: Study, layout: Layout, luminaire: Luminaire) -> tuple[float
     """Return one product's tabular UGR, seen from the worst wall of a rectangle of equal area, and that table entry.
 
     The sizes are held within the standard table's. Reflectances are the room's own, however dark, but no lighter than
-    the table's.
+    the table's. Luminaires that lean a little do so in the table too, as that lifts their beam towards the eye.
     """
     interior, outline = study.interior, study.interior.outline
     found = {each.name: each.reflectance for each in study.transport.finishes.summary[0]}
@@ -67,19 +68,20 @@ def table_ugr(study: Study, layout: Layout, luminaire: Luminaire) -> tuple[float
     mounted = float(interior.frame.to_local(centres_of(layout))[:, 2].mean())
     height = max(mounted - study.calculation.plane.eye_height, _LEAST_HEIGHT)
     sides = np.clip(outline.size * np.sqrt(outline.area / outline.size.prod()) / height, *_TABLE_SIDES)
-    levels: dict[int, float] = {}
+    levels: dict[tuple[int, tuple[float, float]], float] = {}
     either_way = _lies_either_way(luminaire)
     for p in layout:
         for turned in (0, 1) if either_way else (round((p.rotation - interior.frame.angle) / 90) % 2,):
-            levels[turned] = max(levels.get(turned, 1e-3), p.level)
+            levels[turned, p.lean] = max(levels.get((turned, p.lean), 1e-3), p.level)
     entries = []
-    for (turned, level), way in ((each, way) for each in levels.items() for way in range(4)):
+    for ((turned, lean), level), way in product(levels.items(), range(4)):
         across, along = sides[1 - way % 2], sides[way % 2]
-        ugr = tabular_ugr(luminaire, across, along, 90 * (way - turned), finishes)[0] + 8 * np.log10(level)
+        ugr = tabular_ugr(luminaire, across, along, 90 * (way - turned), finishes, lean=lean)[0] + 8 * np.log10(level)
         view = "endwise" if (way - turned) % 2 else "crosswise"
         reflectances = "/".join(f"{100 * value:.0f}" for value in finishes[0])
         dimmed = f", at {level:.0%}" * bool(level < 1)
-        entries.append((float(ugr), f"{across:.1f}H × {along:.1f}H, {reflectances}, {view}{dimmed}"))
+        leaning = f", leaning {np.hypot(*lean):.1f}°" * any(lean)
+        entries.append((float(ugr), f"{across:.1f}H × {along:.1f}H, {reflectances}, {view}{dimmed}{leaning}"))
     return max(entries)
 
 

@@ -14,7 +14,7 @@ from ..geometry.ceiling import SettingOut, tiling_of
 from ..geometry.layout import Layout
 from ..geometry.tiling import Tiling
 from ..geometry.walls import Wall, walls_of
-from ..light.glare import outside_the_method, screen_luminance
+from ..light.glare import outside_the_method
 from ..photometry.luminaire import Luminaire
 from ..standard.criteria import (
     EDGE,
@@ -25,6 +25,7 @@ from ..standard.criteria import (
     assess,
     plane_lux,
     requirements,
+    screen_luminances,
     uniformity,
 )
 from ..standard.survey import survey_key
@@ -241,7 +242,8 @@ class Result:
         bright, dim = SCREEN_LIMITS
         verdict = "suits both" if value <= dim else "suits bright ones only" if value <= bright else "suits neither"
         limits = f"The limit is {bright:,} for bright screens and {dim:,} for dim ones"
-        brightest = max(self.used, key=lambda each: screen_luminance(each) or 0)
+        luminances = screen_luminances(self.layout, self.luminaires)
+        brightest = max(self.used, key=lambda each: luminances.get(each.key, 0))
         whose = f" of {brightest.name}, the brightest," * (len(self.used) > 1)
         return f"The luminance from 65°{whose} is {value:,.0f} cd/m². {limits}, so this {verdict}."
 

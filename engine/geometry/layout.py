@@ -34,6 +34,11 @@ class Placement:
         """Whether it leans by more than 10°, past which the tabular UGR does not apply."""
         return bool(self.tilt or self.roll) and bool(self.orientation()[2, 2] < np.cos(np.radians(10)))
 
+    @property
+    def lean(self) -> tuple[float, float]:
+        """Its tilt and roll to half a degree, so that luminaires under one slope share their glare figures."""
+        return round(2 * self.tilt) / 2, round(2 * self.roll) / 2
+
     def orientation(self, frame_angle: float = 0.0) -> Floats:
         """Return the matrix (3, 3) from the luminaire's own frame to one turned by `frame_angle`."""
         angles = np.radians([self.roll, self.tilt, self.rotation - frame_angle])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.arrays import Floats, at_height, centres, dot, norm, pairs, transform, turn
 from ..base.steps import TICK, Steps
-from ..geometry.layout import Placement
+from ..geometry.layout import Placement, orientation_of
 from ..geometry.rays import Tracer
 from ..photometry.beam import throw_of
 from ..photometry.luminaire import Luminaire
@@ -34,6 +34,7 @@ _AZIMUTHS = 18  # in a quadrant, so 5° apart, for the same
 _AREAS, _MOST_UPWARD = (0.005, 1.5), 0.65  # m² of luminous area, and the share of the flux, for which UGR holds
 _SCREEN_GAMMAS = np.linspace(65, 85, 81)  # degrees at which screens mirror a luminaire, on the steps of its table
 _SCREEN_PLANES = np.arange(0, 360, 0.5)  # degrees of C, on the same
+_LEANING_STRIDE = 4  # of those steps, for a luminaire that leans, as each of a vault's has its own figure
 
 
 def ugr(glare: Floats, indirect_lux: Floats) -> Floats:
@@ -59,20 +60,26 @@ def glare_terms(tracer: Tracer, sources: Sources, eyes: Sensors) -> Steps[Floats
 
 
 def tabular_ugr(
-    luminaire: Luminaire, across: float, along: float, view: float, reflectances: Floats, spacing: float = 0.25
+    luminaire: Luminaire,
+    across: float,
+    along: float,
+    view: float,
+    reflectances: Floats,
+    spacing: float = 0.25,
+    lean: tuple[float, float] = (0, 0),
 ) -> Floats:
     """Return UGR (k,) for reflectances (k, 3) of ceiling, walls and reference plane.
 
     The room's sides and the luminaires' spacing are in multiples of H, their height above the eye. The observer sits
     at the middle of a wall and looks `along` the room, `view` degrees from C0: 0 is crosswise and 90 endwise.
-    The default spacing is CIE 117's.
+    The default spacing is CIE 117's. Every luminaire has a `lean`, in degrees of tilt and roll.
     """
     counts = [max(1, round(side / spacing)) for side in (along, across)]
     xy = pairs(centres(0, along * _H, counts[0]), centres(-across * _H / 2, across * _H / 2, counts[1]))
     spans = at_height(xy, _H)
     counted = _H / norm(spans) >= _STEEPEST
     p = np.where(counted, position_index(xy[:, 0], xy[:, 1], spans[:, 2]), np.inf)
-    glare = _terms(luminaire, at_height(turn(-xy, view), -_H), p).sum()
+    glare = _terms(luminaire, _as_leaning(at_height(turn(-xy, view), -_H), lean), p).sum()
     wall_lux = _indirect_wall_lux(luminaire, across * _H, along * _H, np.asarray(reflectances))
     return ugr(glare, len(xy) * wall_lux)
 
@@ -85,7 +92,7 @@ def ugr_table(luminaire: Luminaire, spacing: float = 0.25) -> Floats:
 
 
 def is_tabular(placement: Placement, luminaire: Luminaire) -> bool:
-    """Return whether the table applies: it is for a level array of symmetrical beams over the whole room."""
+    """Return whether the table applies: it is for a nearly level array of symmetrical beams over the whole room."""
     return not (placement.is_tilted or placement.on_wall) and throw_of(luminaire) is None
 
 
@@ -99,15 +106,27 @@ def outside_the_method(luminaire: Luminaire) -> str:
     return f"{said} Take its UGR as a guide only." if causes else ""
 
 
-@functools.lru_cache(32)
-def screen_luminance(luminaire: Luminaire) -> float | None:
-    """Return the greatest mean luminance in cd/m² at γ of 65° to 85° in any C plane; None with no luminous area."""
+@functools.lru_cache(256)
+def screen_luminance(luminaire: Luminaire, lean: tuple[float, float] = (0, 0)) -> float | None:
+    """Return the greatest mean luminance in cd/m² at 65° to 85° from straight down; None with no luminous area.
+
+    `lean` is degrees of tilt and roll. Within 5° of its own face a luminaire shows too little area for a figure.
+    """
     if not luminaire.opening.area:
         return None
-    c, gamma = np.meshgrid(np.radians(_SCREEN_PLANES), np.radians(_SCREEN_GAMMAS))
+    stride = _LEANING_STRIDE if any(lean) else 1
+    c, gamma = np.meshgrid(np.radians(_SCREEN_PLANES[::stride]), np.radians(_SCREEN_GAMMAS[::stride]))
     directions = np.stack([np.sin(gamma) * np.cos(c), np.sin(gamma) * np.sin(c), -np.cos(gamma)], axis=-1)
+    if any(lean):
+        directions = _as_leaning(directions, lean)
+        directions = directions[np.abs(directions[..., 2]) >= _STEEPEST]
     luminance = luminaire.towards(directions) / luminaire.projected_area(directions)
     return float(luminance.max())
+
+
+def _as_leaning(vectors: Floats, lean: tuple[float, float]) -> Floats:
+    """Return vectors (..., 3) of a level luminaire's frame in that of one with some tilt and roll."""
+    return transform(vectors, orientation_of(np.array([0, *lean])).T) if any(lean) else vectors
 
 
 def _terms(luminaire: Luminaire, spans: Floats, p: Floats) -> Floats:

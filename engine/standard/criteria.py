@@ -220,7 +220,7 @@ def assess(
         glare = Criterion(glare_zone(zone), label, worst, targets.observed_ugr, "", 1, True, _ADVICE["ugr"])
         criteria.append(_so_far(glare, has_area))
     if targets.ugr is not None or targets.screen_luminance is not None:
-        criteria.append(_so_far(_screens(layout, luminaires, targets.screen_luminance), has_area and is_level))
+        criteria.append(_so_far(_screens(layout, luminaires, targets.screen_luminance), has_area))
     energy = None if watts is None else watts * targets.hours / 1000
     figures = float(plane.mean()), float(plane.min()), float(plane.max()), uniformity(plane)
     return Assessment(len(layout), *figures, watts, density, energy, tuple(criteria))
@@ -240,9 +240,17 @@ _ADVICE = {
 }
 
 
+def screen_luminances(layout: Layout, luminaires: dict[str, Luminaire]) -> dict[str, float]:
+    """Return each product's greatest cd/m² from 65°, as it is aimed and dimmed, if it has a luminous area."""
+    found: dict[str, float] = {}
+    for key, level, lean in {(p.luminaire, p.level, p.lean) for p in layout}:
+        if (luminance := screen_luminance(luminaires[key], lean)) is not None:
+            found[key] = max(found.get(key, 0.0), luminance * level)
+    return found
+
+
 def _screens(layout: Layout, luminaires: dict[str, Luminaire], limit: float | None) -> Criterion:
-    shown = {(p.luminaire, p.level) for p in layout if luminaires[p.luminaire].opening.area}
-    value = max(((screen_luminance(luminaires[key]) or 0) * level for key, level in shown), default=None)
+    value = max(screen_luminances(layout, luminaires).values(), default=None)
     label = "Luminance from 65°" + " (extra)" * (limit is None)
     return Criterion(SCREENS, label, value, limit, "cd/m²", 0, True, _ADVICE["ugr"])
 
