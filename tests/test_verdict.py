@@ -12,9 +12,11 @@ from shapes import PLANS, SHAPES
 
 from lumplace import api
 from lumplace.engine.base.arrays import centres, norm, pairs
+from lumplace.engine.base.steps import drain
 from lumplace.engine.design.scattered import is_heap
 from lumplace.engine.geometry.layout import centres_of
 from lumplace.engine.geometry.outline import distance_to, outline_of
+from lumplace.lumplace_addon.jobs.studies import study_of
 
 pytestmark = pytest.mark.once
 SPOT = luminaire_from(lambda c, gamma: 5000 * np.maximum(np.cos(gamma), 0) ** 14, 0.1, name="Spot")
@@ -242,3 +244,35 @@ def test_too_much_light_earns_a_note_whose_dimming_level_would_do(scene):
     assert lumens == pytest.approx(result.used[0].flux * level / 100, abs=10)
     room.targets.lux = result.assessment.em / 1.45
     assert "times the target" not in " ".join(api.result(room).advice)
+
+
+@pytest.mark.parametrize(
+    ("size", "canopy", "product"),
+    [
+        ((9, 6), ((0, 0, 2), (3, 3, 2.05)), "panel"),
+        ((8, 5), ((0, 0, 1.9), (2, 5, 2)), "panel"),
+        ((8, 5), ((5, 0, 1.6), (8, 1.6, 1.65)), "downlight"),
+    ],
+)
+def test_a_wide_shade_costs_only_u0_and_is_left_out_in_one_click(scene, size, canopy, product):
+    room = api.add_room(scene, shell(rectangle(0, 0, *size), 3))
+    room.calculation.quality = "draft"
+    api.set_luminaire(room, f"generic:{product}")
+    box("Canopy", *canopy, paint(0.3))
+    first = api.optimize(room)
+    assert [each.key for each in first.assessment.missed] == ["u0"] and first.shades[0].name == "Canopy"
+    assert api.leave_out_shades(room).assessment.meets
+    again = api.optimize(room)
+    assert again.assessment.meets and again.option.pattern
+
+
+def test_a_sample_on_a_cupboards_face_does_not_make_its_inside_part_of_the_room(scene):
+    room = small_room(scene, 8, 5)
+    frame, air = (getattr(drain(study_of(scene, room)).study.interior, name) for name in ("frame", "air"))
+    for x, y, _ in frame.to_world(air)[[20, 27, 33]].tolist():
+        low, high = np.array([x - 0.9, y - 1, 0]), np.array([x, y + 1, 2])
+        cupboard = box("Cupboard", low.tolist(), high.tolist(), paint(0.3))
+        interior = drain(study_of(scene, room)).study.interior
+        inside = (low + high) / 2 + np.array([[0, 0, 0], [0.2, 0.5, 0.5], [-0.2, -0.5, -0.3]])
+        assert not drain(interior.in_air(interior.frame.to_local(inside))).any()
+        bpy.data.objects.remove(cupboard)

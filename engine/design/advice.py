@@ -19,10 +19,15 @@ def level_needed(figures: Assessment) -> tuple[float, str]:
     return min(math.ceil(100.1 * share) / 100, 1.0), label
 
 
+def is_overlit(figures: Assessment) -> bool:
+    """Return whether there is far more light than was asked for."""
+    return any(each.key == "lux" and each.limit and figures.em > _OVERLIT * each.limit for each in figures.criteria)
+
+
 def overlighting(figures: Assessment, used: list[Luminaire], layout: Layout) -> list[str]:
     """Return a note if there is far more light than was asked for, with the dimming level or lumens that would do."""
     target = next((each.limit for each in figures.criteria if each.key == "lux"), None)
-    if not target or figures.em <= _OVERLIT * target:
+    if not (target and is_overlit(figures)):
         return []
     note = f"Em is {figures.em / target:.1f} times the target."
     share, label = level_needed(figures)

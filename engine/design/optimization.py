@@ -127,6 +127,8 @@ def _search(task: SearchTask, found: Findings) -> Steps[None]:
     missed = [key for key in patterns.missed if key in {each.key for each in task.assess(first).missed}]
     found.bound = None if missed else _bound(task, scattered)
     found.notes += _out_of_reach(task, scattered, missed, first)
+    if is_tidy and even and not first.pattern:
+        found.notes.append(_why_scattered(task, even))
     if is_pattern and best and "lux" not in missed:
         found.notes.append((yield from stage(patterns.what_sets_the_count(best), 0.85, 0.93, "Searching")))
         found.relaxed = patterns.relaxed
@@ -216,6 +218,15 @@ def _out_of_reach(task: SearchTask, scattered: ScatteredSearch, missed: list[str
         else:
             notes.append(f"No even layout was found that meets {each.label if each else 'the observed UGR'}.")
     return notes
+
+
+def _why_scattered(task: SearchTask, even: Option) -> str:
+    """Return a note on what the best pattern misses, where scattered luminaires have done better."""
+    missed = " and ".join(f"{each.label} at {each.value_text}" for each in task.assess(even).missed)
+    return (
+        f"These luminaires are scattered, as no even pattern does as well: the best has {len(even.layout)}, and misses "
+        f"{missed}. For an even layout, relax that, leave a dark place out, or try another product."
+    )
 
 
 def _misses(task: SearchTask, option: Option) -> int:

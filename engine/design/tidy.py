@@ -23,7 +23,7 @@ from .estimate import Estimator
 from .option import LayerRecord, Option
 from .positions import PatternCeiling
 from .rules import found_in, rules_for
-from .shading import IN_HAND, shading_object, unlit_columns, with_shades
+from .shading import RIMS, ratio_beside, shading_object, unlit_columns, with_shades
 from .task import SearchTask
 
 _RECTANGLE = 0.99  # of its bounds that a room of four walls must fill
@@ -97,10 +97,8 @@ class PatternSearch:
             if (yield from self._is_reachable(needs)):
                 continue
             self.missed.append(key)
-            if key == "u0" and (yield from self._set_shade_aside()):
-                needs[index] = IN_HAND
-                if (yield from self._is_reachable(needs)):
-                    continue
+            if key == "u0" and (yield from self._is_reachable_beside_shade(needs, index)):
+                continue
             needs[index] = 0
             if key in ("lux", "u0") or key.startswith("task"):
                 needs[index] = yield from self._approached(needs, index)
@@ -193,28 +191,37 @@ class PatternSearch:
             yield from self.breeder.breed(needs)
         return (yield from self.breeder.proven(needs)) is not None
 
-    def _set_shade_aside(self) -> Steps[bool]:
-        """Leave the points that cannot be lit out of the search, and return whether there are any."""
-        self._unlit = yield from unlit_columns(self.estimator, self.task.brief.targets.u0 or 0)
-        if len(self._unlit):
-            self.estimator.set_aside(self._unlit)
+    def _is_reachable_beside_shade(self, needs: Floats, column: int) -> Steps[bool]:
+        """Leave the points that cannot be lit out of the search, set U0's need, and return whether all are met."""
+        for rim in RIMS:
+            unlit = yield from unlit_columns(self.estimator, self.task.brief.targets.u0 or 0, rim)
+            if len(unlit) == len(self._unlit):
+                break
+            self._unlit, needs[column] = unlit, ratio_beside(self.estimator, unlit)
+            self.estimator.set_aside(unlit)
             yield from self.pool.forget()
-        return bool(len(self._unlit))
+            if (yield from self._is_reachable(needs)):
+                return True
+        return False
 
     def _approached(self, needs: Floats, column: int) -> Steps[float]:
-        """Return the ratio of one criterion that a layout can reach beside some needs, at a sensible cost."""
+        """Return the ratio of one criterion that a layout can reach beside some needs, at a sensible cost.
+
+        It rests on proofs, as every later criterion would seem out of reach beside one that only an estimate meets.
+        """
         pool, tried = self.pool, needs.copy()
         if self.estimator.keys[column] == "lux":
             tried[column] = 1
             yield from self.breeder.climb(tried)
             return 0.97 * min(float(pool.ratios[:, column].max(initial=0)), 1)
-        base = yield from self.breeder.climb(needs)
+        base = yield from self.breeder.proven(needs)
         if base is None:
             return 0.0
         dearest = _WORTH_APPROACHING * pool.costs[base] + 1
         low, high = min(float(pool.ratios[base, column]), 1), 1.0
         for _ in range(_APPROACHES):
             tried[column] = (low + high) / 2
-            found = yield from self.breeder.climb(tried, dearest=dearest)
+            yield from self.breeder.climb(tried, dearest=dearest)
+            found = yield from pool.proven(tried, dearest)
             low, high = (low, tried[column]) if found is None else (tried[column], high)
         return 0.98 * low

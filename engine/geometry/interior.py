@@ -34,6 +34,7 @@ _OVERHANG = 0.5  # m by which an assumed ceiling passes the outline, so that it 
 _SAMPLES = (60, 500)  # least and most on the floor, and one a m² between
 _MOST_BOX_SAMPLES = 20_000  # over the bounds, of which a thin outline fills little
 _SAMPLE_HEIGHT = 1.413  # m: over desks, and odd so as to miss surfaces at round heights
+_STEP_ASIDE = np.array([13, 7, 4])  # tracer gaps: unequal, so as to run along no likely surface
 _UPPER_SHARE = 0.85  # of the headroom, for a second sample that sees over partitions
 _LOW_COVER = 0.8  # of the room's height: a lower cover may be a raised floor
 _HIGH_SHARE = 0.9  # of the room's height, for a sample over such a cover
@@ -205,13 +206,13 @@ def _floor_under_outline(tracer: Tracer, xy: Floats) -> float:
 
 def _survey(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Steps[Interior]:
     """Find the air from samples over plan points (n, 2). `top` is about the ceiling's height, or 0 if unknown."""
-    low = at_height(xy, min(_SAMPLE_HEIGHT, top / 2 or _SAMPLE_HEIGHT))
+    low = _off_surfaces(tracer, at_height(xy, min(_SAMPLE_HEIGHT, top / 2 or _SAMPLE_HEIGHT)))
     headroom = tracer.distance(low, UP)
     covered = np.isfinite(headroom)
     upper = low[covered] + UP * headroom[covered, None] * _UPPER_SHARE
     column = np.arange(len(xy))
     high = column[~covered | (low[:, 2] + headroom < _LOW_COVER * top)] if top else column[:0]
-    points = np.vstack([low, upper, at_height(xy[high], _HIGH_SHARE * top)])
+    points = _off_surfaces(tracer, np.vstack([low, upper, at_height(xy[high], _HIGH_SHARE * top)]))
     column = np.concatenate([column, column[covered], high])
     overhead = tracer.distance(points, UP)
     groups = yield from _connected(tracer, points, column)
@@ -239,6 +240,14 @@ def _survey(enclosure: Enclosure, tracer: Tracer, xy: Floats, top: float) -> Ste
         return interior
     relief = yield from survey_floor(tracer, outline, (height, top or height), interior.in_air)
     return replace(interior, relief=relief)
+
+
+def _off_surfaces(tracer: Tracer, points: Floats) -> Floats:
+    """Return points (n, 3), each moved off any surface that it lies on, where it would see both sides."""
+    spans = tracer.gap * np.eye(3)
+    crossings = ((points[:, None] + way * spans).reshape(-1, 3) for way in (-1, 1))
+    is_clear = tracer.clear(*crossings).reshape(-1, 3).all(axis=1)
+    return np.where(is_clear[:, None], points, points + tracer.gap * _STEP_ASIDE)
 
 
 def _squared_gaps(points: Floats, others: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The search in a room with layers: set each up, choose among their variants together, and say what was found."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from ...base.errors import RoomError
 from ...base.steps import Steps, stage
 from ...geometry.ceiling import SettingOut
 from ...geometry.layout import same_light
+from ...standard.criteria import AIMED
+from ..advice import is_overlit
 from ..brief import Brief
 from ..dimming import dimmed_to_target
 from ..option import LayerRecord, Option, SearchRecord
-from ..shading import IN_HAND, shade_note, unlit_columns, with_shades
+from ..shading import RIMS, ratio_beside, shade_note, unlit_columns, with_shades
 from ..starts import Start, judge_for, starts_for, task_for
 from ..study import Study
 from ..task import Judge
@@ -26,6 +29,10 @@ from .spec import KINDS
 
 _LABELS = {"count": "fewest", "power": "least power", "price": "cheapest"}
 _WORTH_APPROACHING, _APPROACHES = 1.2, 4  # times the cost of meeting the rest; and bisections
+_ONLY_BACKGROUND = (
+    " The others only brighten the room behind an aimed luminaire that glares. Before you order them, give that layer "
+    "a better shielded product or less output, or keep it nearer what it lights."
+)
 DOES_NOT_FIT = (
     "does not fit the room with these counts, spacings and offsets. Change them, or leave some to the search."
 )
@@ -79,7 +86,8 @@ def search_layers(
     has_alternatives = brief.with_alternatives or bool((needs < 1).any())
     options = yield from stage(_options(joint, best, needs, has_alternatives), 0.85, 0.95, "Evaluating")
     notes += _notes(joint, options[0])
-    if has_alternatives and all(each.key != "lux" for each in judge.assess(options[0]).missed):
+    figures = judge.assess(options[0])
+    if (has_alternatives or is_overlit(figures)) and all(each.key != "lux" for each in figures.missed):
         notes += yield from _what_sets_the_count(joint, best, needs, units)
     positions = sum(len(start.positions.free) for start in starts if not isinstance(start, LineStart))
     record = SearchRecord(
@@ -190,19 +198,25 @@ def _within_reach(joint: Joint, units: Floats) -> Steps[tuple[Combination, Float
     for index, key in sorted(enumerate(joint.keys), key=lambda each: not (is_counted and each[1] == "u0")):
         needs[index] = 1
         found = yield from joint.best(needs, units)
-        if found is None and key == "u0" and (yield from _set_shade_aside(joint)):
-            needs[index] = IN_HAND
-            found = yield from joint.best(needs, units)
+        if found is None and key == "u0":
+            found = yield from _beside_shade(joint, needs, index, units)
         if found is None:
             found, needs[index] = yield from _approached(joint, best, needs, index, units)
         best = found
     return best, needs
 
 
-def _set_shade_aside(joint: Joint) -> Steps[bool]:
-    for ladder in _ladders(joint)[:1]:
-        joint.set_aside((yield from unlit_columns(ladder.search.estimator, joint.judge.brief.targets.u0 or 0)))
-    return bool(len(joint.unlit))
+def _beside_shade(joint: Joint, needs: Floats, column: int, units: Floats) -> Steps[Combination | None]:
+    """Leave the points that cannot be lit out of the search, set U0's need, and return what meets them all."""
+    for ladder, rim in product(_ladders(joint)[:1], RIMS):
+        unlit = yield from unlit_columns(ladder.search.estimator, joint.judge.brief.targets.u0 or 0, rim)
+        if len(unlit) == len(joint.unlit):
+            break
+        joint.set_aside(unlit)
+        needs[column] = ratio_beside(ladder.search.estimator, unlit)
+        if found := (yield from joint.best(needs, units)):
+            return found
+    return None
 
 
 def _ladders(joint: Joint) -> list[Ladder]:
@@ -281,8 +295,9 @@ def _what_sets_the_count(joint: Joint, best: Combination, needs: Floats, units: 
             None if joint.keys[index] == "lux" else (yield from joint.best(relaxed, units, joint.cost(best, units) - 1))
         )
         if found and _count(joint, found) < _count(joint, best):
-            savings[joint.labels[index]] = _count(joint, found) + len(joint.judge.brief.locked)
+            savings[index] = _count(joint, found) + len(joint.judge.brief.locked)
     if savings:
-        label = min(savings, key=savings.__getitem__)
-        return [f"'{label}' sets the number of luminaires: without it, {savings[label]} would do."]
+        index = min(savings, key=savings.__getitem__)
+        note = f"'{joint.labels[index]}' sets the number of luminaires: without it, {savings[index]} would do."
+        return [note + _ONLY_BACKGROUND * (joint.keys[index] == AIMED)]
     return []
