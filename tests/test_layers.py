@@ -9,11 +9,11 @@ import bpy
 import numpy as np
 import pytest
 from helpers import ROOT, ours, plain_targets, small_room
-from modelling import box, gabled, mesh, paint, rectangle, shell
+from modelling import box, gabled, mesh, paint, prism, rectangle, shell
 from shapes import PLANS
 
 from lumplace import api
-from lumplace.engine.base.arrays import norm
+from lumplace.engine.base.arrays import norm, turn
 from lumplace.engine.base.steps import drain
 from lumplace.engine.geometry.footprints import Footprints
 from lumplace.engine.geometry.layout import centres_of
@@ -508,3 +508,39 @@ def test_pendants_over_the_desks_do_not_spoil_a_room_that_passes_without_them(ad
     room.tasks.remove(len(room.tasks) - 1)
     api.add_layer(room, "tasks")
     assert api.optimize(room).assessment.meets
+
+
+@pytest.mark.parametrize(("depth", "top"), [(0.6, 2.2), (0.9, 2.9), (0.6, 1.9)])
+def test_no_wall_light_goes_in_or_just_over_a_deep_cupboard(scene, depth, top):
+    room = plain_targets(api.add_room(scene, shell(rectangle(0, 0, 8, 5), 3)), 100, 0.1)
+    room.calculation.quality = "draft"
+    box("Cupboard", (8 - depth, 1.5, 0), (8, 3.5, top), paint(0.4))
+    api.add_layer(room, "wall_lights")
+    result = api.optimize(room)
+    lights = layer_of(result, 1)
+    assert len(lights) >= 4 and not any(p.x > 7.9 and 1.5 < p.y < 3.5 for p in lights) and not result.option.warnings
+
+
+@pytest.mark.parametrize("angle", [0, 25])
+def test_each_leg_of_a_corner_desk_is_a_task_with_its_own_light(scene, angle):
+    room = plain_targets(small_room(scene, 8, 6), 100, 0.1)
+    desk = prism("Desk", [(0, 0), (2.4, 0), (2.4, 0.8), (0.7, 0.8), (0.7, 2), (0, 2)], 0.7, 0.74, paint(0.4))
+    desk.location, desk.rotation_euler.z = (3, 2, 0), math.radians(angle)
+    bpy.context.view_layer.update()
+    api.add_layer(room, "tasks", guides=[desk])
+    result = api.optimize(room)
+    assert [each.name for each in result.targets.tasks] == ["Desk, leg 1", "Desk, leg 2"]
+    areas = [norm(each.corners[[1, 3]] - each.corners[0]).prod() for each in result.targets.tasks]
+    assert areas == pytest.approx([2.4 * 0.8, 0.7 * 1.2], abs=0.01)
+    x, y = turn(places(result, 1)[:, :2] - (3, 2), -angle).T
+    assert len(x) >= 2 and ((x < 0.7) | (y < 0.8)).all()
+
+
+@once
+def test_luminaires_that_only_brighten_the_background_of_glare_are_named_as_that(scene):
+    room = api.add_room(scene, shell(rectangle(0, 0, 9, 7), 3.2))
+    room.calculation.quality = "draft"
+    api.set_type(room, "classroom")
+    api.add_layer(room, "board_row", guides=[box("Board", (3, 3.5, 0.9), (6, 3.54, 2.1), paint(0.15))])
+    assert bpy.ops.lumplace.optimize(alternatives=False) == {"FINISHED"}
+    assert any("only brighten the room behind" in note for note in api.result(room).advice)

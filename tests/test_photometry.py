@@ -231,7 +231,18 @@ def test_implausible_efficacy_is_warned_of(flux, watts):
 
 
 @pytest.mark.parametrize(
-    "text", ["Ra>90 R9>50", "R9 ≥ 50, Ra ≥ 90", "CRI90(R9=60)", "Ra90R9>50", "90 Rf 88 Rg 99", "R90 L80B50", "1A R9>50"]
+    "text",
+    [
+        "Ra>90 R9>50",
+        "R9 ≥ 50, Ra ≥ 90",
+        "CRI90(R9=60)",
+        "Ra90R9>50",
+        "90 Rf 88 Rg 99",
+        "R90 L80B50",
+        "1A R9>50",
+        "CRI 90 3000K 36W",
+        "Ra 90, 24 V, 60°",
+    ],
 )
 def test_other_indices_are_not_taken_for_ra(text):
     assert parse(ldt_text().replace("1B", text).encode(), "own.ldt")[0].ra == 90

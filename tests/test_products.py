@@ -90,3 +90,8 @@ def test_a_reader_that_has_gone_causes_no_traceback(scene, tmp_path, words):
         process.stdout.close()
         assert process.stderr.read() == b"" and process.wait() == 0
     assert (tmp_path / "o.json").exists() == ("--json" in words)
+
+
+def test_a_size_with_three_sides_is_refused_in_words(scene):
+    with pytest.raises(api.LumPlaceError, match="two sides"):
+        api.correct_luminaire(small_room(scene), body=(0.1, 0.1, 0.05))

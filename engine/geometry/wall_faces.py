@@ -1,6 +1,6 @@
 """What a wall is made of along its length: doors, windows, and plain stretches that can take a luminaire."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -57,6 +57,16 @@ def wall_face(interior: Interior, path: Path, height: float) -> Steps[WallFace]:
     is_flush = (np.abs(depths[len(_LOW) :] - depth) < _FLUSH).all(axis=0)
     is_window = (is_opening & (np.isinf(depths) | (roles == Role.WINDOW))).any(axis=0) & ~is_door
     return WallFace(stations, is_window, is_door, is_flush & ~is_opening.any(axis=0), depth)
+
+
+def mountable(interior: Interior, path: Path, height: float) -> Steps[WallFace]:
+    """Return a `wall_face` that is not plain behind furniture so deep that the survey starts inside it."""
+    face = yield from wall_face(interior, path, height)
+    before = path.at(face.stations) + _FROM_AFAR * at_height(left_of(path.ways(face.stations)), 0)
+    is_plain = face.is_plain.copy()
+    for level in (_DOOR_HEAD, height):
+        is_plain[is_plain] = yield from interior.in_air(interior.above_floor(before[is_plain], level))
+    return replace(face, is_plain=is_plain)
 
 
 def _probe(interior: Interior, points: Floats, inward: Floats, before: float) -> Steps[tuple[Floats, Floats]]:

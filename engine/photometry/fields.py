@@ -27,6 +27,7 @@ OTHER_INDICES = re.compile(
     r"(?<![A-Z])(?:R(?:1[0-5]|[1-9])(?!\d)|R[FG]|TM-?30|TLCI|CQS|GAI|UGR|IP|[LB](?=\d))[\s:=<>≥≤~(]*-?\d*",
     re.IGNORECASE,
 )
+_QUANTITIES = re.compile(r"\d[\d.,]*\s*(?:°|(?:W|V|mA|Hz|lm|mm|cm|deg|kh|h)(?![A-Z]))", re.IGNORECASE)
 
 
 class Fields:
@@ -101,7 +102,7 @@ class Fields:
 
 def colour_rendering(text: str) -> float | None:
     """Return the least Ra that a field promises: '80-89', 'Ra > 80', or a DIN 5035 class such as '1B'."""
-    text = OTHER_INDICES.sub(" ", text)
+    text = _QUANTITIES.sub(" ", OTHER_INDICES.sub(" ", text))
     found = [float(n) for n in re.findall(r"(?<![\d.,])(100|[2-9]\d)(?!\d)", text)]
     classes = {"1A": 90.0, "1B": 80.0, "1": 80.0, "2A": 70.0, "2B": 60.0, "2": 60.0, "3": 40.0, "4": 20.0}
     return min(found) if found else classes.get(text.strip(" \t,;/()").upper())

@@ -248,6 +248,8 @@ def _noted(luminaire: Luminaire, entered: str, own: str) -> Luminaire:
 
 def _resized(shape: Shape, size: tuple[float, ...], what: str) -> Shape:
     """Return a shape with other metres (x, y). A circle that is given unequal ones becomes a rectangle."""
+    if len(size) != 2:
+        raise LumPlaceError(f"The {what} takes two sides, not {len(size)}. Give its metres along C0 and C90.")
     x, y = size
     for side in size:
         _require_within(side, (PLACEHOLDER_SIZE, LONGEST_BODY), f"side of the {what}", "m")

@@ -13,7 +13,7 @@ from ...engine.search.choices import Choices, Fixed
 from ..state import storage
 from ..state.layers import ACROSS, ALONG, CHOICES, Layer, PatternSettings
 from .evaluated import read_shape
-from .settings import degrees, marked, plain, work_surface
+from .settings import degrees, marked, plain, work_surfaces
 
 GUIDED = ("board_row", "tasks", "curve")
 WALLED = ("wall_row", "wall_lights")
@@ -63,7 +63,7 @@ def wall_indices(text: str) -> tuple[int, ...]:
 
 def _guides(scene: Scene, obj: Object, kind: str) -> list[Guide]:
     if kind != "curve":
-        return [Guide(obj.name, work_surface(scene, obj))]
+        return work_surfaces(scene, obj)
     shape = read_shape(scene, obj)
     edges = shape.edges
     if len(shape.triangles):

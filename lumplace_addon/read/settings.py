@@ -7,13 +7,15 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...engine.base import codec
-from ...engine.base.arrays import UP, Floats, at_height, dot, norm, transform, turn, unit
+from ...engine.base.arrays import at_height
 from ...engine.base.errors import RoomError
 from ...engine.design.brief import Calculation
+from ...engine.design.layers.spec import Guide
 from ...engine.geometry.ceiling import GridSpec
 from ...engine.geometry.enclosure import from_bounds
-from ...engine.geometry.outline import convex_hull, main_angle
+from ...engine.geometry.outline import convex_hull
 from ...engine.geometry.surfaces import face_normals
+from ...engine.geometry.worktops import rectangles_of
 from ...engine.light.finishes import USUAL
 from ...engine.search.paper import PaperSettings
 from ...engine.search.settings import Search
@@ -38,11 +40,7 @@ LIMITS = (
     "screen_luminance",
 )
 SURFACES = ("ceiling", "walls", "floor")
-_PARALLEL = 0.97  # the cosine within which two faces count as facing one way: 14°
-_BOARD_RATIO = 3  # a board's face is so many times its level area; a desk with a modesty panel is not
-_SAME_LEVEL = 0.02  # m within which level faces are one surface
-_LARGE_SHARE = 0.45  # of the largest level surface; a shelf above a desk is smaller than that
-_MOST_EDGES = 60  # edges tried as the direction of a desk's bounding rectangle
+_FLAT = 0.02  # m of height under which an object is an outline
 
 
 def plain(value: float) -> float:
@@ -78,9 +76,10 @@ def read_targets(scene: Scene, room: Room) -> Targets:
     elif room.own_type:
         title = next((each.name for each in settings_of(scene).types if each.key == room.own_type), "")
     tasks = tuple(
-        TaskArea(obj.name, work_surface(scene, obj), plain(task.lux), plain(task.u0), task.surround, task.background)
+        TaskArea(each.name, each.points, plain(task.lux), plain(task.u0), task.surround, task.background)
         for task in room.tasks
         if own.use_tasks and (obj := present(scene, task.object))
+        for each in work_surfaces(scene, obj)
     )
     seats = tuple(_seat(scene, obj) for obj in marked(scene, room.seats))
     return Targets(
@@ -138,43 +137,20 @@ def degrees(radians: float) -> float:
     return round(math.degrees(radians), 3) + 0.0
 
 
-def work_surface(scene: Scene, obj: Object) -> Floats:
-    """Return the rectangle (4, 3) round the highest of an object's large level faces, or round a board's face."""
+def work_surfaces(scene: Scene, obj: Object) -> list[Guide]:
+    """Return the rectangles of a desk or a board. Each leg of a corner desk has its own, and a number in its name."""
     triangles = read_shape(scene, obj).triangles
-    normals = face_normals(triangles)
-    areas = norm(normals)
-    if not areas.any():
+    if not face_normals(triangles).any():
         raise RoomError(f"The task area '{obj.name}' has no faces. Choose a desk, a board, or a plane over the task.")
-    level = np.abs(normals[:, 2]) > _PARALLEL * areas
-    main = unit(normals[areas.argmax()])
-    facing = np.abs(dot(normals, main)) > _PARALLEL * areas
-    if areas[facing].sum() > _BOARD_RATIO * areas[level].sum():
-        across = unit(np.cross(UP, main))
-        axes = np.array([across, np.cross(main, across), main])
-        own = transform(triangles[facing].reshape(-1, 3), axes)
-        return transform(at_height(_rectangle(own[:, :2]), (own[:, 2].min() + own[:, 2].max()) / 2), axes.T)
-    triangles, heights = triangles[level], triangles[level, :, 2].mean(axis=1)
-    _, step = np.unique(np.round(heights / _SAME_LEVEL), return_inverse=True)
-    areas = np.bincount(step, np.abs(normals[level, 2]))
-    top = triangles[step == np.flatnonzero(areas >= _LARGE_SHARE * areas.max())[-1]]
-    edges = (top - top[:, [1, 2, 0]]).reshape(-1, 3)[:, :2]
-    origin = top[0, 0, :2]
-    points = top.reshape(-1, 3)[:, :2] - origin
-    angles = [main_angle(edges, norm(edges)), *np.degrees(np.arctan2(edges[:_MOST_EDGES, 1], edges[:_MOST_EDGES, 0]))]
-    angle = min(angles, key=lambda each: round(float(np.ptp(turn(points, -each), axis=0).prod()), 3))
-    return at_height(turn(_rectangle(turn(points, -angle)), angle) + origin, top[..., 2].max())
-
-
-def _rectangle(xy: Floats) -> Floats:
-    (x0, y0), (x1, y1) = xy.min(axis=0), xy.max(axis=0)
-    return np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]])
+    legs = rectangles_of(triangles)
+    return [Guide(obj.name + f", leg {number}" * (len(legs) > 1), each) for number, each in enumerate(legs, 1)]
 
 
 def _excluded_area(scene: Scene, obj: Object) -> ExcludedArea:
     """An outline or a marking volume counts as drawn, and anything else as its convex outline in plan."""
     shape = read_shape(scene, obj)
     points = hull_points(obj, shape)
-    if len(shape.vertices) and (np.ptp(points[:, 2]) < _SAME_LEVEL or obj.hide_render):
+    if len(shape.vertices) and (np.ptp(points[:, 2]) < _FLAT or obj.hide_render):
         with contextlib.suppress(RoomError):
             drawn = from_bounds(shape.triangles, shape.edges)
             return ExcludedArea(

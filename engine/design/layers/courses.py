@@ -11,7 +11,7 @@ from ...base.text import counted
 from ...geometry.interior import Interior
 from ...geometry.outline import distance_to
 from ...geometry.paths import Path, benches, board_path, desk_path, path_through, wall_path
-from ...geometry.wall_faces import wall_face
+from ...geometry.wall_faces import mountable, wall_face
 from ...geometry.walls import walls_of
 from ...photometry.beam import throw_of
 from ...search.choices import ANY_LINES, Fixed
@@ -104,7 +104,7 @@ def _on_walls(interior: Interior, brief: Brief, side: float) -> Steps[list[Cours
     height, paths = brief.arrangement.height, []
     walls = yield from chosen_walls(interior, brief)
     for wall in walls.values():
-        face = yield from wall_face(interior, wall, height)
+        face = yield from mountable(interior, wall, height)
         stretches = [(a, b) for a, b in face.stretches(face.is_plain) if b - a > side + 2 * _FROM_OPENINGS]
         paths += [wall.moved_left(-face.depth).between(start, end) for start, end in stretches]
     if not paths:
