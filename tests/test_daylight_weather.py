@@ -36,6 +36,11 @@ def changed(rows, *fields):
     return edited
 
 
+def scaled(factor):
+    """The file with its irradiance in another unit."""
+    return [*HEAD, *([*row[:13], *(str(factor * float(word)) for word in row[13:16]), *row[16:]] for row in BODY)]
+
+
 @pytest.mark.parametrize("place", [Place(41.98, -87.92, -6), Place(-33.9, 151.2, 10), Place(6.5, 3.4, 1)])
 def test_the_perez_sky_is_gendaymtx_s_within_one_percent(place):
     pyradiance = pytest.importorskip("pyradiance")
@@ -148,6 +153,13 @@ def test_gaps_and_impossible_values_are_mended_and_reported():
         (lambda: changed([0], (7, "-100")), "out of step with the sun"),
         (lambda: changed(range(8, 8768), (6, "12,5"), (7, "6,5")), "decimal commas"),
         (lambda: changed(range(8, 8768), (13, "0"), (14, "0"), (15, "0")), "zero all year"),
+        (
+            lambda: changed(range(4352, 5096), (13, "0"), (14, "0"), (15, "0")),
+            "no irradiance by day, starting on 1 Jul",
+        ),
+        (lambda: scaled(0.001), "which no climate has"),
+        (lambda: scaled(3.6), "which no climate has"),
+        (lambda: [*HEAD, *([*row[:5], *row[6:16], str(110 * float(row[13])), *row[17:]] for row in BODY)], "column"),
         (lambda: [*ROWS, *changed([NOON], (14, "1"))[8:]], "hour 13 of 21 Jun has 2 rows that differ"),
     ],
 )
@@ -165,11 +177,17 @@ def test_a_file_past_the_limit_or_still_zipped_is_refused(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "late"), [("chicago", ""), ("mannheim", ""), ("tokyo", "0.5"), ("pvgis_turin", "0.7")]
+    ("name", "remarks"),
+    [
+        ("chicago", []),
+        ("mannheim", []),
+        ("tokyo", ["0.5 h later"]),
+        ("pvgis_turin", ["0.7 h later", "starting on 17 May"]),  # two whole days of this file are zeros
+    ],
 )
-def test_public_files_are_read_with_their_clocks(shared, name, late):
+def test_public_files_are_read_with_their_clocks(shared, name, remarks):
     found = read_weather(shared / "weather" / f"{name}.epw")
-    assert [f"{late} h later" in text for text in found.warnings] == [True] * bool(late)
+    assert all(remark in text for remark, text in zip(remarks, found.warnings, strict=True))
     assert 400 < found.sunshine[1].sum() / 1000 < 800  # diffuse kWh/m² a year
 
 

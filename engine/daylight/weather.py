@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, digest
+from ..base.arrays import Bools, Floats, Ints, digest
 from ..base.errors import FileError
 from .perez import USUAL_DEW_POINT, air_mass, extraterrestrial
 from .sun import DAYS, HOURS, Place, date_text, midpoints, sun_directions
@@ -16,11 +16,14 @@ _DEW_POINT_RANGE = (-60.0, 40.0)  # °C: wider than any record
 _MOST_MISSING = 48  # hours of daytime that may be filled in, which is 1% of them
 _LOW_SUN = 0.1  # sine of the altitude: under this, the beam cannot be told from global and diffuse
 _TWILIGHT = -0.2  # sine of the altitude at an hour's middle: under this, all the hour is dark
+_BROAD_DAY = 0.25  # that sine from which no cloud leaves a day dark, so that zeros mark a gap
+_CLEARNESS = (0.12, 0.95)  # of the year: the dullest climates have about 0.3, and deserts 0.75
 _MOST_AT_NIGHT = 0.02  # of the year's diffuse irradiance
 
 # Global = diffuse + direct · sin(altitude), to within 4 W/m² RMS with a right clock, and 14 or more with a wrong one.
 _CLOSE_ENOUGH = 8.0  # W/m² RMS
 _CONTRADICTION = 50.0  # W/m² RMS, which no clock within reason explains
+_SLIPPED = 200.0  # W/m² RMS, at which the figures are not those of these columns
 _BETTER_FIT = 0.6  # of the error: what a shift of the clock must come down to
 _SHIFTS = np.arange(-120, 120) / 10  # hours
 _LEAST_SHIFT = 0.25  # hours: less than this is within the error of the sun's formulas and of hourly means
@@ -93,15 +96,23 @@ def mended_weather(name: str, source: str, place: Place, records: Floats) -> Wea
     days, times = midpoints(np.arange(HOURS))
     sines = sun_directions(place, days, times + shift)[:, 2]
 
+    _require_some_sunshine(source, diffuse)
+    is_blank = _blank_days(np.nan_to_num(total) + direct + diffuse, sines)
+    total, direct, diffuse = (np.where(is_blank, np.nan, each) for each in (total, direct, diffuse))
     if (error := _rms(total - diffuse - direct * np.maximum(sines, 0))) > _CONTRADICTION:
         warnings.append(
             f"its global irradiance is {error:.0f} W/m² (RMS) from what its direct and diffuse add up to, so the "
             "year may be wrong. Check its latitude, or use another file"
         )
+    _require_daytime(source, np.nan_to_num(diffuse), sines)
+    if error > _SLIPPED:
+        cause = f"its global irradiance is {error:,.0f} W/m² (RMS) from what its direct and diffuse add up to"
+        raise FileError(source, cause, "A column may have been deleted or added. Download the file again")
     direct, diffuse, notes = _completed(source, total, direct, diffuse, sines)
     warnings += notes
     _require_daytime(source, diffuse, sines)
     most = extraterrestrial(days)
+    _require_watts(source, float((diffuse + direct * sines.clip(0)).sum() / (most * sines.clip(0)).sum()))
     if impossible := int(((direct > most) | (diffuse > most)).sum()):
         warnings.append(f"{_hours(impossible)} more sunshine than reaches the atmosphere, and were held to that")
 
@@ -168,10 +179,26 @@ def _filled(values: Floats, is_day: Floats) -> Floats:
     return np.asarray(np.maximum(by_day.ravel(), 0))
 
 
-def _require_daytime(source: str, diffuse: Floats, sines: Floats) -> None:
-    if not diffuse.any():
+def _blank_days(irradiance: Floats, sines: Floats) -> Bools:
+    """Return the hours (HOURS,) of days that are all zeros under a high sun. Real files have single dark hours."""
+    is_dark, is_high = (irradiance == 0).reshape(DAYS, 24).all(axis=1), sines.reshape(DAYS, 24).max(axis=1) > _BROAD_DAY
+    return np.repeat(is_dark & is_high, 24)
+
+
+def _require_some_sunshine(source: str, diffuse: Floats) -> None:
+    if np.isfinite(diffuse).any() and not np.nan_to_num(diffuse).any():
         raise FileError(source, "its diffuse irradiance is zero all year", "Use a file that has solar radiation")
-    if (share := diffuse[sines < _TWILIGHT].sum() / diffuse.sum()) > _MOST_AT_NIGHT:
+
+
+def _require_watts(source: str, clearness: float) -> None:
+    """Refuse a year that lets an impossible share of the sunshine through the atmosphere."""
+    if not _CLEARNESS[0] < clearness < _CLEARNESS[1]:
+        cause = f"its year has {100 * clearness:.3g}% of the sunshine above the atmosphere, which no climate has"
+        raise FileError(source, cause, "Its irradiance must be in Wh/m²; kWh, kJ and lux are usual slips")
+
+
+def _require_daytime(source: str, diffuse: Floats, sines: Floats) -> None:
+    if (share := diffuse[sines < _TWILIGHT].sum() / max(diffuse.sum(), 1e-9)) > _MOST_AT_NIGHT:
         cause = f"{share:.0%} of its daylight falls at night"
         raise FileError(source, cause, "Check the latitude, longitude and time zone in its LOCATION line")
 
