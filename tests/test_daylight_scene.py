@@ -123,6 +123,11 @@ def test_ranking_by_energy_turns_the_rows_to_suit_the_window(scene, epw):
     energies = [each.controlled_kwh for each in result.options]
     assert result.assessment.meets and len(energies) > 1 and energies[0] <= 1.02 * min(energies)
     assert api.daylight(room).energy.controlled_kwh == pytest.approx(energies[0], rel=0.01)
+    assert api.result(room).option.controlled_kwh == energies[0]
+    scene.lumplace.daylight.end = 24
+    later = api.result(room)
+    assert not later.stale and "energy" not in later.option.label
+    assert [each.controlled_kwh for each in later.options] == [None] * len(energies)
 
 
 def test_documents_hold_daylight_with_names_as_text_and_mark_it_when_stale(room, epw, tmp_path):
@@ -168,6 +173,9 @@ def test_the_command_does_a_building_and_a_room_around_points(scene, epw, tmp_pa
     )
     assert run("export o.blend --all --daylight-out d.csv")["daylight"] == both["daylight"]
     assert len(rows(tmp_path / "d.csv")) == 2 and run("daylight o.blend --room A --plane-height 0.85")["energy"]
+    brighter = run("optimize o.blend --all --lux 750")["daylight"]
+    assert [each["stale"] for each in brighter["rooms"]] == [True, True]
+    assert run("daylight o.blend --room A --place -33.9,151.2")["energy"]
     (tmp_path / "bad.epw").write_text("LOCATION,nowhere")
     for flags, cause in (("--weather bad.epw", "bad.epw"), ("--glazing Glas=0.5", "Did you mean 'Glass'")):
         assert main(["daylight", "o.blend", *flags.split()]) == 2 and cause in capsys.readouterr().err
@@ -179,3 +187,12 @@ def test_the_examples_have_daylight(add_on, name):
     bpy.ops.wm.open_mainfile(filepath=str(ROOT / f"blend_examples/{name}.blend"))
     result = api.daylight(bpy.context.scene.lumplace.rooms[0])
     assert 0.5 < result.median_factor < 6 and result.level and not result.warnings
+
+
+def test_a_year_warns_that_north_is_lost_with_the_ifc_file(room, epw):
+    scene = room.id_data
+    api.set_weather(scene, epw)
+    scene["BIMProperties"] = {"ifc_file": "/gone/house.ifc"}
+    assert any("house.ifc" in text and "north is taken" in text for text in api.daylight(room).warnings)
+    scene.lumplace.daylight.use_north = True
+    assert not any("north" in text for text in api.daylight(room).warnings)

@@ -40,7 +40,7 @@ def year_key(spec: DaylightSpec) -> str:
 
 def settings_key(spec: DaylightSpec) -> str:
     """Return a hash of the settings that `assess_daylight` depends on, and the study does not."""
-    return digest(year_key(spec), spec.city, spec.workdays, spec.zones, spec.place_warning)
+    return digest(year_key(spec), spec.city, spec.workdays, spec.zones, spec.place_warning, spec.north_warning)
 
 
 def control_key(layout: Layout, luminaires: dict[str, Luminaire], targets: Targets) -> str:

@@ -39,7 +39,7 @@ def assess_daylight(study: DaylightStudy, spec: DaylightSpec, electric: Result |
             simulate_year(study, spec, weather, is_rooflit), 0, 0.3, "Simulating a year"
         )
         climate = weather.name if diffuse_lux else ""
-        warnings += filter(None, [*weather.warnings, spec.place_warning])
+        warnings += filter(None, [*weather.warnings, spec.place_warning, spec.north_warning])
     if spec.city:
         climate, diffuse_lux = spec.city, levels.CITIES[spec.city].diffuse_lux
     factors = study.at_points.daylight_factor(spec.ground)

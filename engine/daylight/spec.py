@@ -23,7 +23,7 @@ class DaylightSpec:
     `latitude` and `longitude` are degrees north and east, and `zone` is hours ahead of UTC. `city` is a key of `CITIES`
     or ''. Work runs from the hour `start` to the hour `end` of standard time, perhaps over midnight, on `workdays` a
     week. `zones` is the number of control zones, or None to choose it. `ground` is the reflectance where the model has
-    no ground.
+    no ground. `north_warning` says why north is in doubt.
     """
 
     transmittance: float | None = None
@@ -39,6 +39,7 @@ class DaylightSpec:
     workdays: int = 5
     zones: int | None = None
     ground: float = 0.2
+    north_warning: str = ""
 
     def __post_init__(self) -> None:
         _require("The glazing's transmittance", self.transmittance, 0, 1)

@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from ..base.arrays import digest
 from ..base.errors import LumPlaceError
 from ..base.steps import Steps, stage
+from ..daylight.fingerprint import settings_key, study_key
 from ..daylight.solve import study_daylight, yearly_energy
+from ..daylight.spec import DaylightSpec
 from ..geometry.rays import CasterFactory
 from ..search.choices import Choices, Fixed
 from .brief import Brief
@@ -24,17 +27,25 @@ def meter_for(brief: Brief, caster: CasterFactory, studies: Studies) -> Steps[Me
     for each in (*brief.luminaires, *(layer.luminaire for layer in brief.layers)):
         if not each.watts:
             raise LumPlaceError(f"Ranking by energy needs the power of '{each.name}'. Enter it under Ratings.")
-    study = yield from study_daylight(replace(brief, model=brief.whole_model or brief.model), spec, caster, studies)
+    brief = replace(brief, model=brief.whole_model or brief.model)
+    study, key = (yield from study_daylight(brief, spec, caster, studies)), energy_key(brief, spec)
 
     def metered(result: Result) -> Steps[Result]:
         options = list(result.options)
         for index, option in enumerate(options):
             if option.pattern or not index:
                 year = yearly_energy(study, spec, option.layout, result.luminaires, result.targets)
-                options[index] = replace(option, controlled_kwh=(yield from stage(year, 1, 1, "Simulating a year")))
+                kwh = yield from stage(year, 1, 1, "Simulating a year")
+                options[index] = replace(option, controlled_kwh=kwh, energy_key=key)
         return replace(result, options=tuple(options))
 
     return metered
+
+
+def energy_key(brief: Brief, spec: DaylightSpec) -> str:
+    """Return a hash of what a layout's yearly energy depends on, but for its targets. The model must be the whole."""
+    watts = [each.watts for each in (*brief.luminaires, *(layer.luminaire for layer in brief.layers))]
+    return digest(study_key(brief, spec), settings_key(spec), watts)
 
 
 def other_rows(brief: Brief, result: Result) -> dict[str, Brief]:

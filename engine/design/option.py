@@ -6,6 +6,8 @@ from ..base.arrays import Floats
 from ..geometry.layout import Layout
 from ..search.choices import ANY_PATTERN, Choices
 
+LEAST_ENERGY = "least energy, "  # before the label of the best by that ranking
+
 
 @dataclass(frozen=True)
 class Offer:
@@ -85,7 +87,8 @@ class Option:
     """One layout with its own evaluation: initial lux by zone, and on the site's raster (y, x).
 
     `search` is None for a layout made or changed by hand. `pattern` describes an even layout in words, and
-    `departures` say where it is not quite that. `controlled_kwh` is a year's under daylight control, if ranked by it.
+    `departures` say where it is not quite that. `controlled_kwh` is a year's under daylight control, if ranked by it,
+    and `energy_key` is a hash of what that came from.
     """
 
     label: str
@@ -101,11 +104,16 @@ class Option:
     glare: tuple[Glare, ...] = ()
     layers: tuple[LayerRecord, ...] = ()
     controlled_kwh: float | None = None
+    energy_key: str = ""
 
     def lit_as(self, other: "Option") -> "Option":
         """Return this option with the luminaires and the readings of another."""
-        names = ("layout", "readings", "picture", "tabular_ugr", "glare", "controlled_kwh")
-        return replace(self, **{name: getattr(other, name) for name in names})
+        names = ("layout", "readings", "picture", "tabular_ugr", "glare")
+        return replace(self.without_energy(), **{name: getattr(other, name) for name in names})
+
+    def without_energy(self) -> "Option":
+        """Return this option with no claim on its yearly energy, as when that is out of date."""
+        return replace(self, label=self.label.removeprefix(LEAST_ENERGY), controlled_kwh=None, energy_key="")
 
     @property
     def is_regular(self) -> bool:

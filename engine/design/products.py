@@ -19,7 +19,7 @@ from .evaluation import describe
 from .layers.offers import with_offers
 from .layers.together import search_layers, set_layers_up
 from .optimization import search
-from .option import Option
+from .option import LEAST_ENERGY, Option
 from .result import Result
 from .starts import Start, off_the_tiles, starts_for, task_for
 from .study import Study
@@ -102,7 +102,7 @@ def _least_energy(
     joined = yield from stage(meter(replace(first.result, options=tuple(each for each, _ in options))), 0.9, 1)
     order = joined.ranking("energy")
     best, *rest = (joined.options[index] for index in order)
-    ranked = replace(best, label=f"least energy, {best.label}"), *rest
+    ranked = replace(best, label=LEAST_ENERGY + best.label), *rest
     return Design(replace(joined, options=ranked), options[order[0]][1])
 
 

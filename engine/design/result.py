@@ -165,11 +165,12 @@ class Result:
         return replace(self, tiling=tiling_of(setting_out, self.luminaires[first.luminaire].body, rotation))
 
     def retargeted(self, targets: Targets) -> "Result":
-        """Return this result judged by other limits. A lower bound holds only for the limits that it was proven for."""
+        """Return this result judged by other limits. A lower bound and a yearly energy hold only for their own."""
         options = self.options
         if _limits(targets) != _limits(self.targets):
             options = tuple(
-                replace(o, search=o.search and replace(o.search, bound=None, notes=(), offers=())) for o in options
+                replace(o.without_energy(), search=o.search and replace(o.search, bound=None, notes=(), offers=()))
+                for o in options
             )
         return replace(self, targets=targets, options=options)
 

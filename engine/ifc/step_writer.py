@@ -6,6 +6,7 @@ import math
 import string
 import uuid
 from datetime import datetime
+from pathlib import Path
 
 from ..base.errors import LumPlaceError
 from .values import Reference, Symbol, Typed, encode
@@ -13,6 +14,7 @@ from .values import Reference, Symbol, Typed, encode
 DERIVED = object()  # stands for an attribute that a subtype derives
 _DIGITS = string.digits + string.ascii_uppercase + string.ascii_lowercase + "_$"
 _ID_LENGTH = 22
+_HEADER_BYTES = 8192  # which hold ours, even with the longest name
 
 
 class StepWriter:
@@ -88,3 +90,13 @@ def _real(value: float) -> str:
     digits, _, exponent = repr(float(value) + 0.0).partition("e")
     digits = digits.removesuffix("0") if "." in digits else f"{digits}."
     return f"{digits}E{exponent}" if exponent else digits
+
+
+def is_anothers_model(path: Path) -> bool:
+    """Return whether there is a STEP file at a path whose header does not name LumPlace as its writer."""
+    try:
+        with path.open("rb") as file:
+            header = file.read(_HEADER_BYTES).partition(b"ENDSEC")[0]
+    except (OSError, ValueError):
+        return False
+    return b"ISO-10303-21" in header and b"'LumPlace'" not in header

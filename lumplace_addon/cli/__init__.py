@@ -4,7 +4,7 @@ import io
 import sys
 
 from ...engine.base.errors import LumPlaceError
-from .arguments import make_parser
+from .arguments import make_parser, with_negative_values
 from .inspection import inspect
 from .output import say
 
@@ -17,7 +17,7 @@ def main(arguments: list[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
-        options = make_parser().parse_args(arguments)
+        options = make_parser().parse_args(with_negative_values(sys.argv[1:] if arguments is None else arguments))
         if options.command == "inspect":
             inspect(options)
             return DONE

@@ -291,3 +291,14 @@ def _search_flags(command: argparse.ArgumentParser) -> None:
     for name, (low, high) in PAPER_FLAGS.items():
         add(f"--{name}", type=_within(low, high, isinstance(high, int)), metavar="N")
     add("--elitism", action=argparse.BooleanOptionalAction)
+
+
+def with_negative_values(words: list[str]) -> list[str]:
+    """Return arguments with any value such as -33.9,151.2 joined to its flag, as argparse takes it for another flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-\.?\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined

@@ -51,10 +51,13 @@ def run(options: argparse.Namespace) -> bool:
             registration.unregister()
 
 
+def _outputs(options: argparse.Namespace) -> dict[str, Path]:
+    return {name: path for name in ("json", "save", *EXPORT_FLAGS) if (path := getattr(options, name, None))}
+
+
 def _check_outputs(options: argparse.Namespace) -> None:
     """Refuse, before any work, an output that cannot be written or would destroy something. --save may be the scene."""
-    given = vars(options)
-    outputs = {name: given[name] for name in ("json", "save", *EXPORT_FLAGS) if given.get(name)}
+    given, outputs = vars(options), _outputs(options)
     inputs = [
         options.scene,
         given.get("layout"),
@@ -82,6 +85,8 @@ def _run(options: argparse.Namespace) -> bool:
     files = [[with_corrections(lamp_set(sets, options.lamp_set), options)] for sets in files]
     rows = read_layout(options.layout) if getattr(options, "layout", None) else []
     scene = _open(options.scene)
+    for path in _outputs(options).values():
+        documents.require_no_model(scene, path)
     if getattr(options, "types", None):
         types.import_types(scene, options.types)
     _describe(scene, options)
@@ -98,9 +103,9 @@ def _run(options: argparse.Namespace) -> bool:
     else:
         for room in chosen:
             _set_up(scene, room, options, files)
-        fresh = _compute(
-            scene, chosen, options, rows, [sets[0] for sets in files], bool(given.get("save") or with_daylight)
-        )
+        # Saved daylight is compared with the layout in the scene, so that must be the new one.
+        commits = bool(given.get("save") or with_daylight or any(room.daylight.revision for room in chosen))
+        fresh = _compute(scene, chosen, options, rows, [sets[0] for sets in files], commits)
     if with_daylight:
         dark = daylight.compute(scene, [room for room in chosen if room.revision and not room.stale])
     drain(check_daylight(scene.session_uid, room_ids))

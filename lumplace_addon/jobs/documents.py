@@ -11,6 +11,7 @@ from ...engine.base.errors import FileError, LumPlaceError
 from ...engine.base.steps import TICK, Steps, stage
 from ...engine.base.text import read_bytes
 from ...engine.design.result import Result
+from ...engine.ifc.step_writer import is_anothers_model
 from ...engine.report import exports
 from ...engine.report.project import Project, Unlit
 from ..read.bonsai import false_origin, host_of
@@ -71,8 +72,18 @@ def with_cover(scene: Scene, project: Project) -> Project:
     return replace(project, cover=data)
 
 
+def require_no_model(scene: Scene, path: Path) -> None:
+    """Refuse to write over the IFC file behind a scene, or over any other that LumPlace did not write."""
+    host = host_of(scene).path
+    if (host and path.exists() and path.samefile(host)) or is_anothers_model(path):
+        cause = "it is an IFC model, which writing it would destroy"
+        raise FileError(path.name, cause, "Choose a new name. Fixtures go in a file of their own, to link beside it")
+
+
 def export(scene_id: int, room_ids: list[str], kind: str, path: Path) -> Steps[str]:
     """Bring some rooms' results in line with the scene, write a document of them, and say what was written."""
+    if scene := pipeline.scene_by_id(scene_id):
+        require_no_model(scene, path)
     yield from stage(freshness.settled(scene_id, room_ids), 0, 0.4, "Checking the results")
     yield from stage(daylight.check(scene_id, room_ids), 0.4, 0.4, "Checking the results")
     yield TICK

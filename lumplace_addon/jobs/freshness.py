@@ -11,6 +11,7 @@ from ...engine.base import codec
 from ...engine.base.arrays import Floats, Ints, digest
 from ...engine.base.errors import LumPlaceError, RoomError
 from ...engine.base.steps import TICK, Progress, Steps, drain, stage
+from ...engine.design.energy import energy_key
 from ...engine.design.evaluation import revise
 from ...engine.design.fingerprint import fingerprint_of, geometry_key
 from ...engine.design.layers.editing import edited
@@ -26,6 +27,7 @@ from ..build.false_colour import draw_plane, draw_surfaces, is_painted
 from ..build.luminaires import fit_out
 from ..build.storey import bring_forward, draw_storey
 from ..read.brief import read_brief, read_whole_model
+from ..read.daylight import read_daylight
 from ..read.layers import read_choices
 from ..read.places import read_layout
 from ..read.settings import read_targets
@@ -182,6 +184,7 @@ def check(scene_id: int, only: Container[str] | None = None, checked: set[str] |
         if found := pipeline.find(scene_id, room_id):
             mark(*found, _change(*found, model))
             _update_remarks(found[1], model)
+            _drop_old_energy(*found, model)
         if checked is not None:
             checked.add(room_id)
 
@@ -242,6 +245,19 @@ def _update_remarks(room: Room, model: Model) -> None:
     result = None if room.stale else storage.result_of(room)
     if result and (remarks := remarks_on(result.site, model)) != result.remarks:
         storage.store(room, replace(result, remarks=remarks))
+
+
+def _drop_old_energy(scene: Scene, room: Room, model: Model) -> None:
+    """Other weather or hours leave the night's verdict true, but not the figures of a ranking by energy."""
+    result = None if room.stale else storage.result_of(room)
+    if result is None or not any(option.energy_key for option in result.options):
+        return
+    try:
+        key = energy_key(read_brief(scene, room, model=model), read_daylight(scene, room))
+    except LumPlaceError:
+        key = ""
+    if any(option.energy_key not in ("", key) for option in result.options):
+        storage.store(room, replace(result, options=tuple(option.without_energy() for option in result.options)))
 
 
 def _layout_mark(result: Result) -> str:

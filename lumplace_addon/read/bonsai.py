@@ -37,6 +37,7 @@ OFFSETS = ("blender_offset_x", "blender_offset_y", "blender_offset_z")
 _OLDER_OFFSETS = ("blender_eastings", "blender_northings", "blender_orthogonal_height")  # BlenderBIM's
 _STOREY = "IfcBuildingStorey/"
 _COPY_NUMBER = re.compile(r"\.\d{3,}$")
+_LAST_NUMBER = re.compile(r"\.\d+$")
 _CUT_NAME = 60  # bytes: a name this long may have been cut, to 63 or to the last whole character
 _SUNKEN_FLOOR = 0.6  # m that a space may begin under its storey's elevation
 _KEPT_FILES = 4
@@ -76,7 +77,7 @@ class SpaceFacts:
 class Geography:
     """North in degrees anticlockwise from the scene's +Y, the place in degrees north and east, and hours from UTC.
 
-    What nothing states is None, and its source is ''.
+    What nothing states is None, and its source is ''. `fault` says why an IFC file that might state it cannot be read.
     """
 
     north: float | None = None
@@ -85,6 +86,7 @@ class Geography:
     longitude: float | None = None
     utc_offset: float | None = None
     place_source: str = ""
+    fault: str = ""
 
 
 def stored(block: Any, group: str, name: str) -> Any:
@@ -142,8 +144,9 @@ def false_origin(scene: Scene) -> Floats:
 
 def geography(scene: Scene) -> Geography:
     """Return north and the place. Each comes from Sun Position where it is set there, and else from the IFC file."""
-    _, outcome = _read_file(_named_file(scene))
+    _, outcome = _read_file(named := _named_file(scene))
     facts = outcome if isinstance(outcome, Facts) else Facts()
+    fault = outcome if named and isinstance(outcome, str) else ""
     clockwise, latitude, longitude, zone = (
         stored(scene, "sun_pos_properties", name) for name in ("north_offset", "latitude", "longitude", "UTC_zone")
     )
@@ -154,10 +157,10 @@ def geography(scene: Scene) -> Geography:
     elif facts is outcome and (facts.north is not None or turn):
         north, source = _within_half_turn((facts.north or 0.0) - turn), FROM_IFC
     if latitude or longitude:  # both leave an unset place at 0°, 0°
-        return Geography(north, source, latitude or 0.0, longitude or 0.0, zone, FROM_SUN_POSITION)
+        return Geography(north, source, latitude or 0.0, longitude or 0.0, zone, FROM_SUN_POSITION, fault)
     if facts.latitude is not None and facts.longitude is not None and (facts.latitude or facts.longitude):
         return Geography(north, source, facts.latitude, facts.longitude, None, FROM_IFC)
-    return Geography(north, source)
+    return Geography(north, source, fault=fault)
 
 
 def _within_half_turn(degrees: float) -> float:
@@ -234,9 +237,20 @@ def _space_of(obj: Object, facts: Facts) -> Space | None:
     numbered = facts.spaces.get(stored(obj, "BIMObjectProperties", "ifc_definition_id"))
     if numbered and any(_is_named(obj, name, numbered) for name in (obj.name, _COPY_NUMBER.sub("", obj.name))):
         return numbered
+    if numbered and _is_renumbered(obj.name, numbered, facts):
+        return numbered
     name = obj.name
     named = [space for space in facts.spaces.values() if space.number and _is_named(obj, name, space)]
     return named[0] if len(named) == 1 else None
+
+
+def _is_renumbered(name: str, space: Space, facts: Facts) -> bool:
+    """Return whether Blender may have made a name of a space's. Where 1.01 comes twice, it calls the second 1.002."""
+    stem = _LAST_NUMBER.sub("", space.number)
+    if _COPY_NUMBER.sub("", name) != title_of(SPACE, stem):
+        return False
+    alike = [each.number for each in facts.spaces.values() if _LAST_NUMBER.sub("", each.number) == stem]
+    return len(set(alike)) < len(alike)
 
 
 def _is_named(obj: Object, name: str, space: Space) -> bool:

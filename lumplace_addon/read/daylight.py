@@ -12,6 +12,7 @@ from .bonsai import Geography, geography
 from .settings import degrees
 
 _OWN = "your setting"
+_NO_NORTH = "Without it, north is taken to be +Y, so the year may be wrong. If need be, set north yourself (--north)."
 
 
 def read_site(scene: Scene) -> Geography:
@@ -42,4 +43,5 @@ def read_daylight(scene: Scene, room: Room) -> DaylightSpec:
         workdays=own.workdays,
         zones=room.daylight.zones if room.daylight.use_zones else None,
         ground=round(own.ground, 4),
+        north_warning=f"{site.fault} {_NO_NORTH}" * bool(site.fault and site.north is None),
     )
