@@ -8,6 +8,7 @@ import sys
 import zipfile
 from dataclasses import replace
 from datetime import UTC, datetime
+from pathlib import Path
 
 import bpy
 import numpy as np
@@ -27,8 +28,11 @@ from lumplace.engine.ifc.values import decode
 from lumplace.engine.photometry.generic import generic_luminaire
 from lumplace.engine.report.summary import result_data
 from lumplace.lumplace_addon.build.ifc_scene import import_ifc
+from lumplace.lumplace_addon.cli import main
+from lumplace.lumplace_addon.jobs.building import add_spaces
 from lumplace.lumplace_addon.read import bonsai
 from lumplace.lumplace_addon.read.evaluated import read_shape
+from lumplace.lumplace_addon.read.identity import storeys_by_room
 from lumplace.lumplace_addon.read.materials import read_material
 
 once = pytest.mark.once
@@ -628,3 +632,46 @@ def test_what_cannot_be_written_is_refused():
     ):
         with pytest.raises(LumPlaceError, match=cause):
             write_fixtures([lit_room(fixtures=fixtures)], None, to_ifc)
+
+
+@once
+def test_repeated_numbers_and_storey_names_keep_their_rooms_apart(scene, ifc, tmp_path):
+    made = mill(ifc, frame=Frame())
+    for each in (*made.model.by_type("IfcSpace"), *made.storeys):
+        each.Name = "1.01"
+    import_ifc(scene, made.saved(tmp_path))
+    add_spaces(scene, [obj for obj in scene.objects if obj.name.startswith("IfcSpace/")])
+    storeys = storeys_by_room(scene)
+    found = {room.long_name: (room.name[:4], room.targets.preset, storeys[room.uid]) for room in scene.lumplace.rooms}
+    assert found == {
+        "Büro": ("1.01", "office", ("1.01 (+0.00 m)", 0)),
+        "Lager": ("1.01", "store", ("1.01 (+3.00 m)", 3)),
+    }
+
+
+@once
+def test_a_window_with_no_style_lets_daylight_in_and_is_named(scene, ifc, tmp_path):
+    made = mill(ifc, frame=Frame())
+    for item in made.model.by_type("IfcStyledItem"):
+        made.model.remove(item)
+    (remark,) = import_ifc(scene, made.saved(tmp_path))
+    (window,) = api.daylight(api.add_room(scene, scene.objects["IfcSpace/101"])).windows
+    assert "Assumed glass" in remark and window.area == pytest.approx(2, rel=0.05)
+
+
+@once
+def test_no_export_overwrites_an_architects_model(scene, ifc, tmp_path, capsys):
+    path = mill(ifc, frame=Frame()).saved(tmp_path)
+    before, other = path.read_bytes(), Path(shutil.copy(path, tmp_path / "other.ifc"))
+    import_ifc(scene, path)
+    lit(scene, "101")
+    for kind, target in (("ifc", path), ("ifc", other), ("report", path)):
+        with pytest.raises(FileError, match="would destroy"):
+            api.export(scene.lumplace.rooms, kind, target)
+    for _ in range(2):
+        api.export(scene.lumplace.rooms, "ifc", tmp_path / "lights.ifc")
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "mill.blend"))
+    for flag in ("--ifc", "--json"):
+        assert main(["export", str(tmp_path / "mill.blend"), flag, str(path)]) == 2
+        assert "would destroy" in capsys.readouterr().err
+    assert path.read_bytes() == other.read_bytes() == before

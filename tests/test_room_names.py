@@ -50,6 +50,7 @@ DOUBTFUL = (
     "|101|Room|Raum 1.02|Cabinet|Halle|Sporthalle|Sports hall|Assembly hall|Galerie|Kindergarten"
     "|Garden room|Terrassenzimmer|Sala Terraza|Lift engineering|Meeting room Garden|Lab / Storage|Storage & Repairs"
     "|Mechanical design|Plant biology|Contrôle stock|Zahntechnik|Wareneingang|Jan Novák|Battery assembly|会議室"
+    "|Sklad s dílničkou"
 )
 
 

@@ -2,6 +2,7 @@
 
 import importlib
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,7 @@ _NOT_BUILT = ("IfcFeatureElement", "IfcVirtualElement")
 _BODIES = ("body", "facetation", "body-fallback", "")  # identifiers of solid representations, the best first
 _SPATIAL = ("IfcProject", "IfcSite", "IfcBuilding", "IfcBuildingStorey")
 _DEEPEST_NESTING = 50  # of parts within parts: any more is a loop
+_GLASS = Style(0, "Assumed glass", (0.3, 0.3, 0.3), 0.7)
 _MESHED = 0.9  # of the work
 _STAGE = "Reading the IFC file"
 
@@ -69,12 +71,26 @@ def read_building(path: Path, caster: CasterFactory) -> Steps[Building]:
         raise FileError(path.name, "none of its IfcSpaces has a volume", "Export it again with its spaces in 3D")
     if ours:
         remarks.append(f"Light fixtures that LumPlace wrote are left out ({len(ours)}), as a new layout replaces them.")
+    elements, on_windows = _with_glass(elements)
+    remarks += on_windows
     frame = false_origin(elements)
     if frame != Frame():
         remarks.append(_on_false_origin(frame))
     elements = moved_into(frame, elements)
     slabs, on_slabs = yield from stage(assumed_slabs(elements, facts, caster), _MESHED, 1, "Looking for floors")
     return Building(facts, (*elements, *slabs), frame.matrix, step_ids, (*remarks, *on_slabs))
+
+
+def _with_glass(elements: list[Element]) -> tuple[list[Element], list[str]]:
+    """Return elements whose windows are of glass where they have no style at all, and a remark on that."""
+    bare = [each for each in elements if each.ifc_class.startswith("IfcWindow") and not any(each.body.styles)]
+    bodies = {each.body: replace(each.body, styles=(_GLASS,) * len(each.body.styles)) for each in bare}
+    glazed = {each: replace(each, body=bodies[each.body]) for each in bare}
+    remark = (
+        f"Windows with no style ({len(bare)}) are taken as '{_GLASS.name}', frames included. For daylight, give that "
+        "the transmittance of the glazing times its share of the window."
+    )
+    return [glazed.get(each, each) for each in elements], [remark] * bool(bare)
 
 
 def _own_fixtures(model: Any) -> set[int]:

@@ -30,7 +30,8 @@ def report(project: Project) -> Steps[bytes]:
     elif results:
         title = quiet(" · ".join(value for _, value in building.title_block(project)))
         parts += [("cover", "", building.cover(project))] * bool(project.cover)
-        parts.append(("room", "", f'<div class="room">{title}{room_page(results, "", units, spare=6)}{limits}</div>'))
+        page = room_page(results, "", units, spare=6 + 2 * len(project.remarks))
+        parts.append(("room", "", f'<div class="room">{title}{page}{quiet(*project.remarks)}{limits}</div>'))
     yield from _daylight(project, parts)
     for line in lines:
         yield Progress(0.9, "Writing the data sheets")

@@ -49,7 +49,7 @@ _MOST_BEDROOMS = 6  # to a living room or kitchen: with more, it is a hotel or a
 
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe", "ł": "l"})
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
-_BETWEEN_USES = re.compile(r"[/\\&+,;:()\[\]|]|\s[-–]\s")
+_BETWEEN_USES = re.compile(r"[/\\&+,;:()\[\]|]|\s(?:[-–]|se?)\s")  # the last is Czech for "with"
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _LINKS = ("", "s", "n", "e", "es", "en")  # between the parts of a compound
 _LONGEST_CODE = 2  # letters: a word so short that is not a term is a code or an article
