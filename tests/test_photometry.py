@@ -373,3 +373,11 @@ def test_makers_files(shared):
         assert found.flux == pytest.approx(wanted["flux"][0], rel=0.016), name
     whole = read_luminaires(shared / "photometry/trilux_belviso.gldf")[0]
     assert (round(whole.flux, -2), whole.watts) == (9400, 99)
+
+
+@pytest.mark.parametrize("name", GENERIC_NAMES)
+def test_candela_along_a_direction_is_that_of_its_angles(name):
+    luminaire, (c, gamma) = generic_luminaire(name), np.random.default_rng(0).random((2, 500)) * [[360], [180]]
+    sine = np.sin(np.radians(gamma))
+    directions = np.stack([sine * np.cos(np.radians(c)), sine * np.sin(np.radians(c)), -np.cos(np.radians(gamma))], -1)
+    assert luminaire.towards(directions) == pytest.approx(luminaire.intensity(c, gamma), rel=1e-5, abs=1e-6)

@@ -33,6 +33,14 @@ def unit(vectors: Floats) -> Floats:
     return np.asarray(vectors / np.maximum(norm(vectors), 1e-20)[..., None])
 
 
+def scaled(vectors: Floats, factors: Floats) -> Floats:
+    """Return vectors (n, 3), each times its factor (n,). By columns, that is twice as fast as broadcasting."""
+    products = np.empty_like(vectors)
+    for k in range(3):
+        np.multiply(vectors[:, k], factors, out=products[:, k])
+    return products
+
+
 def transform(points: Floats, matrix: Floats) -> Floats:
     """Apply a 3 × 3 or 4 × 4 matrix to points (..., 3). Written out, as `@` is slow on a numpy without BLAS."""
     moved = points[..., 0:1] * matrix[:3, 0] + points[..., 1:2] * matrix[:3, 1] + points[..., 2:3] * matrix[:3, 2]

@@ -87,7 +87,8 @@ class Schedule:
 
     def _next(self) -> int | None:
         """Take the first errand that waits for no other."""
-        index = next((each for each in self._waiting if self._leaders.get(each, -1) in (-1, *self._results)), None)
+        leaders = self._leaders
+        index = next((each for each in self._waiting if each not in leaders or leaders[each] in self._results), None)
         if index is not None:
             self._waiting.remove(index)
         return index

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..base.arrays import Bools, Floats, Ints, dot, norm, unit
+from ..base.arrays import Bools, Floats, Ints, dot, norm, scaled, unit
 from ..base.steps import TICK, Steps
 from .surfaces import Surfaces, face_normals
 
@@ -153,9 +153,9 @@ class Tracer:
             if len(met) < len(rays):
                 rays, weights, triangles, runs = rays[met], weights[met], triangles[met], runs[met]
                 origins, directions = origins.take(met, axis=0), directions.take(met, axis=0)
-            points = origins + directions * runs[:, None]
+            points = origins + scaled(directions, runs)
             normals = self.normals.take(triangles, axis=0)
-            normals *= np.copysign(np.float32(1), -dot(normals, directions))[:, None]
+            normals = scaled(normals, np.copysign(np.float32(1), -dot(normals, directions)))
             parts.append(Hits(rays, triangles, points, normals, runs, weights))
             if layer == layers or not (layers or self.has_glass):
                 break

@@ -58,21 +58,25 @@ class Cells:
         self.axes = np.abs(interior.tracer.normals * _AXIS_BIAS).argmax(axis=1)
         self.count = int(self.firsts[-1])
         self.area = float(side * side)
+        # By side (6, 4): numpy copies rows of four numbers three times as fast as rows of three.
+        self._lows, self._sizes = _by_side(self.lows, 0, "f4"), _by_side(self.sizes, 1, "f4")
+        self._shapes = _by_side(self.shapes, 1, "u4")
 
     def of(self, hits: Hits) -> Ints:
         """Return each hit's cell, or `count` for one outside the box."""
         axis = self.axes.take(hits.triangles)
-        along_axis = hits.normals.ravel().take(np.arange(0, 3 * len(axis), 3) + axis)
+        along_axis = hits.normals.ravel()[np.arange(0, 3 * len(axis), 3) + axis]
         sides = 2 * axis + (along_axis > 0)
-        index = np.zeros(len(axis), np.intp)
-        outside = np.zeros(len(axis), bool)
+        points = np.zeros((len(axis), 4), "f4")
         for k in range(3):
-            offset = hits.points[:, k] - self.lows[:, k].take(axis)
-            step = np.floor(offset / self.sizes[:, k].take(axis)).astype(np.intp)
-            length = self.shapes[:, k].take(axis)
-            outside |= (step < 0) | (step >= length)
-            index = index * length + step
-        return np.where(outside, self.count, index + self.firsts.take(sides))
+            points[:, k] = hits.points[:, k]
+        points -= self._lows.take(sides, axis=0)
+        points /= self._sizes.take(sides, axis=0)
+        steps = np.floor(points, out=points).astype("i4").view("u4")  # unsigned, a step below zero is too far too
+        shapes = self._shapes.take(sides, axis=0)
+        index = self.firsts[sides] + ((steps[:, 0] * shapes[:, 1] + steps[:, 1]) * shapes[:, 2] + steps[:, 2])
+        index[np.flatnonzero(steps >= shapes) // 4] = self.count
+        return np.asarray(index)
 
     def probes(self, cells: Ints, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
         """Return the origins, directions and lengths of rays through cells: a lattice each, and then its corners."""
@@ -253,6 +257,11 @@ def _measure(locator: Locator, anchor_hits: Hits, rng: np.random.Generator) -> S
     samples = Hits.joined([*parts, anchor_hits[missed]])[np.argsort(owner, kind="stable")]
     starts = np.concatenate([[0], np.cumsum(np.bincount(owner, minlength=len(areas)))])
     return Patches(replace(locator, cut=cut), areas.astype("f4"), samples, starts)
+
+
+def _by_side(by_axis: Floats, filler: int, kind: str) -> Floats:
+    """Return a table (3, 3) with each row twice, and with a fourth column."""
+    return np.column_stack([np.repeat(by_axis, 2, axis=0), np.full(6, filler)]).astype(kind)
 
 
 def _lifted(hits: Hits, index: Ints, gap: float) -> Floats:

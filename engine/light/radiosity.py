@@ -73,7 +73,7 @@ class Transport:
         for part in self._row_batches(len(sensors), rays.max(initial=1)):
             counts = rays[part]
             u, v = sampling.lattice(counts, rng)
-            normals = np.repeat(sensors.normals[part], counts, axis=0)
+            normals = np.repeat(sensors.normals[part].T, counts, axis=1).T  # `cosine` reads them by axis
             directions = sampling.cosine(normals, u, v)
             cylindrical = np.flatnonzero(np.repeat(~sensors.normals[part].any(axis=1), counts))
             directions[cylindrical] = sampling.cylinder(u[cylindrical], v[cylindrical])
@@ -99,7 +99,7 @@ class Transport:
         places = np.round(sources.centres * _PLACES_A_METRE).astype(int)
         variants = (places * _PLACE_WEIGHTS).sum(axis=1) // 2 % _BUNDLES
         emitted = {variant: emitted_directions(sources.luminaire, rays, variant) for variant in set(variants.tolist())}
-        bundles = {variant: transform(directions, sources.orientation) for variant, directions in emitted.items()}
+        bundles = {variant: transform(own, sources.orientation).astype("f4") for variant, own in emitted.items()}
         spots = np.arange(rays) * _SPOT_STRIDE % len(sources.offsets)
         blocks = []
         for part in self._row_batches(len(sources), rays):

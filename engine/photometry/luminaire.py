@@ -108,6 +108,10 @@ class Luminaire:
         return np.asarray(planes[low] * (1 - share) + planes[low + 1] * share)
 
     @cached_property
+    def _is_alike_all_round(self) -> bool:
+        return bool((self.candela == self.candela[0]).all())
+
+    @cached_property
     def zonal_flux(self) -> Floats:
         """Lumens (720,) in each band of γ."""
         mean = self.table[:-1].mean(axis=0, dtype=float)
@@ -128,21 +132,25 @@ class Luminaire:
     def intensity(self, c: Floats, gamma: Floats) -> Floats:
         """Return candela at angles in degrees, interpolated bilinearly."""
         c = (c - 360 * np.floor(c / 360)) * (1 / C_STEP)
+        row = np.minimum(np.floor(c), len(_C) - 2)
+        near, far = self._in_planes(row, gamma, count=2)
+        return np.asarray(near + (far - near) * (c - row))
+
+    def _in_planes(self, row: Floats | int, gamma: Floats, count: int = 1) -> list[Floats]:
+        """Return candela at γ in degrees, for each of `count` rows of the table from some row on."""
         gamma = gamma * (1 / GAMMA_STEP)
-        row, column = np.minimum(np.floor(c), len(_C) - 2), np.minimum(np.floor(gamma), len(_GAMMA) - 2)
-        u, v = c - row, gamma - column
-        first = (row * len(_GAMMA) + column).astype(np.intp)
-        flat = self.table.ravel()
-        near = flat.take(first) * (1 - v) + flat.take(first + 1) * v
-        first += len(_GAMMA)
-        far = flat.take(first) * (1 - v) + flat.take(first + 1) * v
-        return np.asarray(near + (far - near) * u)
+        column = np.minimum(np.floor(gamma), len(_GAMMA) - 2)
+        share, first = gamma - column, (row * len(_GAMMA) + column).astype(np.intp)
+        planes = (self.table[later:].ravel() for later in range(count))
+        return [np.asarray(flat[first] * (1 - share) + flat[1:][first] * share) for flat in planes]
 
     def towards(self, directions: Floats) -> Floats:
         """Return candela along unit vectors (..., 3) in the luminaire's own frame."""
+        gamma = np.arccos(np.clip(-directions[..., 2], -1, 1)) * (180 / np.pi)
+        if self._is_alike_all_round:  # finding C is most of the work
+            return self._in_planes(0, gamma)[0]
         c = np.arctan2(directions[..., 1].copy(), directions[..., 0].copy())
-        gamma = np.arccos(np.clip(-directions[..., 2], -1, 1))
-        return self.intensity(c * (180 / np.pi), gamma * (180 / np.pi))
+        return self.intensity(c * (180 / np.pi), gamma)
 
     def projected_area(self, directions: Floats) -> Floats:
         """Return the luminous area in m², sides included, seen along unit vectors (..., 3) in the own frame."""

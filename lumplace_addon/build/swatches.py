@@ -51,7 +51,8 @@ def _places(srgb: Floats) -> Floats:
     """Return how far across the picture each colour's nearest swatch is."""
     codes = np.round(srgb * 255).astype(int)
     _, first, which = np.unique(codes[:, 0] << 16 | codes[:, 1] << 8 | codes[:, 2], True, True)
-    nearest = np.square(srgb[first, None] - _swatches()).sum(axis=-1).argmin(axis=1)
+    distances = sum(np.square(srgb[first, k, None] - _swatches()[:, k]) for k in range(3))
+    nearest = np.asarray(distances).argmin(axis=1)
     return np.asarray((nearest[which] + 0.5) / len(_swatches()))
 
 
