@@ -101,7 +101,7 @@ def guess(scene: Scene, some: list[Room]) -> None:
         key, name = guesses[room.uid], (room.long_name or room.name).casefold()
         named = max((each for each in own if f" {each} " in f" {name} "), key=len, default=None)
         if key in _SKIPPED and not named:
-            room.skip, room.skip_reason, room.typing = True, f"By its name, it is {_SKIPPED[key]}.", "guessed"
+            room.skip, room.skip_reason, room.typing = True, f"{types.BY_NAME} {_SKIPPED[key]}.", "guessed"
         else:
             usual = for_the_us(key or "office") if units_of(scene).is_imperial else key or "office"
             types.set_type(scene, room, own[named] if named else usual, "guessed" if key or named else "unknown")

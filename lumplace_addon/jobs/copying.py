@@ -24,8 +24,10 @@ def copy_settings(scene: Scene, source: Room, rooms: list[Room], parts: Collecti
         with quietly():
             kept = types.data_of(room)
             if "targets" in parts:
+                skip = room.skip, room.skip_reason  # choosing a type would end that, and copying one must not
                 copy_group(source.targets, room.targets)
                 room.own_type, room.typing = source.own_type, "set"
+                room.skip, room.skip_reason = skip
             if "calculation" in parts:
                 for group in ("calculation", "tiles", "search"):
                     copy_group(getattr(source, group), getattr(room, group))

@@ -47,6 +47,7 @@ _DOWNLIT = (
     "utility",
     "home_hall",
 )
+BY_NAME = "By its name, it is"  # begins the reason for skipping a room on a guess
 _TABLE = "lumplace_room_types"
 
 
@@ -98,9 +99,23 @@ def set_type(scene: Scene, room: Room, key: str, typing: str = "set") -> None:
             room.own_type = key
             apply(room, type_data(scene, key))
         if typing != "set" and not is_set(scene, key) and _has_first_product(room):
-            product = "downlight" if key.removeprefix("us_") in _DOWNLIT else "panel"
-            room.luminaire = storage.embed(scene, generic_luminaire(product)).key
+            room.luminaire = room.guessed_luminaire = _usual_luminaire(scene, key)
         room.typing = typing
+
+
+def undo_guess(scene: Scene, room: Room, key: str) -> None:
+    """A type was chosen for a room, so what a guess brought gives way: its being skipped, and any unused luminaire."""
+    with quietly():
+        if room.skip and room.skip_reason.startswith(BY_NAME):
+            room.skip, room.skip_reason = False, ""
+        if room.guessed_luminaire and room.luminaire == room.guessed_luminaire and not room.revision:
+            room.luminaire = _usual_luminaire(scene, key)
+        room.guessed_luminaire = ""
+
+
+def _usual_luminaire(scene: Scene, key: str) -> str:
+    product = "downlight" if key.removeprefix("us_") in _DOWNLIT else "panel"
+    return storage.embed(scene, generic_luminaire(product)).key
 
 
 def save_type(scene: Scene, room: Room, name: str = "") -> list[Room]:

@@ -46,6 +46,7 @@ def target(settings: Group, _: object) -> None:
 def preset(settings: TargetSettings, context: Context) -> None:
     """A room type was chosen, which fills in its limits."""
     room, scene = _room_of(settings), scene_of(settings)
+    types.undo_guess(scene, room, settings.preset)
     room.own_type, room.typing = "", "set"
     if types.is_set(scene, settings.preset):
         types.apply(room, types.type_data(scene, settings.preset))

@@ -317,6 +317,7 @@ class Room(Group):
     space_id: str = hidden_text("The GlobalId of its IfcSpace")
     own_type: str = hidden_text("The key of its room type, if that is one of the user's own")
     typing: str = declared("Enum", items=_TYPINGS, description="Where its type comes from", options={"HIDDEN"})
+    guessed_luminaire: str = hidden_text("The key of the luminaire that its guessed type brought")
     skip: bool = switch("Skip", "Leave this space out of runs over all rooms, as for a shaft or a terrace")
     skip_reason: str = hidden_text("Why it was left out")
     ticked: bool = switch("Ticked", "Include this room when several are edited at once")

@@ -87,6 +87,8 @@ class AddRoom(Operator):
             is_one_mesh = len(spaces) == 1 and not spaces[0].name.startswith(rooms.SPACE)
             added = [rooms.add_room(scene, spaces[0])] if is_one_mesh else building.add_spaces(scene, spaces)
         if len(added) > 1:
+            if not self.options.is_invoke:  # scripts rely on the last room being the active one
+                settings_of(scene).active_index = len(settings_of(scene).rooms) - 1
             return added_in_words(scene, added)
         if added[0].typing == "set" and units_of(scene).is_imperial:
             added[0].targets.preset = for_the_us("office")
