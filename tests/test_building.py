@@ -188,6 +188,46 @@ def test_twins_get_one_layout_even_when_turned(scene):
     assert len(results["Store"].layout) < len(results["Office 1"].layout)
 
 
+def test_a_twin_has_its_own_alternatives_and_bound_and_the_same_layout_without_them(scene):
+    rooms = rooms_of(scene, {"Office 1": (7.1, 5), "Office 2": (7.1, 5), "Office 3": (5, 7.1)})
+    bpy.ops.lumplace.optimize(all_rooms=True, alternatives=False)
+    quick = [api.result(room) for room in rooms.values()]
+    assert not any(each.search.has_alternatives for each in quick)
+    bpy.ops.lumplace.optimize(all_rooms=True)
+    for before, result in zip(quick, map(api.result, rooms.values()), strict=True):
+        assert result.layout == before.layout and len(result.options) > 1
+        assert 0 < result.search.bound <= min(len(each.layout) for each in result.options)
+        assert all(result.assess(option).meets for option in result.options)
+    assert "layout of 'Office 1'" in result.search.notes[0]
+
+
+def test_refreshing_all_rooms_gives_their_alternatives(scene):
+    rooms = rooms_of(scene, {"Office 1": (7.1, 5), "Office 2": (6, 5)})
+    bpy.ops.lumplace.refresh(all_rooms=True)
+    assert all(api.result(room).search.has_alternatives for room in rooms.values())
+
+
+def test_a_chosen_type_wins_over_all_that_was_guessed(scene, tmp_path):
+    model(dict.fromkeys(("Corridor", "Shaft", "Terrace", "WC"), (3, 3)))
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "spaces.blend"), copy=True)
+    bpy.ops.lumplace.add_room(source="spaces")
+    corridor, shaft, terrace, toilets = scene.lumplace.rooms
+    assert scene.lumplace.active_index == 3 and shaft.skip
+    copying.copy_settings(scene, toilets, [shaft], ["targets"])
+    assert shaft.skip
+    terrace.skip_reason = ""  # as when the user skips it
+    for room in (corridor, shaft, terrace):
+        room.targets.preset = "office"
+    toilets.targets.preset = "toilets"
+    assert not shaft.skip and terrace.skip
+    names = [storage.luminaire_of(scene, room.luminaire).name for room in (corridor, toilets)]
+    assert names == ["Generic 600 mm panel", "Generic downlight"]
+    for flags, count in (([], 2), (["--preset", "store"], 4), (["--lux", "100"], 4)):
+        out = ["--quality", "draft", "--workers", "0", "--json", str(tmp_path / "out.json")]
+        main(["optimize", str(tmp_path / "spaces.blend"), "--all", *flags, *out])
+        assert len(json.loads((tmp_path / "out.json").read_text())["rooms"]) == count
+
+
 def test_a_twin_in_which_the_layout_fails_gets_its_own(scene):
     rooms = rooms_of(scene, {"Office 1": (6, 3.6), "Office 2": (6, 3.6)})
     for slot in bpy.data.objects["Shell.001"].material_slots[2:]:

@@ -198,6 +198,16 @@ def test_format_1_opens_whole(add_on, tmp_path):
     api.export([room], "report", tmp_path / "report.html")
 
 
+def test_a_result_of_the_first_release_says_so_until_it_is_evaluated(add_on, tmp_path):
+    bpy.ops.wm.open_mainfile(filepath=shutil.copy(ROOT / "tests/fixtures/format_1.blend", tmp_path))
+    room = bpy.context.scene.lumplace.rooms[0]
+    assert any("version 1.0.0" in text for text in api.result(room).warnings)
+    room.light_key = "as that version read a texture"
+    assert api.result(room).stale and "read more exactly" in room.stale
+    result = api.evaluate(room)
+    assert not result.stale and not any("1.0.0" in text for text in result.warnings)
+
+
 def test_a_newer_format_is_left_untouched_with_a_message(scene, tmp_path):
     room = small_room(scene)
     api.optimize(room)

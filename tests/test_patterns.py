@@ -123,6 +123,20 @@ def test_the_tiles_that_are_drawn_lie_under_the_luminaires(scene):
     assert norm(xy[:, None] - tiles).min(axis=1).max() < 1e-3
 
 
+def test_the_tiles_follow_the_alternative_that_is_chosen(scene):
+    room, corners = small_room(scene, 7.1, 5), set()
+    options = api.optimize(room).options
+    for index in (*range(1, len(options)), 0):
+        bpy.ops.lumplace.choose(index=index)
+        result = api.result(room)
+        tiles = np.array([(room.grid.matrix_world @ face.center)[:2] for face in room.grid.data.polygons])
+        assert norm(plan_of(result)[:, None] - tiles).min(axis=1).max() < 1e-3 and not result.stale
+        joint = result.site.frame.to_world(np.array([*result.tiling.corner, 0]))[:2]
+        assert (plan_of(result) - joint) % 0.6 == pytest.approx(0.3, abs=1e-3)
+        corners.add(result.tiling.corner)
+    assert len(corners) > 1
+
+
 def test_fixed_tiles_stay_where_the_user_says(scene):
     room = small_room(scene, 7.13, 4.97)
     room.tiles.size, room.tiles.use_origin, room.tiles.origin = (0.625, 0.625), True, (0.11, 0.23)

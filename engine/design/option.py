@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ..base.arrays import Floats
+from ..geometry.ceiling import SettingOut
 from ..geometry.layout import Layout
 from ..search.choices import ANY_PATTERN, Choices
 
@@ -88,7 +89,7 @@ class Option:
 
     `search` is None for a layout made or changed by hand. `pattern` describes an even layout in words, and
     `departures` say where it is not quite that. `controlled_kwh` is a year's under daylight control, if ranked by it,
-    and `energy_key` is a hash of what that came from.
+    and `energy_key` is a hash of what that came from. `setting_out` is where its tiles lie, unless on the user's grid.
     """
 
     label: str
@@ -105,6 +106,7 @@ class Option:
     layers: tuple[LayerRecord, ...] = ()
     controlled_kwh: float | None = None
     energy_key: str = ""
+    setting_out: SettingOut | None = None
 
     def lit_as(self, other: "Option") -> "Option":
         """Return this option with the luminaires and the readings of another."""

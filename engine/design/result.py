@@ -37,6 +37,10 @@ from .site import Site
 
 RANKINGS = ("count", "power", "price", "energy")
 _SAME_ENERGY = 1.02  # times the least yearly energy: not worth another luminaire
+_FROM_FIRST_RELEASE = (
+    "These figures are from version 1.0.0, which judged on a coarse grid and read some models less exactly, so Em and "
+    "U0 may be lower. Press Evaluate, under Edit by Hand."
+)
 
 
 @dataclass(frozen=True)
@@ -162,7 +166,16 @@ class Result:
         if first is None or setting_out is None:
             return self
         rotation = first.rotation - self.site.frame.angle - setting_out.angle
-        return replace(self, tiling=tiling_of(setting_out, self.luminaires[first.luminaire].body, rotation))
+        tiling = tiling_of(setting_out, self.luminaires[first.luminaire].body, rotation)
+        options = tuple(replace(o, setting_out=setting_out) if o is self.option else o for o in self.options)
+        return replace(self, tiling=tiling, options=options)
+
+    def noting(self, note: str) -> "Result":
+        """Return this result with one more note on its search, if there is one to make."""
+        options = [
+            replace(o, search=o.search and replace(o.search, notes=(note, *o.search.notes))) for o in self.options
+        ]
+        return replace(self, options=tuple(options)) if note else self
 
     def retargeted(self, targets: Targets) -> "Result":
         """Return this result judged by other limits. A lower bound and a yearly energy hold only for their own."""
@@ -196,6 +209,11 @@ class Result:
         return sum(prices) if prices and all(prices) else None
 
     @property
+    def is_from_first_release(self) -> bool:
+        """Whether version 1.0.0 computed it, which saved no spacing of points."""
+        return self.site.spacing == 0
+
+    @property
     def warnings(self) -> list[str]:
         """Everything that may make the figures wrong."""
         files = [warning for luminaire in self.used for warning in luminaire.warnings]
@@ -205,10 +223,7 @@ class Result:
         found = [*self.site.warnings, *self.remarks, *self.option.warnings]
         found += [*(self.search.warnings if self.search else ()), *files]
         found += [text for each in self.used if self.targets.ugr is not None and (text := outside_the_method(each))]
-        if self.site.spacing == 0 and "given by the user" not in self.site.grid:
-            found.append(
-                "These figures are from a coarse grid, and U0 may be lower between its points. Press Evaluate."
-            )
+        found += [_FROM_FIRST_RELEASE] * self.is_from_first_release
         return list(dict.fromkeys(found + unchecked))
 
     @property

@@ -49,12 +49,13 @@ def optimize(
         like, meter = None, (yield from stage(meter_for(brief, caster, studies), 0.25, 0.25))
     found, refusal = (yield from stage(adopted(keyed.study, brief, like), 0.25, 0.4)) if like else (None, "")
     found = found or (yield from stage(design(keyed.study, brief, meter), 0.4 if like else 0.25, 1)).noting(refusal)
-    result = replace(found.result, remarks=remarks_on(found.result.site, brief.model)).set_out(found.setting_out)
+    setting_out = found.option.setting_out
+    result = replace(found, remarks=remarks_on(found.site, brief.model)).set_out(setting_out)
     outcome = Outcome(brief.room_id, result, fingerprint_of(brief, keyed.geometry), searched=search_key(brief))
-    if found.setting_out is None:
+    if setting_out is None:
         return outcome
-    tiles = yield from make_tiles(keyed.study.interior, found.setting_out)
-    return replace(outcome, tiles=tiles, on_tiles=found.setting_out.on_tiles)
+    tiles = yield from make_tiles(keyed.study.interior, setting_out)
+    return replace(outcome, tiles=tiles, on_tiles=setting_out.on_tiles)
 
 
 def evaluate(brief: Brief, caster: CasterFactory = EmbreeCaster, studies: Studies | None = None) -> Steps[Outcome]:

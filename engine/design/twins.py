@@ -6,24 +6,27 @@ import numpy as np
 
 from ..base import codec
 from ..base.arrays import Floats, at_height, digest, norm, turn
+from ..base.errors import RoomError
 from ..base.steps import Steps
-from ..geometry.ceiling import set_out
-from ..geometry.layout import level_angles, poses_of
+from ..geometry.ceiling import SettingOut, set_out, tiling_of
+from ..geometry.layout import Layout, level_angles, poses_of, same_light
 from ..geometry.mounting import fits
 from ..geometry.outline import Outline
 from ..photometry.beam import throw_of
 from .brief import Brief
-from .option import LayerRecord
+from .optimization import Findings
+from .option import LayerRecord, Option
 from .positions import heights_at
-from .products import Design, finished
+from .products import design, finished
 from .result import Result
 from .starts import judge_for
 from .study import Study
-from .task import placed
+from .task import Judge, placed
 
 _SAME = 0.03  # m between the walls of two rooms of one shape
 _SAME_HEIGHT = 0.05  # m
 _ROOM_BOUND = ("board_row", "tasks", "wall_lights", "curve")  # kinds that follow a room's own objects and openings
+_OWN = "its own pattern"  # the label of what the room would have had alone
 _SYMMETRIES = [(mirror, angle) for angle in (0, 180, 90, 270) for mirror in (1, -1)]
 
 
@@ -52,7 +55,7 @@ def symmetries(first: Outline, second: Outline) -> list[tuple[int, int]]:
     return [each for each, xy in moved.items() if norm(xy[:, None] - second.segments[:, 0]).min(axis=0).max() < _SAME]
 
 
-def adopted(study: Study, brief: Brief, theirs: Result) -> Steps[tuple[Design | None, str]]:
+def adopted(study: Study, brief: Brief, theirs: Result) -> Steps[tuple[Result | None, str]]:
     """Return the design with another room's layout, if that passes here too; or else a note on why it was not used."""
     interior = study.interior
     ways = symmetries(theirs.site.outline, interior.outline)
@@ -69,26 +72,57 @@ def adopted(study: Study, brief: Brief, theirs: Result) -> Steps[tuple[Design | 
             placed(interior, brief.for_layer(p.layer), pose[None], p.level, True)[0]
             for p, pose in zip(theirs.layout, poses, strict=True)
         )
-        option = yield from judge.measure(theirs.option.label.partition(",")[0], layout)
+        option = yield from _measured_as(judge, theirs.option, layout)
         if missed := judge.assess(option).missed:
             cause = f"misses '{missed[0].label}' here"
             continue
-        record = theirs.search and replace(
-            theirs.search, bound=None, notes=(f"It has the layout of '{theirs.name}'.",), offers=()
-        )
+        note = f"It has the layout of '{theirs.name}'."
+        record = theirs.search and replace(theirs.search, bound=None, notes=(note,), offers=(), has_alternatives=False)
         layers = tuple(_turned(each, angle) for each in theirs.option.layers)
-        option = replace(
-            option, pattern=theirs.option.pattern, departures=theirs.option.departures, layers=layers, search=record
-        )
+        option = replace(option, label=option.label.partition(",")[0], layers=layers, search=record)
         spec = replace(brief.grid_spec, mounting="tiles" if theirs.tiling else "free")
         setting_out = set_out(interior, spec, brief.luminaire, poses[0, 3])
         centre = turn(poses[0, :2], -setting_out.angle)
-        steps = (centre - setting_out.centre) / setting_out.tile
-        if setting_out.is_fixed and np.abs(steps - steps.round()).max() > _SAME:  # a modelled ceiling has its own tiles
+        if setting_out.is_fixed and not setting_out.has_position(centre):  # a modelled ceiling has its own tiles
             continue
         setting_out = replace(setting_out, centre=tuple(centre.tolist())) if setting_out.on_tiles else setting_out
-        return (yield from finished(judge, [option], setting_out, None)), ""
+        options = (yield from _with_alternatives(judge, option, setting_out)) if brief.with_alternatives else [option]
+        return (yield from finished(judge, options, setting_out, None)), ""
     return None, f"'{theirs.name}' has the same shape, but its layout {cause}."
+
+
+def _measured_as(judge: Judge, source: Option, layout: Layout) -> Steps[Option]:
+    """Return a layout with this room's light, and with what another option says of its pattern and search."""
+    option = yield from judge.measure(source.label, layout)
+    return replace(
+        option, pattern=source.pattern, departures=source.departures, layers=source.layers, search=source.search
+    )
+
+
+def _with_alternatives(judge: Judge, taken: Option, setting_out: SettingOut) -> Steps[list[Option]]:
+    """Return a layout that was taken over, and then what the room's own search finds on the same tiles."""
+    brief, frame = judge.brief, judge.study.interior.frame
+    spec = replace(brief.grid_spec, mounting="tiles" if setting_out.on_tiles else "free")
+    tiling = tiling_of(setting_out, brief.luminaire.body, taken.layout[0].rotation - frame.angle - setting_out.angle)
+    if tiling and not setting_out.is_fixed:
+        corner = frame.to_world(at_height(turn(np.array([tiling.corner]), tiling.angle), 0))
+        spec = replace(spec, origin=tuple(corner[0, :2].tolist()))
+    try:
+        own = yield from design(judge.study, replace(brief, grid_spec=spec))
+    except RoomError:
+        return [taken]
+    found = Findings(setting_out, 0, [taken])
+    for each in own.options:
+        option = yield from _measured_as(judge, each, each.layout)
+        if not same_light(option.layout, taken.layout):
+            option = replace(option, label=option.label.replace(taken.label, _OWN))
+        found.offer(option if judge.assess(option).meets else None)
+    first, *others = found.options
+    if own.search and taken.search:
+        bound = own.search.bound if (own.search.bound or 0) <= len(taken.layout) else None
+        record = replace(own.search, bound=bound, notes=taken.search.notes, offers=())
+        first = replace(taken, label=first.label, search=record)
+    return [first, *others]
 
 
 def _moved(xy: Floats, first: Outline, second: Outline, mirror: int, angle: int) -> Floats:

@@ -21,6 +21,7 @@ _MODULAR_SIDES = np.array([0.3, 0.6, 1.2])  # m: the bodies that are made for a 
 _MODULAR_WITHIN = 0.06  # of those, which takes in the 625 mm and the imperial modules
 _DRAWN_SHARE = 0.96  # of a tile, so that each can be picked in Edit Mode
 _MOST_TILES = 3 * limits.POSITIONS  # a pattern search lights only a sample of them
+_ON_A_POSITION = 0.03  # tiles by which a luminaire may be off, as twins differ a little in size
 _SLACK = 0.01  # m, and tiles: a position exactly at the wall distance is allowed
 _ANGLE_SAMPLES = 200, 2000  # positions whose nearest neighbour is looked for, and those among which
 _SQUARE_SHARE = 0.3  # of the walls: with less square to any one direction, a room is curved
@@ -74,6 +75,11 @@ class SettingOut:
     wall_distance: tuple[float, ...]
     drop: float
     seat: tuple[float, ...]
+
+    def has_position(self, xy: Floats) -> bool:
+        """Return whether a point (2,) along the rows is one of the positions."""
+        steps = (xy - self.centre) / self.tile
+        return bool(np.abs(steps - steps.round()).max() < _ON_A_POSITION)
 
 
 def is_modular(body: Shape) -> bool:

@@ -36,6 +36,10 @@ from ..state.properties import Room, layers_of, settings_of
 from . import pipeline, studies
 from .casters import best_caster
 
+_READ_ANEW = (
+    "The room has changed, or its textures or modifiers are now read more exactly than by version 1.0.0. "
+    "To keep the layout, press Evaluate under Edit by Hand."
+)
 # Whether Refresh would search, by room, as of the last look at its luminaires. Panels must not read those.
 _searches_on_refresh: dict[str, bool] = {}
 
@@ -237,7 +241,8 @@ def _change(scene: Scene, room: Room, model: Model) -> str:
     except LumPlaceError as error:
         return str(error)
     present = fingerprint_of(brief, geometry_key(brief, result.site.frame, result.site.box))
-    return present.change_since(storage.fingerprint_of(room))
+    saved = storage.fingerprint_of(room)
+    return _READ_ANEW if result.is_from_first_release and present.light != saved.light else present.change_since(saved)
 
 
 def _update_remarks(room: Room, model: Model) -> None:

@@ -220,4 +220,9 @@ def choose(scene: Scene, room: Room, index: int) -> Result:
     offered = result.options[index].layout
     if not all(any(same_light((p,), (q,)) for q in offered) for p in read_layout(scene, room) if p.locked):
         raise LumPlaceError("This alternative lacks a luminaire that is locked. Unlock that, or optimize again.")
-    return pipeline.show(scene, room, replace(result, chosen=index), places=True)
+    setting_out = result.options[index].setting_out
+    chosen = replace(result, chosen=index).set_out(setting_out)
+    if setting_out and chosen.tiling != result.tiling and not room.stale:
+        interior = drain(study_of(scene, room)).study.interior
+        pipeline.lay_tiles(scene, room, drain(make_tiles(interior, setting_out)), setting_out.on_tiles)
+    return pipeline.show(scene, room, chosen, places=True)

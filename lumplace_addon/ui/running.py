@@ -27,7 +27,7 @@ class _Running(OverRooms):
 
     def work(self, scene: Scene) -> Steps[None]:
         self.choose_rooms(scene)
-        self._batch = pipeline.Batch(with_alternatives=getattr(self, "alternatives", False))
+        self._batch = pipeline.Batch(with_alternatives=getattr(self, "alternatives", True))
         if len(self._ids) > 1:
             return batch.run_rooms(self._batch, scene.session_uid, self._ids, self.job()[1])
         return pipeline.one_by_one(self._batch, self.job()[0], scene.session_uid, self._ids)
