@@ -183,7 +183,7 @@ def test_twins_get_one_layout_even_when_turned(scene):
         return np.sort(np.linalg.norm(xy[:, None] - xy, axis=-1).ravel())
 
     for name in ("Office 2", "Office 3"):
-        assert results[name].search.notes == ("It has the layout of 'Office 1'.",) and results[name].assessment.meets
+        assert results[name].search.notes == ("It took the layout of 'Office 1'.",) and results[name].assessment.meets
         assert gaps(results[name]) == pytest.approx(gaps(results["Office 1"]), abs=2e-3)
     assert len(results["Store"].layout) < len(results["Office 1"].layout)
 

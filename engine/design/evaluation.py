@@ -53,7 +53,7 @@ def revise(
         label = next(name for name in names if all(option.label != name for option in options))
         by_hand = yield from measure(study, receivers, label, layout, luminaires)
         records = tuple(replace(record, pattern="", departures=()) for record in result.option.layers)
-        options.append(replace(by_hand, layers=records))
+        options.append(replace(by_hand, layers=records, setting_out=result.option.setting_out))
     used = {p.luminaire: luminaires[p.luminaire] for option in options for p in option.layout}
     revised = replace(result, site=site, options=tuple(options), chosen=chosen, luminaires=used)
     return replace(revised, survey=survey_key(targets)).retargeted(targets)

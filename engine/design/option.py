@@ -118,9 +118,14 @@ class Option:
         return replace(self, label=self.label.removeprefix(LEAST_ENERGY), controlled_kwh=None, energy_key="")
 
     @property
+    def is_drawn(self) -> bool:
+        """Whether each of its layers is a pattern, and none has been changed by hand."""
+        return bool(self.pattern) and all(each.pattern for each in self.layers)
+
+    @property
     def is_regular(self) -> bool:
         """Whether it is a pattern with nothing left out, moved aside or off centre."""
-        return bool(self.pattern) and not self.departures
+        return self.is_drawn and not self.departures
 
     @property
     def pattern_text(self) -> str:

@@ -76,7 +76,7 @@ def adopted(study: Study, brief: Brief, theirs: Result) -> Steps[tuple[Result | 
         if missed := judge.assess(option).missed:
             cause = f"misses '{missed[0].label}' here"
             continue
-        note = f"It has the layout of '{theirs.name}'."
+        note = f"It took the layout of '{theirs.name}'."
         record = theirs.search and replace(theirs.search, bound=None, notes=(note,), offers=(), has_alternatives=False)
         layers = tuple(_turned(each, angle) for each in theirs.option.layers)
         option = replace(option, label=option.label.partition(",")[0], layers=layers, search=record)

@@ -80,7 +80,7 @@ def _is_for_the_designer(note: str) -> bool:
     """How the search went is of no use to a client, and stands in the appendix."""
     return any(
         words in note
-        for words in ("the number of luminaires", "has the layout of", "has the same shape", "set by hand")
+        for words in ("the number of luminaires", "took the layout of", "has the same shape", "set by hand")
     )
 
 

@@ -76,6 +76,7 @@ def _current(room: Room, brief: Brief, work: str) -> Result | None:
     present = fingerprint_of(brief, geometry_key(brief, result.site.frame, result.site.box))
     is_as_searched = result.search is not None and not result.chosen
     is_as_searched &= not (result.search and brief.with_alternatives and not result.search.has_alternatives)
-    is_same_search = work == REFRESH or room.search_key == search_key(brief)
+    keeps_edits = work == OUTDATED and result.search is None and result.assessment.meets
+    is_same_search = work == REFRESH or keeps_edits or room.search_key == search_key(brief)
     is_current = is_same_search and not present.change_since(storage.fingerprint_of(room))
     return result if is_current and (is_as_searched or work != OPTIMIZE) else None

@@ -18,6 +18,7 @@ from ...engine.building.errands import Failure
 from ...engine.design import solve
 from ...engine.design.brief import Brief
 from ...engine.design.fingerprint import grid_key
+from ...engine.design.option import LayerRecord
 from ...engine.design.result import Result
 from ...engine.design.solve import Outcome
 from ...engine.geometry.layout import Layout, same_light
@@ -31,7 +32,7 @@ from ..read.brief import read_brief
 from ..read.places import is_automatic, read_grid
 from ..read.rendered import is_enabled
 from ..state import storage, tags
-from ..state.properties import Room, scene_of, settings_of
+from ..state.properties import Room, layers_of, scene_of, settings_of
 from .casters import best_caster
 from .layers import show_found
 from .studies import STUDIES
@@ -100,7 +101,7 @@ def refresh_searches(room: Room, layout: Layout) -> bool:
         return not layout
     if len(room.layers) + 1 > max(len(result.option.layers), *(p.layer + 1 for p in layout)):
         return True  # a new layer has no luminaires to keep
-    if result.search is None:
+    if result.search is None and not result.option.is_drawn:  # a search keeps to the fields that it was drawn from
         return False
     # A product that was corrected since is no change by hand.
     types = result.luminaires | storage.embedded(scene_of(room), [p.luminaire for p in layout])
@@ -158,7 +159,9 @@ def commit(scene: Scene, outcome: Outcome) -> Result:
     storage.store_fingerprint(room, outcome.fingerprint)
     room.failure, room.search_key = "", outcome.searched or room.search_key
     if not outcome.places and (earlier := _earlier(room)) and earlier.site.frame == outcome.result.site.frame:
-        outcome = replace(outcome, result=_like(outcome.result, earlier))
+        outcome = replace(
+            outcome, result=_like(outcome.result, earlier, [each.pattern.kind for each in layers_of(room)])
+        )
     if outcome.tiles is not None:
         lay_tiles(scene, room, outcome.tiles, outcome.on_tiles)
     result = show(scene, room, outcome.result, outcome.places)
@@ -179,10 +182,13 @@ def _earlier(room: Room) -> Result | None:
     return None
 
 
-def _like(evaluated: Result, earlier: Result) -> Result:
-    """Return an evaluation of the luminaires as they stand, still on the same tiles and in the same layers."""
+def _like(evaluated: Result, earlier: Result, kinds: list[str]) -> Result:
+    """Return an evaluation of the luminaires as they stand, on the same tiles and in the layers that are left."""
     records = tuple(replace(record, pattern="", departures=()) for record in earlier.option.layers)
-    return replace(evaluated, tiling=earlier.tiling, options=(replace(evaluated.option, layers=records),))
+    if len(records) > len(kinds) and all(p.layer < len(kinds) for p in evaluated.layout):
+        records = tuple(map(LayerRecord, kinds))
+    option = replace(evaluated.option, layers=records, setting_out=earlier.option.setting_out)
+    return replace(evaluated, tiling=earlier.tiling, options=(option,))
 
 
 def lay_tiles(scene: Scene, room: Room, tiles: Floats, on_tiles: bool) -> None:

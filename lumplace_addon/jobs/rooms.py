@@ -31,7 +31,7 @@ from ..state import storage, tags
 from ..state.layers import Layer
 from ..state.properties import Room, active_layer, layers_of, settings_of
 from ..state.quiet import quietly
-from . import live, pipeline
+from . import live, pipeline, types
 from .studies import enclosure_of, study_of
 
 SPACE = "IfcSpace/"
@@ -109,7 +109,7 @@ def use_luminaires(scene: Scene, room: Room | Layer, files: list[list[Luminaire]
         raise LumPlaceError("Only a room's first layer compares products. Choose one file for this layer.")
     for luminaire in (each for sets in files for each in sets):
         storage.embed(scene, luminaire)
-    room.luminaire = files[0][0].key
+    give_luminaire(scene, room, files[0][0].key)
     if isinstance(room, Layer):
         return
     room.compare = len(files) > 1
@@ -117,8 +117,16 @@ def use_luminaires(scene: Scene, room: Room | Layer, files: list[list[Luminaire]
         entry.compare = entry.key in {sets[0].key for sets in files}
 
 
+def give_luminaire(scene: Scene, layer: Room | Layer, key: str) -> None:
+    """Give a layer an embedded product. The same one with other corrections also takes the place of its luminaires."""
+    before, layer.luminaire = layer.luminaire, key
+    originals = [each.corrected().key for each in storage.embedded(scene, [before, key]).values()]
+    if len(originals) == 2 and originals[0] == originals[1]:
+        _retype(scene, next(room for room in settings_of(scene).rooms if layer in layers_of(room)), before, key)
+
+
 def correct_luminaire(scene: Scene, key: str, corrected: Luminaire) -> None:
-    """Put a corrected product in the place of another, in every room and on every luminaire that has it."""
+    """Put a corrected product in the place of another, in every type and room and on every luminaire that has it."""
     storage.require_known_format(scene)
     if corrected.key == key:
         return
@@ -128,13 +136,30 @@ def correct_luminaire(scene: Scene, key: str, corrected: Luminaire) -> None:
         with quietly():
             new.watts, new.ra, new.price, new.compare, old.compare = old.watts, old.ra, old.price, old.compare, False
             new.mark = old.mark or new.mark
+    types.replace_luminaire(scene, key, corrected.key)
     for room in settings_of(scene).rooms:
         for layer in (layer for layer in layers_of(room) if layer.luminaire == key):
             layer.luminaire = corrected.key
-        for obj in tags.objects_of(scene, room.uid, tags.LUMINAIRE):
-            if tags.type_of(obj) == key:
-                obj[tags.TYPE] = corrected.key
-        live.follow_soon(scene, room.uid)
+        _retype(scene, room, key, corrected.key)
+
+
+def _retype(scene: Scene, room: Room, old: str, new: str) -> None:
+    """Make those of a room's luminaires that are of one product another, by their keys."""
+    for obj in tags.objects_of(scene, room.uid, tags.LUMINAIRE):
+        if tags.type_of(obj) == old:
+            obj[tags.TYPE] = new
+    live.follow_soon(scene, room.uid)
+
+
+def _corrected_since(scene: Scene, room: Room, product: Luminaire) -> bool:
+    """Return whether a room, or else the project, now has a product only with other corrections."""
+    own = [tags.type_of(obj) for obj in tags.objects_of(scene, room.uid, tags.LUMINAIRE)]
+    own += [layer.luminaire for layer in layers_of(room)]
+    original = product.corrected().key
+    for keys in (own, [layer.luminaire for other in settings_of(scene).rooms for layer in layers_of(other)]):
+        if kin := [key for key, each in storage.embedded(scene, keys).items() if each.corrected().key == original]:
+            return product.key not in kin
+    return False
 
 
 def toggle_override(scene: Scene, name: str) -> None:
@@ -220,9 +245,12 @@ def choose(scene: Scene, room: Room, index: int) -> Result:
     offered = result.options[index].layout
     if not all(any(same_light((p,), (q,)) for q in offered) for p in read_layout(scene, room) if p.locked):
         raise LumPlaceError("This alternative lacks a luminaire that is locked. Unlock that, or optimize again.")
+    for product in (result.luminaires[key] for key in {p.luminaire for p in offered}):
+        if _corrected_since(scene, room, product):
+            raise LumPlaceError(f"This alternative has the earlier figures of '{product.name}'. Optimize again.")
     setting_out = result.options[index].setting_out
     chosen = replace(result, chosen=index).set_out(setting_out)
-    if setting_out and chosen.tiling != result.tiling and not room.stale:
+    if setting_out and chosen.tiling != result.tiling:
         interior = drain(study_of(scene, room)).study.interior
         pipeline.lay_tiles(scene, room, drain(make_tiles(interior, setting_out)), setting_out.on_tiles)
     return pipeline.show(scene, room, chosen, places=True)

@@ -147,6 +147,15 @@ def apply(room: Room, data: Data) -> None:
             room.layers.remove(len(room.layers) - 1)
 
 
+def replace_luminaire(scene: Scene, old: str, new: str) -> None:
+    """Give every type that has one luminaire another, by their keys."""
+    for entry in settings_of(scene).types:
+        data = json.loads(entry.data)
+        for layer in (layer for layer in data.get("layers", ()) if layer["luminaire"] == old):
+            layer["luminaire"] = new
+            entry.data = json.dumps(data)
+
+
 def export_types(scene: Scene, path: Path) -> int:
     """Write the project's types with their luminaires as JSON, and return how many there are."""
     types = [

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -39,7 +39,7 @@ _weather: dict[str, Weather] = {}
 class Summary:
     """What the table of rooms shows of a result. `floor` is its level in world metres.
 
-    It `is_flattered` if it rests on IFC colours that are too bright for finishes.
+    It `is_flattered` if it rests on IFC colours that are too bright for finishes. `products` name what is placed.
     """
 
     count: int
@@ -48,6 +48,7 @@ class Summary:
     meets: bool
     floor: float
     is_flattered: bool = False
+    products: Sequence[str] = ()
 
 
 def newer_format(scene: Scene) -> str:
@@ -207,7 +208,8 @@ def summary_of(room: Room) -> Summary | None:
 
 def _summary(result: Result) -> Summary:
     figures, floor = result.assessment, result.site.frame.origin[2]
-    return Summary(figures.count, figures.em, figures.u0, figures.meets, floor, is_flattering(result.site.surfaces))
+    is_flattered, products = is_flattering(result.site.surfaces), [each.name for each in result.used]
+    return Summary(figures.count, figures.em, figures.u0, figures.meets, floor, is_flattered, products)
 
 
 def is_doubtful(room: Room) -> bool:

@@ -72,7 +72,7 @@ class UseLuminaire(Operator):
         key = storage.embed(context.scene, luminaire).key if is_generic else self.key
         for each in edited_rooms(context.scene, room, self.ticked):
             layer = each if self.ticked else active_layer(each)
-            layer.luminaire = key
+            rooms.give_luminaire(context.scene, layer, key)
             each.compare &= layer != each
 
 

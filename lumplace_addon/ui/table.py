@@ -67,6 +67,13 @@ def edited_rooms(scene: Scene, room: Room, ticked: bool) -> list[Room]:
     return [each for each in settings_of(scene).rooms if each.ticked and ticked] or [room]
 
 
+def products_of(scene: Scene, room: Room, summary: storage.Summary | None) -> str:
+    """Return the products that a room's verdict is for, or with no verdict those that it is to get."""
+    chosen = [entry.name for layer in layers_of(room) if (entry := storage.entry_of(scene, layer.luminaire))]
+    names = summary.products if summary else chosen
+    return (f"{summary.count} × " if summary else "") + names[0] + " + more" * (len(names) > 1) if names else ""
+
+
 def _cells(layout: UILayout) -> list[UILayout]:
     cells, left = [], 1.0
     for _, share in _COLUMNS[:-1]:
@@ -101,12 +108,7 @@ class LUMPLACE_UL_rooms(bpy.types.UIList):
             row.label(text=em, translate=False)
             return
         cells = _cells(layout)
-        products = [entry.name for layer in layers_of(room) if (entry := storage.entry_of(scene, layer.luminaire))]
-        product = (
-            (f"{summary.count} × " if summary else "") + products[0] + " + more" * (len(products) > 1)
-            if products
-            else ""
-        )
+        product = products_of(scene, room, summary)
         cells[0].prop(room, "ticked", text="")
         title = Identity(long_name=room.long_name).title_of(room.name)
         texts = (

@@ -39,6 +39,9 @@ def edited(study: Study, brief: Brief, result: Result, layer: int) -> Steps[tupl
     records = [LayerRecord(own.arrangement.kind) for own in brief.each_layer]
     records[: len(result.option.layers)] = result.option.layers[: len(records)]
     before = tuple(p for p in brief.layout if p.layer == layer and not p.locked)
+    standing = {p.luminaire for p in brief.layout if not p.layer}  # of compared products, the one that was chosen
+    chosen = next((each for each in brief.luminaires if each.key in standing), brief.luminaire)
+    brief = replace(brief, luminaires=(chosen,))
     brief = _on_the_same_tiles(study, with_mountings(study.interior, brief))
     own, refusal = brief.for_layer(layer), RoomError(f"Layer {layer + 1} {DOES_NOT_FIT}")
     for choices in dict.fromkeys(_held(own.arrangement.choices, records[layer].found, own.arrangement.covers)):
