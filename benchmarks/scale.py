@@ -29,7 +29,7 @@ COMPARED = ("office", "paper_room", "l_office", "office_building")
 CASES = (*COMPARED, "hall", "100", "500")
 FIRST_RELEASE = "50a3475"
 REPEATS = 9  # of a single room, whose median is taken
-ROOMS_A_ROW, LIKE_ROOMS = 20, 10
+ROOMS_A_ROW, LIKE_ROOMS, SIZES = 20, 10, 50
 
 
 def modelled(case: str, rooms: Path) -> Any:
@@ -38,11 +38,11 @@ def modelled(case: str, rooms: Path) -> Any:
     if case in ("office", "hall"):
         length, width, height = (8, 6, 2.8) if case == "office" else (100, 100, 8)
         api.add_room(scene := empty_scene(), shell(rectangle(0, 0, length, width), height))
-    elif case.isdigit():  # offices, each size of them ten times
+    elif case.isdigit():  # offices, each size of them ten times, and of one mean area however many
         scene, count = empty_scene(), int(case)
         for index in range(count):
             row, column = divmod(index, ROOMS_A_ROW)
-            wider, deeper = divmod(index // LIKE_ROOMS, 7)
+            wider, deeper = divmod(int((index // LIKE_ROOMS + 0.5) * LIKE_ROOMS / count * SIZES), 7)
             low, high = (6 * column, 6 * row, 0), (6 * column + 3.5 + 0.2 * wider, 6 * row + 4 + 0.2 * deeper, 2.8)
             shell(rectangle(*low[:2], *high[:2]), high[2])
             api.add_room(scene, box(f"IfcSpace/{index}", low, high))

@@ -100,7 +100,7 @@ def common_top(scene: Scene) -> float | None:
     settings = settings_of(scene)
     if settings.display.use_scale or len(settings.rooms) < 2:
         return settings.display.scale if settings.display.use_scale else None
-    targets = [room.targets.lux for room in settings.rooms if room.targets.use_lux and not room.skip]
+    targets = [own.lux for room in settings.rooms if (own := room.targets).use_lux and not room.skip]
     return palette.common_top(targets or [_USUAL_LUX], units_of(scene))
 
 

@@ -18,7 +18,7 @@ from ..read.places import placement_of
 from ..state import storage, tags
 from ..state.properties import Room, settings_of_luminaire
 from . import lights
-from .blocks import add_node, fill_mesh, fresh_nodes, new_object, remove, results_collection, shared
+from .blocks import add_node, collection_of, fill_mesh, fresh_nodes, new_object, remove, results_collection, shared
 from .looks import is_in_front
 
 # A luminaire is usually flush with the ceiling, so its face and lights sit this far below its centre.
@@ -79,7 +79,7 @@ def fit_out(scene: Scene, room: Room) -> None:
     for part in tags.objects_of(scene, room.uid, tags.LIGHT, tags.SOLID):
         parts.setdefault(part.parent, []).append(part)
     known: dict[tuple[str, float], tuple[Any, list[tuple[bool, Any]]]] = {}
-    spare = []
+    spare, usual = [], collection_of(scene, tags.RESULTS, room.uid)
     for obj in bodies:
         key = tags.type_of(obj)
         level = round(settings_of_luminaire(obj).level / 100, 4)
@@ -96,22 +96,27 @@ def fit_out(scene: Scene, room: Room) -> None:
         for light in (part for part in own if part[tags.ROLE] == tags.LIGHT and part.hide_render != obj.hide_render):
             light.hide_render = obj.hide_render
         for up, data in wanted:
-            _attach(obj, own, tags.LIGHT, data, up, scale)
+            _attach(obj, usual, own, tags.LIGHT, data, up, scale)
         if settings_of_luminaire(obj).show_solid:
-            _attach(obj, own, tags.SOLID, _solid(luminaire, scale), False, scale)
+            _attach(obj, usual, own, tags.SOLID, _solid(luminaire, scale), False, scale)
         spare += own
     remove(spare + [part for orphans in parts.values() for part in orphans])
 
 
-def _attach(obj: Object, parts: list[Object], role: str, data: Any, up: bool, scale: float) -> None:
-    """Take a luminaire's part from its `parts`, or make it."""
+def _attach(
+    obj: Object, usual: Collection | None, parts: list[Object], role: str, data: Any, up: bool, scale: float
+) -> None:
+    """Take a luminaire's part from its `parts`, or make it. `usual` is the collection that it is probably in."""
     part = next((each for each in parts if each[tags.ROLE] == role and each.get("lumplace_up", False) == up), None)
     if part:
         parts.remove(part)
         if part.data.get(tags.KEY) != data[tags.KEY]:
             part.data = data
         return
-    part = new_object(obj.users_collection[0], f"{obj.name} {role}", data, role, obj[tags.ROOM])
+    is_there = usual and usual.objects.get(obj.name) == obj  # Blender's own answer looks through every collection
+    part = new_object(
+        usual if usual and is_there else obj.users_collection[0], f"{obj.name} {role}", data, role, obj[tags.ROOM]
+    )
     part.parent = obj
     part["lumplace_up"] = up
     part.hide_select = True
