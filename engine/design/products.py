@@ -169,11 +169,11 @@ def _with_their_tiles(options: list[Option], setting_out: SettingOut, frame: Fra
     """Return options that each say where their tiles lie. Tiles that follow the first one's luminaires follow all."""
 
     def under(option: Option) -> SettingOut:
-        own = tuple(p for p in option.layout if not (p.locked or p.layer))[:1]
-        for xy in turn(poses_of(own, frame)[:, :2], -setting_out.angle) if own else ():
-            if not setting_out.has_position(xy):
-                return replace(setting_out, centre=tuple(xy.tolist()))
-        return setting_out
+        first = next((p for p in option.layout if not (p.locked or p.layer)), None)
+        if first is None:
+            return setting_out
+        xy = turn(poses_of((first,), frame)[0, :2], -setting_out.angle)
+        return setting_out if setting_out.has_position(xy) else replace(setting_out, centre=tuple(xy.tolist()))
 
     do_follow = setting_out.on_tiles and not setting_out.is_fixed and under(options[0]) is setting_out
     return [replace(option, setting_out=under(option) if do_follow else setting_out) for option in options]

@@ -113,10 +113,9 @@ def _attach(
         if part.data.get(tags.KEY) != data[tags.KEY]:
             part.data = data
         return
-    is_there = usual and usual.objects.get(obj.name) == obj  # Blender's own answer looks through every collection
-    part = new_object(
-        usual if usual and is_there else obj.users_collection[0], f"{obj.name} {role}", data, role, obj[tags.ROOM]
-    )
+    # `users_collection` looks through every collection, which is slow in a large building.
+    collection = usual if usual and usual.objects.get(obj.name) == obj else obj.users_collection[0]
+    part = new_object(collection, f"{obj.name} {role}", data, role, obj[tags.ROOM])
     part.parent = obj
     part["lumplace_up"] = up
     part.hide_select = True
