@@ -10,7 +10,7 @@ from lumplace import api
 from lumplace.engine.base.errors import LumPlaceError
 from lumplace.engine.report.summary import result_data
 from lumplace.lumplace_addon.state import storage
-from lumplace.lumplace_addon.ui.result_panels import _products_not_placed
+from lumplace.lumplace_addon.ui.overview import warnings_of
 from lumplace.lumplace_addon.ui.table import products_of
 
 
@@ -64,12 +64,12 @@ def test_refresh_gives_an_edited_array_its_new_product_and_keeps_its_counts(scen
 
 def test_a_verdict_names_the_product_that_it_is_for(scene):
     room = small_room(scene)
-    assert not _products_not_placed(bpy.context, room, api.optimize(room))
+    assert not warnings_of(scene, room, api.optimize(room))
     api.set_luminaire(room, "generic:downlight")
     assert products_of(scene, room, None) == "Generic downlight"
     result = api.evaluate(room)
     assert products_of(scene, room, storage.summary_of(room)) == f"{len(result.layout)} × Generic 600 mm panel"
-    assert "not 'Generic downlight'" in _products_not_placed(bpy.context, room, result)[0]
+    assert "not 'Generic downlight'" in warnings_of(scene, room, result)[0]
 
 
 def test_an_edit_keeps_the_product_that_was_chosen_from_a_comparison(scene):

@@ -8,7 +8,7 @@ from ..build import plan
 from ..jobs import building, live
 from ..state import storage
 from ..state.imperial import units_of
-from ..state.properties import Room, settings_of
+from ..state.properties import Room, layers_of, settings_of
 from .context import Context
 from .table import verdict_of
 from .widgets import paragraph
@@ -23,7 +23,7 @@ def overview(layout: UILayout, context: Context, room: Room) -> None:
     if len(rooms) > 1:
         _all_rooms(layout, context)
     elif result := storage.result_of(room):
-        _one_room(layout, context, result, live.is_updating(scene, room) and not room.stale)
+        _one_room(layout, context, room, result, live.is_updating(scene, room) and not room.stale)
     if doubtful := sum(map(storage.is_doubtful, rooms)):
         passes = f"The pass of {counted(doubtful, 'room')}" if len(rooms) > 1 else "This pass"
         paragraph(layout, context, f"{passes} may be false, as IFC colours are too bright for finishes.", "ERROR")
@@ -32,7 +32,19 @@ def overview(layout: UILayout, context: Context, room: Room) -> None:
         _hand_over(layout, scene)
 
 
-def _one_room(layout: UILayout, context: Context, result: Result, is_updating: bool) -> None:
+def warnings_of(scene: Scene, room: Room, result: Result) -> list[str]:
+    """Return a result's warnings, and one for each layer whose luminaires are all of another product than it shows."""
+    warnings = result.warnings
+    for index, layer in enumerate(() if room.stale else layers_of(room)):
+        placed = {p.luminaire for p in result.layout if p.layer == index}
+        entry = storage.entry_of(scene, layer.luminaire)
+        if entry and placed and entry.key not in placed and (index or not room.compare):
+            said = f"These figures are for the luminaires in the scene, not '{entry.name}'. Press Optimize."
+            warnings = [*warnings, said]
+    return warnings
+
+
+def _one_room(layout: UILayout, context: Context, room: Room, result: Result, is_updating: bool) -> None:
     figures, column = result.assessment, layout.column(align=True)
     column.alert = result.stale or not (figures.meets or is_updating)
     if result.stale or is_updating:
@@ -45,8 +57,8 @@ def _one_room(layout: UILayout, context: Context, result: Result, is_updating: b
     paragraph(column, context, f"{counted(figures.count, 'luminaire')}, {em}, U0 {figures.u0:.2f}")
     if figures.missed and not (result.stale or is_updating):
         paragraph(column, context, f"Missed: {', '.join(each.label for each in figures.missed[:_MOST_NAMED])}")
-    if result.warnings:
-        paragraph(column, context, f"{counted(len(result.warnings), 'warning')} under Results", "ERROR")
+    if warnings := warnings_of(context.scene, room, result):
+        paragraph(column, context, f"{counted(len(warnings), 'warning')} under Results", "ERROR")
 
 
 def _all_rooms(layout: UILayout, context: Context) -> None:

@@ -14,9 +14,10 @@ from ...engine.standard.targets import NOT_CHECKED
 from ..jobs import freshness, live
 from ..state import storage
 from ..state.imperial import units_of
-from ..state.properties import Room, layers_of, settings_of, settings_of_luminaire
+from ..state.properties import Room, settings_of, settings_of_luminaire
 from .context import Context
 from .editing import selected_luminaires
+from .overview import warnings_of
 from .widgets import Expert, Icon, Panel, fields, note, pair, paragraph, picture
 
 _MOST_NOTES = 6
@@ -46,7 +47,7 @@ class LUMPLACE_PT_results(Panel):
             box.label(
                 text="Updating…" if updating else figures.verdict, icon="TIME" if updating else _ICONS[figures.meets]
             )
-        for text in (*result.warnings, *(() if room.stale else _products_not_placed(context, room, result))):
+        for text in warnings_of(context.scene, room, result):
             note(box, context, text, "ERROR")
         if display_colours(result.site.surfaces) and not room.stale:
             box.operator("lumplace.use_usual_reflectances")
@@ -71,17 +72,6 @@ class LUMPLACE_PT_results(Panel):
         notes = [text for text in result.advice if all(text != offer.text for offer in result.offers)]
         for text in () if room.stale else notes[:_MOST_NOTES]:
             note(layout, context, text, "INFO")
-
-
-def _products_not_placed(context: Context, room: Room, result: Result) -> list[str]:
-    """Return a warning for each layer whose luminaires are all of another product than the one that it shows."""
-    warnings = []
-    for index, layer in enumerate(layers_of(room)):
-        placed = {p.luminaire for p in result.layout if p.layer == index}
-        entry = storage.entry_of(context.scene, layer.luminaire)
-        if entry and placed and entry.key not in placed and (index or not room.compare):
-            warnings.append(f"These figures are for the luminaires in the scene, not '{entry.name}'. Press Optimize.")
-    return warnings
 
 
 class _Detail(Expert):
